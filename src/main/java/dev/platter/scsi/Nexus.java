@@ -1,0 +1,32 @@
+package dev.platter.scsi;
+
+/** One initiator's connection to one target. Any number of threads may use it at once. */
+public interface Nexus {
+  /** The task management functions of SAM-5. */
+  enum Function {
+    ABORT_TASK,
+    ABORT_TASK_SET,
+    CLEAR_ACA,
+    CLEAR_TASK_SET,
+    NEXUS_RESET,
+    LOGICAL_UNIT_RESET,
+    QUERY_TASK,
+    QUERY_TASK_SET
+  }
+
+  /** The service responses of SAM-5. */
+  enum Response {
+    COMPLETE,
+    SUCCEEDED,
+    REJECTED,
+    INCORRECT_LUN
+  }
+
+  void submit(Task task);
+
+  /** Performs a task management function. The tasks it affects have ended when it returns. */
+  Response manage(Function function, int lun, long tag);
+
+  /** Registers what to run, on any thread, after the capacity or block size of LUN 0 changed. */
+  void onCapacityChange(Runnable listener);
+}

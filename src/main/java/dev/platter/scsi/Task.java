@@ -1,0 +1,32 @@
+package dev.platter.scsi;
+
+/**
+ * One command, as a transport hands it over. It ends with exactly one call of {@link #complete} or
+ * {@link #fail}, which may come later and from another thread; then the transport may reuse it. The
+ * CDB and the buffers are touched only while {@link Nexus#submit} runs.
+ */
+public interface Task {
+  /** Why a task ended without a SCSI status. */
+  enum Failure {
+    /** The CDB asks for more data than the buffers hold. */
+    OVERRUN,
+    ABORTED,
+    RESET
+  }
+
+  long tag();
+
+  int lun();
+
+  /** A private copy of the CDB, padded to 32 bytes. */
+  byte[] cdb();
+
+  DataBuffer dataOut();
+
+  DataBuffer dataIn();
+
+  /** Ends the task with a SCSI status, sense data (empty for none) and the data bytes moved. */
+  void complete(int status, byte[] sense, int transferred);
+
+  void fail(Failure failure);
+}
