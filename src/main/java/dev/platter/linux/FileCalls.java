@@ -1,0 +1,25 @@
+package dev.platter.linux;
+
+import java.nio.ByteBuffer;
+import jnr.ffi.LibraryLoader;
+import jnr.ffi.Platform;
+import jnr.ffi.annotations.In;
+
+/** The libc calls behind {@link HostFile}. Public only because JNR-FFI generates its code. */
+public interface FileCalls {
+  FileCalls LIBC =
+      LibraryLoader.create(FileCalls.class)
+          .load(Platform.getNativePlatform().getStandardCLibraryName());
+
+  int open(@In byte[] path, int flags);
+
+  int close(int fd);
+
+  int fcntl(int fd, int command, ByteBuffer lock);
+
+  int fallocate(int fd, int mode, long offset, long length);
+
+  long lseek(int fd, long offset, int whence);
+
+  String strerror(int errno);
+}

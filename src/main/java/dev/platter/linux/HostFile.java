@@ -1,0 +1,139 @@
+package dev.platter.linux;
+
+import static dev.platter.linux.FileCalls.LIBC;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import jnr.ffi.LastError;
+
+/** What Linux can do with a file and Java cannot: holes, allocation, open-file locks. */
+public final class HostFile implements AutoCloseable {
+  private static final int O_RDWR = 2;
+  private static final int O_CLOEXEC = 0x80000;
+  private static final int F_OFD_GETLK = 36;
+  private static final int F_OFD_SETLK = 37;
+  private static final short F_RDLCK = 0;
+  private static final short F_WRLCK = 1;
+  private static final short F_UNLCK = 2;
+  private static final int FLOCK_BYTES = 32;
+  private static final int PUNCH_HOLE_KEEP_SIZE = 3;
+  private static final int SEEK_DATA = 3;
+  private static final int SEEK_HOLE = 4;
+  private static final int EINTR = 4;
+  private static final int ENXIO = 6;
+  private static final int EAGAIN = 11;
+  private static final int EACCES = 13;
+  private static final int ENOSPC = 28;
+  private static final int EOPNOTSUPP = 95;
+  private static final int EDQUOT = 122;
+
+  /** The file system, or the user's quota on it, is full. */
+  public static final class NoSpaceException extends IOException {
+    private static final long serialVersionUID = 1;
+
+    public NoSpaceException(String message) {
+      super(message);
+    }
+  }
+
+  private final int fd;
+  private final boolean writable;
+
+  public HostFile(Path path, boolean writable) throws IOException {
+    byte[] name = (path + "\0").getBytes(Charset.forName(System.getProperty("native.encoding")));
+    this.writable = writable;
+    fd = LIBC.open(name, O_CLOEXEC | (writable ? O_RDWR : 0));
+    if (fd < 0) {
+      throw failure(errno());
+    }
+  }
+
+  /** Becomes the only holder of a lock on the file, until closed; false if there is another. */
+  public boolean tryLock() throws IOException {
+    if (LIBC.fcntl(fd, F_OFD_SETLK, wholeFile(writable ? F_WRLCK : F_RDLCK)) == 0) {
+      // A read-only descriptor can take only a shared lock, which does not exclude its like.
+      return !lockedByAnother();
+    }
+    int errno = errno();
+    if (errno == EAGAIN || errno == EACCES) {
+      return false;
+    }
+    throw failure(errno);
+  }
+
+  public boolean lockedByAnother() throws IOException {
+    ByteBuffer lock = wholeFile(F_WRLCK);
+    if (LIBC.fcntl(fd, F_OFD_GETLK, lock) != 0) {
+      throw failure(errno());
+    }
+    return lock.getShort(0) != F_UNLCK;
+  }
+
+  /** Backs a range with disk space; false if this file system cannot do so ahead of a write. */
+  public boolean allocate(long offset, long length) throws IOException {
+    return fallocate(0, offset, length);
+  }
+
+  /** Turns a range into a hole; false if this file system has none. */
+  public boolean punch(long offset, long length) throws IOException {
+    return fallocate(PUNCH_HOLE_KEEP_SIZE, offset, length);
+  }
+
+  /** Where the next hole, or else the end of the file, is. */
+  public long nextHole(long offset) throws IOException {
+    return seek(offset, SEEK_HOLE, offset);
+  }
+
+  /** Where the next data is, or {@link Long#MAX_VALUE} if none follows. */
+  public long nextData(long offset) throws IOException {
+    return seek(offset, SEEK_DATA, Long.MAX_VALUE);
+  }
+
+  @Override
+  public void close() {
+    LIBC.close(fd);
+  }
+
+  private long seek(long offset, int whence, long pastTheEnd) throws IOException {
+    long found = LIBC.lseek(fd, offset, whence);
+    if (found >= 0) {
+      return found;
+    }
+    int errno = errno();
+    if (errno == ENXIO) {
+      return pastTheEnd;
+    }
+    throw failure(errno);
+  }
+
+  private boolean fallocate(int mode, long offset, long length) throws IOException {
+    while (LIBC.fallocate(fd, mode, offset, length) != 0) {
+      int errno = errno();
+      if (errno == EOPNOTSUPP) {
+        return false;
+      }
+      if (errno != EINTR) {
+        throw failure(errno);
+      }
+    }
+    return true;
+  }
+
+  private static ByteBuffer wholeFile(short type) {
+    return ByteBuffer.allocate(FLOCK_BYTES).order(ByteOrder.nativeOrder()).putShort(0, type);
+  }
+
+  private static int errno() {
+    return LastError.getLastError(jnr.ffi.Runtime.getSystemRuntime());
+  }
+
+  private static IOException failure(int errno) {
+    String message = LIBC.strerror(errno);
+    return errno == ENOSPC || errno == EDQUOT
+        ? new NoSpaceException(message)
+        : new IOException(message);
+  }
+}
