@@ -1,0 +1,48 @@
+package dev.platter.drive;
+
+import dev.platter.image.ImageFiles;
+import java.io.IOException;
+import java.nio.file.Path;
+
+/**
+ * A drive as its files describe it.
+ *
+ * @param formatCorrupt a format has begun and not succeeded; on a served image it may still be
+ *     running
+ */
+public record DriveSummary(
+    String model,
+    String vendor,
+    String product,
+    String serial,
+    int blockSize,
+    long blocks,
+    long maxBlocks,
+    boolean formatCorrupt,
+    int primaryDefects,
+    int grownDefects,
+    int sparesLeft,
+    boolean served) {
+
+  /** Needs no lock, since a daemon replaces the state atomically at each change. */
+  public static DriveSummary of(Path image) throws IOException {
+    boolean served = ImageFiles.isOwned(image);
+    StoredDrive stored = StoredDrive.load(image);
+    Model model = stored.model();
+    DriveState state = stored.state();
+    Capacity capacity = state.capacity();
+    return new DriveSummary(
+        model.name(),
+        model.vendor(),
+        model.product(),
+        state.serial(),
+        capacity.blockSize(),
+        capacity.blocks(),
+        state.maxBlocks(capacity.blockSize()),
+        state.formatCorrupt(),
+        state.primary().size(),
+        state.grown().size(),
+        new DefectMap(model, state).sparesLeft(),
+        served);
+  }
+}

@@ -1,0 +1,15 @@
+package dev.platter.drive;
+
+import java.time.Duration;
+
+/** The least time that a format takes. */
+public interface FormatTime {
+  /** As long as the model's mechanism would need to write every track. */
+  FormatTime REAL = Model::timeToSweep;
+
+  static FormatTime of(Duration duration) {
+    return (model, bytes) -> duration;
+  }
+
+  Duration toFormat(Model model, long bytes);
+}
