@@ -1,0 +1,36 @@
+package dev.platter.scsi;
+
+/** Reads the unsigned big-endian fields of CDBs and parameter lists. */
+public final class Bytes {
+  private Bytes() {}
+
+  public static int u8(byte[] data, int at) {
+    return data[at] & 0xFF;
+  }
+
+  public static int u16(byte[] data, int at) {
+    return (int) field(data, at, 2);
+  }
+
+  public static long u32(byte[] data, int at) {
+    return field(data, at, 4);
+  }
+
+  /** A field of any width. Eight bytes with the top bit set come out negative. */
+  public static long field(byte[] data, int at, int width) {
+    long value = 0;
+    for (int i = 0; i < width; i++) {
+      value = (value << 8) | u8(data, at + i);
+    }
+    return value;
+  }
+
+  public static boolean bit(byte[] data, int at, int bit) {
+    return ((data[at] >> bit) & 1) != 0;
+  }
+
+  /** The number of the highest bit that is set. */
+  public static int topBit(int bits) {
+    return 31 - Integer.numberOfLeadingZeros(bits);
+  }
+}

@@ -1,0 +1,83 @@
+package dev.platter.scsi;
+
+import dev.platter.drive.DriveException;
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.List;
+
+/** One row of the command table. */
+public final class Command {
+  /** Runs a command whose gates have been passed. */
+  public interface Handler {
+    /** Returns the number of data bytes moved, or {@link #HELD}. */
+    int execute(Task task, Initiator initiator) throws Sense, DriveException;
+  }
+
+  /** The handler has passed the task to something that will end it later. */
+  public static final int HELD = -1;
+
+  /** What a command needs of the drive. Each level needs all that the ones before it do. */
+  enum Needs {
+    /** Runs during a format and past a unit attention. */
+    NOTHING,
+    NO_FORMAT_RUNNING,
+    SPINNING,
+    SOUND_FORMAT
+  }
+
+  /** What a command does besides reporting. */
+  enum Trait {
+    HAS_SERVICE_ACTION,
+    /** Refused under write protection. */
+    WRITES_MEDIUM,
+    /** Changes state that other commands rely on, and so runs with none beside it. */
+    RUNS_ALONE
+  }
+
+  final Needs needs;
+  final boolean writesMedium;
+  final boolean runsAlone;
+  final Handler handler;
+  private final boolean hasServiceAction;
+  private final byte[] usage;
+
+  /** {@code usage} is the CDB usage data of SPC-5: opcode, service action, the bits in use. */
+  Command(String usage, Needs needs, Handler handler, Trait... traits) {
+    this.usage = HexFormat.ofDelimiter(" ").parseHex(usage);
+    this.needs = needs;
+    this.handler = handler;
+    hasServiceAction = List.of(traits).contains(Trait.HAS_SERVICE_ACTION);
+    writesMedium = List.of(traits).contains(Trait.WRITES_MEDIUM);
+    runsAlone = List.of(traits).contains(Trait.RUNS_ALONE);
+  }
+
+  public int opcode() {
+    return Bytes.u8(usage, 0);
+  }
+
+  public boolean hasServiceAction() {
+    return hasServiceAction;
+  }
+
+  /** Zero for a command without one. */
+  public int serviceAction() {
+    return hasServiceAction ? usage[1] & 0x1F : 0;
+  }
+
+  public int cdbLength() {
+    return usage.length;
+  }
+
+  public void putUsage(ByteBuffer reply) {
+    reply.put(usage);
+  }
+
+  void refuseUnusedBits(byte[] cdb) throws Sense {
+    for (int at = 1; at < usage.length; at++) {
+      int unused = cdb[at] & ~usage[at] & 0xFF;
+      if (unused != 0) {
+        throw Sense.badCdb(at, Bytes.topBit(unused));
+      }
+    }
+  }
+}

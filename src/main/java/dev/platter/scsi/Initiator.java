@@ -1,0 +1,53 @@
+package dev.platter.scsi;
+
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
+
+/** What the logical unit has yet to tell one initiator: unit attentions and a deferred error. */
+public final class Initiator {
+  final List<Runnable> capacityListeners = new CopyOnWriteArrayList<>();
+  private final Deque<Condition> attentions = new ArrayDeque<>();
+  private @Nullable Sense deferredError;
+  // Spares the data path the monitor.
+  private volatile boolean hasNews;
+
+  Initiator() {}
+
+  /** Takes the next thing to report, if there is one. */
+  public @Nullable Sense takeNews() {
+    if (!hasNews) {
+      return null;
+    }
+    synchronized (this) {
+      Condition attention = attentions.poll();
+      Sense news = attention == null ? deferredError : new Sense(attention);
+      if (attention == null) {
+        deferredError = null;
+      }
+      hasNews = !attentions.isEmpty() || deferredError != null;
+      return news;
+    }
+  }
+
+  synchronized void raise(Condition attention) {
+    if (!attentions.contains(attention)) {
+      attentions.add(attention);
+    }
+    hasNews = true;
+  }
+
+  /** A reset tells the initiator to assume nothing, so it replaces what was waiting. */
+  synchronized void raiseReset(Condition attention) {
+    attentions.clear();
+    deferredError = null;
+    raise(attention);
+  }
+
+  synchronized void defer(Condition error) {
+    deferredError = new Sense(error).deferred();
+    hasNews = true;
+  }
+}

@@ -1,0 +1,37 @@
+package dev.platter.scsi;
+
+import dev.platter.drive.FormatJob;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** A format under way and, unless IMMED was set, the command that waits for its end. */
+final class RunningFormat {
+  final FormatJob job;
+  final Initiator sender;
+  private @Nullable Task waiting;
+
+  RunningFormat(FormatJob job, Initiator sender, @Nullable Task waiting) {
+    this.job = job;
+    this.sender = sender;
+    this.waiting = waiting;
+  }
+
+  synchronized boolean holdsATask() {
+    return waiting != null;
+  }
+
+  synchronized boolean holds(long tag) {
+    return waiting != null && waiting.tag() == tag;
+  }
+
+  /** Ends the waiting command, once only; false if there is none. */
+  synchronized boolean release(Consumer<Task> ending) {
+    Task task = waiting;
+    if (task == null) {
+      return false;
+    }
+    waiting = null;
+    ending.accept(task);
+    return true;
+  }
+}

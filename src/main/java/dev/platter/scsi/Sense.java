@@ -1,0 +1,145 @@
+package dev.platter.scsi;
+
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+
+/**
+ * Ends a command with CHECK CONDITION, and encodes the sense data that says why (SPC-5, 4.4). It is
+ * an ordinary result, so it has no stack trace.
+ */
+public final class Sense extends Exception {
+  private static final long serialVersionUID = 1;
+  private static final int KEY_SPECIFIC_VALID = 0x800000;
+  private static final int IN_CDB = 0x400000;
+  private static final int BIT_POINTER_VALID = 0x080000;
+  private static final long MAX_FIXED_FIELD = 0xFFFFFFFFL;
+
+  private final Condition condition;
+  private int keySpecific;
+  private long information = -1;
+  private boolean hasCommandSpecific;
+  private long commandSpecific;
+  private boolean deferred;
+  private int transferred;
+
+  public Sense(Condition condition) {
+    super(condition.name(), null, false, false);
+    this.condition = condition;
+  }
+
+  /** Refuses the CDB field that starts at this byte. */
+  public static Sense badCdb(int at) {
+    return new Sense(Condition.INVALID_FIELD_IN_CDB).inCdb(at);
+  }
+
+  /** Refuses the CDB field whose most significant bit is here. */
+  public static Sense badCdb(int at, int bit) {
+    return badCdb(at).atBit(bit);
+  }
+
+  public static Sense badParameter(int at) {
+    return new Sense(Condition.INVALID_FIELD_IN_PARAMETER_LIST).inParameters(at);
+  }
+
+  public static Sense badParameter(int at, int bit) {
+    return badParameter(at).atBit(bit);
+  }
+
+  /** Refuses any bit of a parameter list's byte that is not among the allowed ones. */
+  public static void allowOnly(byte[] list, int at, int allowed) throws Sense {
+    int others = Bytes.u8(list, at) & ~allowed;
+    if (others != 0) {
+      throw badParameter(at, Bytes.topBit(others));
+    }
+  }
+
+  public Sense inCdb(int at) {
+    keySpecific = KEY_SPECIFIC_VALID | IN_CDB | at;
+    return this;
+  }
+
+  public Sense inParameters(int at) {
+    keySpecific = at <= 0xFFFF ? KEY_SPECIFIC_VALID | at : 0;
+    return this;
+  }
+
+  public Sense withProgress(double fraction) {
+    keySpecific = KEY_SPECIFIC_VALID | (int) Math.min(0xFFFF, fraction * 0x10000);
+    return this;
+  }
+
+  public Sense withInformation(long value) {
+    information = value;
+    return this;
+  }
+
+  /** Sets COMMAND-SPECIFIC INFORMATION; all ones stands for "not available". */
+  public Sense withCommandSpecific(long value) {
+    hasCommandSpecific = true;
+    commandSpecific = value;
+    return this;
+  }
+
+  /** Notes that the command moved this many bytes all the same. */
+  public Sense afterMoving(int bytes) {
+    transferred = bytes;
+    return this;
+  }
+
+  Sense deferred() {
+    deferred = true;
+    return this;
+  }
+
+  /** SPC-5 keeps these in fixed format, as the initiator cannot know D_SENSE after them. */
+  boolean isAlwaysFixed() {
+    return condition.code == 0x29 || condition == Condition.MODE_PARAMETERS_CHANGED;
+  }
+
+  int transferred() {
+    return transferred;
+  }
+
+  public byte[] encode(boolean descriptorFormat) {
+    return descriptorFormat ? descriptors() : fixed();
+  }
+
+  private Sense atBit(int bit) {
+    if (keySpecific != 0) {
+      keySpecific |= BIT_POINTER_VALID | (bit << 16);
+    }
+    return this;
+  }
+
+  private byte[] fixed() {
+    boolean valid = information >= 0 && information <= MAX_FIXED_FIELD;
+    return ByteBuffer.allocate(18)
+        .put((byte) ((valid ? 0x80 : 0) | (deferred ? 0x71 : 0x70)))
+        .put((byte) 0)
+        .put(condition.key)
+        .putInt(valid ? (int) information : 0)
+        .put((byte) 10)
+        .putInt(commandSpecific >>> 32 == 0 ? (int) commandSpecific : -1)
+        .put(condition.code)
+        .put(condition.qualifier)
+        .putInt(keySpecific)
+        .array();
+  }
+
+  private byte[] descriptors() {
+    ByteBuffer data = ByteBuffer.allocate(40);
+    data.put((byte) (deferred ? 0x73 : 0x72));
+    data.put(condition.key).put(condition.code).put(condition.qualifier).putInt(0);
+    if (information >= 0) {
+      data.putInt(0x000A8000).putLong(information);
+    }
+    if (hasCommandSpecific) {
+      data.putInt(0x010A0000).putLong(commandSpecific);
+    }
+    if (keySpecific != 0) {
+      data.putInt(0x02060000).putInt(keySpecific << 8);
+    }
+    data.put(7, (byte) (data.position() - 8));
+    return Arrays.copyOf(data.array(), data.position());
+  }
+}

@@ -1,0 +1,62 @@
+package dev.platter.scsi;
+
+import dev.platter.scsi.Nexus.Function;
+import dev.platter.scsi.Nexus.Response;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Task management. Only a FORMAT UNIT outlasts its submission, so it is the only task to find.
+ * Aborting it ends the command and lets the format run on; a reset ends both.
+ */
+final class TaskManager {
+  private final LogicalUnit unit;
+
+  TaskManager(LogicalUnit unit) {
+    this.unit = unit;
+  }
+
+  Response manage(Initiator initiator, Function function, int lun, long tag) {
+    if (lun != 0 && function != Function.NEXUS_RESET) {
+      return Response.INCORRECT_LUN;
+    }
+    // Waits out the commands that are executing now.
+    unit.lock.unlockWrite(unit.lock.writeLock());
+    RunningFormat format = unit.runningFormat();
+    RunningFormat own = format != null && format.sender == initiator ? format : null;
+    switch (function) {
+      case QUERY_TASK -> {
+        return found(own != null && own.holds(tag));
+      }
+      case QUERY_TASK_SET -> {
+        return found(own != null && own.holdsATask());
+      }
+      case CLEAR_ACA -> {
+        return Response.REJECTED;
+      }
+      case ABORT_TASK -> end(own != null && own.holds(tag) ? own : null, Task.Failure.ABORTED);
+      case ABORT_TASK_SET -> end(own, Task.Failure.ABORTED);
+      case CLEAR_TASK_SET -> {
+        if (format != null && own == null && format.holdsATask()) {
+          format.sender.raise(Condition.COMMANDS_CLEARED_BY_ANOTHER_INITIATOR);
+        }
+        end(format, Task.Failure.ABORTED);
+      }
+      case NEXUS_RESET -> {
+        end(own, Task.Failure.RESET);
+        initiator.raiseReset(Condition.NEXUS_LOSS_OCCURRED);
+      }
+      case LOGICAL_UNIT_RESET -> unit.reset();
+    }
+    return Response.COMPLETE;
+  }
+
+  private static Response found(boolean present) {
+    return present ? Response.SUCCEEDED : Response.COMPLETE;
+  }
+
+  private static void end(@Nullable RunningFormat format, Task.Failure failure) {
+    if (format != null) {
+      format.release(task -> task.fail(failure));
+    }
+  }
+}

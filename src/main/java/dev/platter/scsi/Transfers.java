@@ -1,0 +1,42 @@
+package dev.platter.scsi;
+
+import java.nio.ByteBuffer;
+
+/** Moves replies and parameter lists through a task's buffers. */
+public final class Transfers {
+  /** The CDB asks for more data than the transport's buffer holds. */
+  static final class Overrun extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    Overrun() {
+      super(null, null, false, false);
+    }
+  }
+
+  private Transfers() {}
+
+  /** Ends the task as an overrun unless the buffer holds this many bytes. */
+  public static void require(DataBuffer buffer, int bytes) {
+    if (bytes > buffer.length()) {
+      throw new Overrun();
+    }
+  }
+
+  /** Sends what was written to {@code reply}, cut to the allocation length; returns the size. */
+  public static int reply(Task task, ByteBuffer reply, long allocationLength) {
+    int length = (int) Math.min(reply.position(), allocationLength);
+    require(task.dataIn(), length);
+    task.dataIn().put(0, reply, 0, length);
+    return length;
+  }
+
+  /** A private copy of the start of the parameter list, which the guest can no longer change. */
+  public static byte[] parameters(Task task, int length) throws Sense {
+    if (length > task.dataOut().length()) {
+      throw new Sense(Condition.PARAMETER_LIST_LENGTH_ERROR);
+    }
+    byte[] list = new byte[length];
+    task.dataOut().get(0, ByteBuffer.wrap(list), 0, length);
+    return list;
+  }
+}

@@ -1,0 +1,50 @@
+package dev.platter.scsi.block;
+
+import dev.platter.scsi.Bytes;
+
+/** Where the block commands of each CDB length keep their range and flags. */
+enum CdbLayout {
+  SIX(1, 3, 4, 1),
+  TEN(2, 4, 7, 2),
+  TWELVE(2, 4, 6, 4),
+  SIXTEEN(2, 8, 10, 4);
+
+  final int lbaAt;
+  final int countAt;
+  private final int lbaBytes;
+  private final int countBytes;
+
+  CdbLayout(int lbaAt, int lbaBytes, int countAt, int countBytes) {
+    this.lbaAt = lbaAt;
+    this.lbaBytes = lbaBytes;
+    this.countAt = countAt;
+    this.countBytes = countBytes;
+  }
+
+  /** By the opcode's group code. */
+  static CdbLayout of(byte[] cdb) {
+    return switch (Bytes.u8(cdb, 0) >> 5) {
+      case 0 -> SIX;
+      case 4 -> SIXTEEN;
+      case 5 -> TWELVE;
+      default -> TEN;
+    };
+  }
+
+  long lba(byte[] cdb) {
+    return Bytes.field(cdb, lbaAt, lbaBytes);
+  }
+
+  long count(byte[] cdb) {
+    long count = Bytes.field(cdb, countAt, countBytes);
+    return this == SIX && count == 0 ? 256 : count;
+  }
+
+  boolean forcesUnitAccess(byte[] cdb) {
+    return this != SIX && Bytes.bit(cdb, 1, 3);
+  }
+
+  boolean asksForProtection(byte[] cdb) {
+    return this != SIX && (cdb[1] & 0xE0) != 0;
+  }
+}

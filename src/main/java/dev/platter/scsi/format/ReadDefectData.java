@@ -1,0 +1,80 @@
+package dev.platter.scsi.format;
+
+import dev.platter.drive.DefectMap;
+import dev.platter.drive.Drive;
+import dev.platter.scsi.Bytes;
+import dev.platter.scsi.Condition;
+import dev.platter.scsi.Initiator;
+import dev.platter.scsi.Sense;
+import dev.platter.scsi.Task;
+import dev.platter.scsi.Transfers;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+
+/** READ DEFECT DATA (10) and (12). Both lists together come merged, in ascending order. */
+public final class ReadDefectData {
+  private static final int PRIMARY = 0x10;
+  private static final int GROWN = 0x08;
+
+  private final Drive drive;
+
+  public ReadDefectData(Drive drive) {
+    this.drive = drive;
+  }
+
+  public int read10(Task task, Initiator initiator) throws Sense {
+    return read(task, task.cdb()[2], 4, 0, Bytes.u16(task.cdb(), 7));
+  }
+
+  public int read12(Task task, Initiator initiator) throws Sense {
+    return read(task, task.cdb()[1], 8, Bytes.u32(task.cdb(), 2), Bytes.u32(task.cdb(), 6));
+  }
+
+  private int read(Task task, int request, int headerBytes, long firstIndex, long allocationLength)
+      throws Sense {
+    DefectMap map = drive.defects();
+    List<DefectMap.Defect> defects = new ArrayList<>();
+    if ((request & PRIMARY) != 0) {
+      defects.addAll(map.primary());
+    }
+    if ((request & GROWN) != 0) {
+      defects.addAll(map.grown());
+    }
+    DefectFormat format = nearestFormat(request & 7, defects);
+    defects.sort(
+        format.namesBlocks()
+            ? Comparator.comparingLong(DefectMap.Defect::lba)
+            : Comparator.comparing(DefectMap.Defect::spot));
+    int first = (int) Math.min(firstIndex, defects.size());
+    int end = headerBytes == 4 ? Math.min(defects.size(), 0xFFFF / format.bytes) : defects.size();
+    int length = (end - first) * format.bytes;
+    ByteBuffer reply = ByteBuffer.allocate(headerBytes + length);
+    reply.putShort((short) ((request & (PRIMARY | GROWN)) | format.code));
+    if (headerBytes == 4) {
+      reply.putShort((short) length);
+    } else {
+      reply.putShort((short) 0).putInt(length); // no generation code
+    }
+    defects.subList(first, end).forEach(defect -> format.put(reply, defect, map.geometry()));
+    int moved = Transfers.reply(task, reply, allocationLength);
+    if (format.code != (request & 7)) {
+      throw new Sense(Condition.DEFECT_LIST_NOT_FOUND).afterMoving(moved);
+    }
+    if (end < defects.size()) {
+      throw new Sense(Condition.PARTIAL_DEFECT_LIST_TRANSFER).afterMoving(moved);
+    }
+    return moved;
+  }
+
+  /** A drive that cannot give the format asked for gives another, with a recovered error. */
+  private static DefectFormat nearestFormat(int code, List<DefectMap.Defect> defects) {
+    DefectFormat format = DefectFormat.withCode(code);
+    if (format == DefectFormat.SHORT_BLOCK
+        && defects.stream().anyMatch(defect -> defect.lba() > 0xFFFFFFFFL)) {
+      return DefectFormat.LONG_BLOCK;
+    }
+    return format == null ? DefectFormat.PHYSICAL_SECTOR : format;
+  }
+}

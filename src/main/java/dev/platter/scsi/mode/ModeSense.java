@@ -1,0 +1,88 @@
+package dev.platter.scsi.mode;
+
+import dev.platter.drive.Capacity;
+import dev.platter.drive.Drive;
+import dev.platter.scsi.Bytes;
+import dev.platter.scsi.Initiator;
+import dev.platter.scsi.LogicalUnit;
+import dev.platter.scsi.Sense;
+import dev.platter.scsi.Task;
+import dev.platter.scsi.Transfers;
+import java.nio.ByteBuffer;
+
+/** MODE SENSE (6) and (10). */
+public final class ModeSense {
+  private static final int ALL_PAGES = 0x3F;
+  private static final int ALL_SUBPAGES = 0xFF;
+  private static final int WRITE_PROTECTED = 0x80;
+  private static final int DPOFUA = 0x10;
+  private static final int SAVABLE = 0x80;
+
+  private final Drive drive;
+  private final ModeSettings modes;
+
+  public ModeSense(LogicalUnit unit) {
+    drive = unit.drive();
+    modes = unit.modes();
+  }
+
+  public int sense6(Task task, Initiator initiator) throws Sense {
+    ByteBuffer reply = ByteBuffer.allocate(256).position(4);
+    reply.put(2, deviceByte()).put(3, (byte) putBlockDescriptor(reply, task.cdb()));
+    putPages(reply, task.cdb());
+    reply.put(0, (byte) (reply.position() - 1));
+    return Transfers.reply(task, reply, Bytes.u8(task.cdb(), 4));
+  }
+
+  public int sense10(Task task, Initiator initiator) throws Sense {
+    ByteBuffer reply = ByteBuffer.allocate(256).position(8);
+    int descriptorBytes = putBlockDescriptor(reply, task.cdb());
+    reply.put(3, deviceByte()).put(4, (byte) (descriptorBytes == 16 ? 1 : 0));
+    reply.putShort(6, (short) descriptorBytes);
+    putPages(reply, task.cdb());
+    reply.putShort(0, (short) (reply.position() - 2));
+    return Transfers.reply(task, reply, Bytes.u16(task.cdb(), 7));
+  }
+
+  private byte deviceByte() {
+    boolean locked = drive.isReadOnly() || modes.softwareWriteProtect();
+    return (byte) (DPOFUA | (locked ? WRITE_PROTECTED : 0));
+  }
+
+  /** Always current values, whatever the page control says (SPC-5). Returns the length. */
+  private int putBlockDescriptor(ByteBuffer reply, byte[] cdb) {
+    Capacity capacity = modes.selectedCapacity();
+    if (Bytes.bit(cdb, 1, 3)) { // DBD
+      return 0;
+    }
+    if (Bytes.bit(cdb, 1, 4)) { // LLBAA
+      reply.putLong(capacity.blocks()).putInt(0).putInt(capacity.blockSize());
+      return 16;
+    }
+    reply.putInt((int) Math.min(capacity.blocks(), 0xFFFFFFFFL)).putInt(capacity.blockSize());
+    return 8;
+  }
+
+  private void putPages(ByteBuffer reply, byte[] cdb) throws Sense {
+    int code = cdb[2] & ALL_PAGES;
+    if (code != ALL_PAGES && ModePage.withCode(code) == null) {
+      throw Sense.badCdb(2, 5);
+    }
+    if (cdb[3] != 0 && Bytes.u8(cdb, 3) != ALL_SUBPAGES) {
+      throw Sense.badCdb(3);
+    }
+    for (ModePage page : ModePage.values()) {
+      if (code == ALL_PAGES || code == page.code()) {
+        byte[] values =
+            switch (Bytes.u8(cdb, 2) >> 6) {
+              case 0 -> modes.current(page);
+              case 1 -> page.changeable();
+              case 2 -> page.defaults();
+              default -> page.saved(drive);
+            };
+        reply.put((byte) (page.code() | (drive.isReadOnly() ? 0 : SAVABLE)));
+        reply.put(values, 1, values.length - 1);
+      }
+    }
+  }
+}

@@ -1,0 +1,58 @@
+package dev.platter.scsi.mode;
+
+import dev.platter.drive.Capacity;
+import dev.platter.drive.Drive;
+import dev.platter.scsi.Bytes;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The current mode parameters, guarded by the logical unit's lock. */
+public final class ModeSettings {
+  private final Drive drive;
+  private final Map<ModePage, byte[]> pages = new EnumMap<>(ModePage.class);
+  private @Nullable Capacity pendingCapacity;
+
+  public ModeSettings(Drive drive) {
+    this.drive = drive;
+    revertToSaved();
+  }
+
+  public void revertToSaved() {
+    for (ModePage page : ModePage.values()) {
+      pages.put(page, page.saved(drive));
+    }
+    forgetPendingCapacity();
+  }
+
+  public boolean writeCacheEnabled() {
+    return Bytes.bit(current(ModePage.CACHING), 2, 2);
+  }
+
+  public boolean descriptorSense() {
+    return Bytes.bit(current(ModePage.CONTROL), 2, 2);
+  }
+
+  public boolean softwareWriteProtect() {
+    return Bytes.bit(current(ModePage.CONTROL), 4, 3);
+  }
+
+  /** What the next format will make. It differs from the medium after a new block size is set. */
+  public Capacity selectedCapacity() {
+    return pendingCapacity == null ? drive.capacity() : pendingCapacity;
+  }
+
+  public void forgetPendingCapacity() {
+    pendingCapacity = null;
+  }
+
+  byte[] current(ModePage page) {
+    return Objects.requireNonNull(pages.get(page));
+  }
+
+  void apply(Map<ModePage, byte[]> changed, Capacity selected) {
+    pages.putAll(changed);
+    pendingCapacity = selected.equals(drive.capacity()) ? null : selected;
+  }
+}

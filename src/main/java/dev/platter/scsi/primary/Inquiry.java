@@ -1,0 +1,101 @@
+package dev.platter.scsi.primary;
+
+import dev.platter.drive.Drive;
+import dev.platter.drive.Model;
+import dev.platter.scsi.Bytes;
+import dev.platter.scsi.Command;
+import dev.platter.scsi.Condition;
+import dev.platter.scsi.Initiator;
+import dev.platter.scsi.Sense;
+import dev.platter.scsi.Task;
+import dev.platter.scsi.Transfers;
+import dev.platter.scsi.block.BlockCommands;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.util.HexFormat;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+
+/** INQUIRY: the standard data and the vital product data pages. */
+public final class Inquiry implements Command.Handler {
+  private static final byte NO_DEVICE = 0x7F;
+  private static final int STANDARD_BYTES = 96;
+  private static final int BLOCK_PAGE_BYTES = 64;
+  private static final short SAM_5 = 0x00A0;
+  private static final short SPC_5 = 0x05C0;
+  private static final short SBC_4 = 0x0600;
+
+  private final Drive drive;
+  private final SortedMap<Integer, Consumer<ByteBuffer>> pages = new TreeMap<>();
+
+  public Inquiry(Drive drive) {
+    this.drive = drive;
+    pages.put(0x00, page -> pages.keySet().forEach(code -> page.put(code.byteValue())));
+    pages.put(0x80, page -> page.put(ascii(drive.serial(), 16)));
+    pages.put(0x83, this::deviceIdentification);
+    pages.put(0x86, Inquiry::extendedInquiry);
+    pages.put(0xB0, this::blockLimits);
+    pages.put(0xB1, this::characteristics);
+  }
+
+  @Override
+  public int execute(Task task, Initiator initiator) throws Sense {
+    byte[] cdb = task.cdb();
+    int code = Bytes.u8(cdb, 2);
+    ByteBuffer reply = ByteBuffer.allocate(256);
+    if (Bytes.bit(cdb, 1, 0)) {
+      if (task.lun() != 0) {
+        throw new Sense(Condition.LOGICAL_UNIT_NOT_SUPPORTED);
+      }
+      Consumer<ByteBuffer> page = pages.get(code);
+      if (page == null) {
+        throw Sense.badCdb(2);
+      }
+      page.accept(reply.put(1, (byte) code).position(4));
+      reply.putShort(2, (short) (reply.position() - 4));
+    } else if (code == 0) {
+      standardData(reply.put(task.lun() == 0 ? 0 : NO_DEVICE));
+    } else {
+      throw Sense.badCdb(2);
+    }
+    return Transfers.reply(task, reply, Bytes.u16(cdb, 3));
+  }
+
+  private void standardData(ByteBuffer reply) {
+    Model model = drive.model();
+    reply.put(2, (byte) 7); // VERSION: SPC-5
+    reply.put(3, (byte) 0x12); // HISUP, response data format 2
+    reply.put(4, (byte) (STANDARD_BYTES - 5));
+    reply.put(7, (byte) 0x02); // CMDQUE
+    reply.position(8).put(ascii(model.vendor(), 8)).put(ascii(model.product(), 16));
+    reply.put(ascii(model.revision(), 4));
+    reply.position(58).putShort(SAM_5).putShort(SPC_5).putShort(SBC_4).position(STANDARD_BYTES);
+  }
+
+  private void deviceIdentification(ByteBuffer page) {
+    // NAA 3 is locally assigned: Platter has no IEEE company identifier.
+    long naa = (3L << 60) | (HexFormat.fromHexDigitsToLong(drive.serial()) >>> 4);
+    page.putInt(0x01030008).putLong(naa);
+    page.putInt(0x02010018).put(ascii(drive.model().vendor(), 8)).put(ascii(drive.serial(), 16));
+  }
+
+  private static void extendedInquiry(ByteBuffer page) {
+    page.put(5, (byte) 0x01); // SIMPSUP
+    page.put(6, (byte) 0x01); // V_SUP
+    page.position(BLOCK_PAGE_BYTES);
+  }
+
+  private void blockLimits(ByteBuffer page) {
+    page.putInt(8, BlockCommands.maxTransferBlocks(drive.capacity())).position(BLOCK_PAGE_BYTES);
+  }
+
+  private void characteristics(ByteBuffer page) {
+    page.putShort((short) drive.model().rpm());
+    page.put(8, (byte) 0x02).position(BLOCK_PAGE_BYTES); // FUAB
+  }
+
+  private static byte[] ascii(String text, int width) {
+    return (text + " ".repeat(width - text.length())).getBytes(StandardCharsets.US_ASCII);
+  }
+}
