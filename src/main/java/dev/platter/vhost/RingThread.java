@@ -1,0 +1,123 @@
+package dev.platter.vhost;
+
+import dev.platter.linux.EventFd;
+import dev.platter.linux.Poller;
+import java.io.IOException;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Owns a running queue: polls while there is work, spins briefly, then sleeps until a kick. */
+final class RingThread {
+  private static final Logger LOG = LoggerFactory.getLogger(RingThread.class);
+  private static final long SPIN_NANOS = 50_000;
+
+  private final Vring vring;
+  private final Virtqueue queue;
+  private final QueueHandler handler;
+  private final EventFd kick;
+  private final EventFd wakeUp;
+  private final Poller poller;
+  private final Queue<CompletableFuture<Boolean>> waiters = new ConcurrentLinkedQueue<>();
+  private final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+  private volatile boolean stopping;
+
+  RingThread(Vring vring, Virtqueue queue, QueueHandler handler, EventFd kick) throws IOException {
+    this.vring = vring;
+    this.queue = queue;
+    this.handler = handler;
+    this.kick = kick;
+    wakeUp = EventFd.create();
+    poller = new Poller(kick.descriptor(), wakeUp.descriptor());
+  }
+
+  void start() {
+    Thread thread = new Thread(this::run, "vhost-ring-" + queue.index());
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  /** Returns once the thread has touched guest memory for the last time. */
+  void stop() {
+    stopping = true;
+    wake();
+    ended.join();
+  }
+
+  void wake() {
+    wakeUp.signal();
+  }
+
+  void awaitPoll() {
+    CompletableFuture<Boolean> polled = new CompletableFuture<>();
+    waiters.add(polled);
+    // Either the thread finds the waiter on its way out, or we find that it is leaving.
+    if (!stopping) {
+      wake();
+      polled.join();
+    }
+  }
+
+  private void run() {
+    try (wakeUp) {
+      serve();
+    } catch (IOException | Virtqueue.BrokenException e) {
+      LOG.error("queue {} stopped until the guest resets it: {}", queue.index(), e.getMessage());
+      vring.error().signal();
+    } catch (RuntimeException | InternalError e) {
+      // InternalError is how the JVM reports SIGBUS, as when guest memory is truncated.
+      LOG.error("queue {} stopped until the guest resets it", queue.index(), e);
+      vring.error().signal();
+    } finally {
+      stopping = true;
+      waiters.forEach(waiter -> waiter.complete(false));
+      ended.complete(true);
+    }
+  }
+
+  private void serve() throws IOException {
+    queue.suppressKicks();
+    long lastWork = System.nanoTime();
+    while (!stopping) {
+      if (poll()) {
+        lastWork = System.nanoTime();
+      } else if (System.nanoTime() - lastWork < SPIN_NANOS) {
+        Thread.onSpinWait();
+      } else {
+        sleep();
+        lastWork = System.nanoTime();
+      }
+    }
+    queue.requestKicks();
+  }
+
+  private boolean poll() {
+    CompletableFuture<Boolean> waiter = waiters.peek();
+    queue.beginPoll(vring.isEnabled());
+    boolean worked = handler.poll();
+    if (queue.endPoll()) {
+      vring.call().signal();
+    }
+    if (waiter != null) {
+      waiters.remove().complete(true);
+    }
+    return worked || waiter != null;
+  }
+
+  private void sleep() throws IOException {
+    queue.requestKicks();
+    // A chain added just before the request became visible comes without a kick.
+    if (!poll()) {
+      poller.await();
+      if (poller.isReady(0) && !kick.clear()) {
+        throw new IOException("its kick descriptor is not an eventfd");
+      }
+      if (poller.isReady(1)) {
+        wakeUp.clear();
+      }
+    }
+    queue.suppressKicks();
+  }
+}

@@ -1,0 +1,109 @@
+package dev.platter.vhost;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.net.ProtocolException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+
+/** The layout of a split virtqueue in guest memory. Its indexes count modulo 65536. */
+final class SplitRing {
+  static final int DESCRIPTOR_BYTES = 16;
+
+  // The available and the used ring are both: u16 flags, u16 index, entries, u16 event index.
+  private static final int FLAGS = 0;
+  private static final int INDEX = 2;
+  private static final int ENTRIES = 4;
+  private static final int AVAILABLE_ENTRY_BYTES = 2;
+  private static final int USED_ENTRY_BYTES = 8;
+  private static final short SUPPRESS = 1;
+  private static final VarHandle U16 =
+      MethodHandles.byteBufferViewVarHandle(short[].class, ByteOrder.LITTLE_ENDIAN);
+
+  /** Where the three parts are, in the front end's address space. */
+  record Addresses(long descriptors, long used, long available) {}
+
+  private final int size;
+  private final boolean eventIndex;
+  private final GuestMemory memory;
+  private final ByteBuffer descriptors;
+  private final ByteBuffer available;
+  private final ByteBuffer used;
+
+  SplitRing(GuestMemory memory, Addresses at, int size, long features, int frontEndPid)
+      throws ProtocolException {
+    this.size = size;
+    this.memory = memory;
+    eventIndex = (features & Features.EVENT_IDX) != 0;
+    int frame = ENTRIES + (eventIndex ? Short.BYTES : 0);
+    descriptors = memory.ringPart(at.descriptors(), size * DESCRIPTOR_BYTES, 16, frontEndPid);
+    available =
+        memory.ringPart(at.available(), frame + size * AVAILABLE_ENTRY_BYTES, 2, frontEndPid);
+    used = memory.ringPart(at.used(), frame + size * USED_ENTRY_BYTES, 4, frontEndPid);
+  }
+
+  int size() {
+    return size;
+  }
+
+  GuestMemory memory() {
+    return memory;
+  }
+
+  ByteBuffer descriptors() {
+    return descriptors;
+  }
+
+  /** Acquires, so that the entries and descriptors below the index are read after it. */
+  char availableIndex() {
+    return acquire(available, INDEX);
+  }
+
+  char usedIndex() {
+    return acquire(used, INDEX);
+  }
+
+  int headAt(char index) {
+    return available.getChar(ENTRIES + (index & (size - 1)) * AVAILABLE_ENTRY_BYTES);
+  }
+
+  /** Releases, so that the driver sees the entry and the data before the index. */
+  void publish(char index, int head, int written) {
+    int at = ENTRIES + (index & (size - 1)) * USED_ENTRY_BYTES;
+    used.putInt(at, head).putInt(at + Integer.BYTES, written);
+    U16.setRelease(used, INDEX, (short) (index + 1));
+  }
+
+  /** Whether the driver wants an interrupt now that the used index went from one to the other. */
+  boolean wantsInterrupt(char from, char to) {
+    // Our index must be visible before we read the driver's wish, or each could miss the other.
+    VarHandle.fullFence();
+    if (!eventIndex) {
+      return (acquire(available, FLAGS) & SUPPRESS) == 0;
+    }
+    char event = acquire(available, ENTRIES + size * AVAILABLE_ENTRY_BYTES);
+    return (char) (event - from) < (char) (to - from);
+  }
+
+  /** Asks for a kick when the entry at {@code next} is added. */
+  void requestKicks(char next) {
+    if (eventIndex) {
+      U16.setRelease(used, ENTRIES + size * USED_ENTRY_BYTES, (short) next);
+    } else {
+      U16.setRelease(used, FLAGS, (short) 0);
+    }
+    // The request must be visible before our last look at the available index.
+    VarHandle.fullFence();
+  }
+
+  /** An event index needs no update: once the driver has passed it, it stops kicking. */
+  void suppressKicks() {
+    if (!eventIndex) {
+      U16.setRelease(used, FLAGS, SUPPRESS);
+    }
+  }
+
+  private static char acquire(ByteBuffer ring, int offset) {
+    return (char) (short) U16.getAcquire(ring, offset);
+  }
+}

@@ -1,0 +1,123 @@
+package dev.platter.vhost;
+
+import dev.platter.linux.Descriptor;
+import dev.platter.linux.EventFd;
+import dev.platter.linux.Poller;
+import dev.platter.linux.SocketFile;
+import dev.platter.linux.UnixSocket;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A vhost-user back end: serves a {@link Device} to one front end at a time. */
+public final class VhostServer implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(VhostServer.class);
+
+  /** How long {@link #close} waits for a ring thread that is stuck inside the device. */
+  private static final long CLOSE_SECONDS = 3;
+
+  private final UnixSocket socket;
+  private final Closeable socketOwner;
+  private final Device device;
+  private final EventFd stop;
+
+  /** Set by the first of serve and close, which thereby has to release the socket. */
+  private final AtomicBoolean claimed = new AtomicBoolean();
+
+  private final CountDownLatch released = new CountDownLatch(1);
+
+  private VhostServer(UnixSocket socket, Closeable socketOwner, Device device) throws IOException {
+    this.socket = socket;
+    this.socketOwner = socketOwner;
+    this.device = device;
+    try {
+      stop = EventFd.create();
+    } catch (IOException e) {
+      socketOwner.close();
+      throw e;
+    }
+  }
+
+  /** Creates a socket file, which appears only once it accepts connections. */
+  public static VhostServer listen(Path socket, Device device) throws IOException {
+    SocketFile file = SocketFile.listen(socket);
+    return new VhostServer(file.socket(), file::close, device);
+  }
+
+  /** Takes over an inherited socket, either listening or connected. */
+  public static VhostServer adopt(int fd, Device device) throws IOException {
+    UnixSocket socket = new UnixSocket(new Descriptor(fd));
+    if (!socket.isValid()) {
+      throw new IOException(
+          "descriptor " + fd + " is not a Unix stream socket; pass a listening or connected one");
+    }
+    return new VhostServer(socket, socket.descriptor()::close, device);
+  }
+
+  /** Serves until {@link #close}, or on a connected socket until its front end leaves. */
+  public void serve() throws IOException {
+    if (claimed.getAndSet(true)) {
+      return;
+    }
+    try {
+      if (socket.isListening()) {
+        acceptFrontEnds();
+      } else {
+        converse(socket);
+      }
+    } finally {
+      release();
+    }
+  }
+
+  private void acceptFrontEnds() throws IOException {
+    Poller poller = new Poller(stop.descriptor(), socket.descriptor());
+    for (poller.await(); !poller.isReady(0); poller.await()) {
+      try (Descriptor accepted = socket.accept()) {
+        converse(new UnixSocket(accepted));
+      }
+    }
+  }
+
+  private void converse(UnixSocket frontEnd) {
+    try (Connection connection = new Connection(frontEnd, stop, device)) {
+      connection.serve();
+    } catch (IOException e) {
+      LOG.error("dropped the front end: {}", e.getMessage());
+    } catch (RuntimeException | InternalError e) {
+      // InternalError is how the JVM reports SIGBUS, as when guest memory is truncated.
+      LOG.error("dropped the front end", e);
+    }
+  }
+
+  private void release() {
+    try (stop) {
+      socketOwner.close();
+    } catch (IOException e) {
+      LOG.warn("cannot remove the socket: {}", e.getMessage());
+    } finally {
+      released.countDown();
+    }
+  }
+
+  /** Stops the rings and removes the socket file. Any thread may call it, any number of times. */
+  @Override
+  public void close() {
+    stop.signal();
+    if (!claimed.getAndSet(true)) {
+      release();
+    }
+    try {
+      if (!released.await(CLOSE_SECONDS, TimeUnit.SECONDS)) {
+        LOG.warn("a request is still running; its queue will stop when it ends");
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

@@ -1,0 +1,149 @@
+package dev.platter.vhost;
+
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A queue as the device sees it, from the driver's set-up to the next reset. Other threads than the
+ * one in {@link QueueHandler#poll} may call only {@link #wake} and {@link #awaitPoll}.
+ */
+public final class Virtqueue {
+  /** The vhost-user protocol has eight bits for a queue's index. */
+  public static final int MAX_QUEUES = 256;
+
+  private static final Logger LOG = LoggerFactory.getLogger(Virtqueue.class);
+  private static final int COMPLAINTS_IN_FULL = 8;
+
+  /** The driver corrupted the ring itself, so that no single request can be blamed. */
+  static final class BrokenException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    BrokenException(String message) {
+      super(message);
+    }
+  }
+
+  private final int index;
+  private final long features;
+  private SplitRing ring;
+  private char nextAvailable;
+  private char availableLimit;
+  private char nextUsed;
+  private char announcedUsed;
+  private int held;
+  private long complaints;
+  private volatile @Nullable RingThread thread;
+
+  Virtqueue(int index, long features, SplitRing ring, char base) {
+    this.index = index;
+    this.features = features;
+    this.ring = ring;
+    nextAvailable = base;
+    availableLimit = base;
+    nextUsed = ring.usedIndex();
+    announcedUsed = nextUsed;
+  }
+
+  public int index() {
+    return index;
+  }
+
+  /** The feature bits that the driver accepted. */
+  public long features() {
+    return features;
+  }
+
+  /** Loads the next chain of those that were available when this poll began, if there is one. */
+  public boolean pop(Chain chain) {
+    if (nextAvailable == availableLimit) {
+      return false;
+    }
+    int head = ring.headAt(nextAvailable);
+    if (head >= ring.size() || held == ring.size()) {
+      throw new BrokenException("the driver offered a descriptor that it does not have");
+    }
+    nextAvailable++;
+    held++;
+    chain.load(head, ring.descriptors(), ring.memory());
+    String fault = chain.fault();
+    if (fault != null) {
+      complain(fault);
+    }
+    return true;
+  }
+
+  /** Returns a chain to the driver, with the number of bytes written to it. */
+  public void push(Chain chain, int written) {
+    ring.publish(nextUsed++, chain.head(), written);
+    held--;
+  }
+
+  /** Logs why a request was refused, ever more rarely so that a guest cannot flood the log. */
+  public void complain(String reason) {
+    complaints++;
+    if (complaints <= COMPLAINTS_IN_FULL || Long.bitCount(complaints) == 1) {
+      LOG.warn("queue {}: refused a request because {} ({} so far)", index, reason, complaints);
+    }
+  }
+
+  /** Causes a poll soon. A stopped queue needs none: it is polled when it starts again. */
+  public void wake() {
+    RingThread current = thread;
+    if (current != null) {
+      current.wake();
+    }
+  }
+
+  /** Waits for a whole poll that begins after this call, unless the queue is or gets stopped. */
+  public void awaitPoll() {
+    RingThread current = thread;
+    if (current != null) {
+      current.awaitPoll();
+    }
+  }
+
+  /** Whether a starting ring continues this queue. Without RESET_DEVICE nothing else tells us. */
+  boolean isContinuedBy(SplitRing next, char base, long nextFeatures) {
+    return base == nextAvailable
+        && next.usedIndex() == nextUsed
+        && next.size() == ring.size()
+        && nextFeatures == features;
+  }
+
+  void moveTo(SplitRing next, RingThread nextThread) {
+    ring = next;
+    thread = nextThread;
+  }
+
+  GuestMemory memory() {
+    return ring.memory();
+  }
+
+  char nextAvailable() {
+    return nextAvailable;
+  }
+
+  /** Fixes the batch for one poll, so that a busy driver cannot keep the thread from stopping. */
+  void beginPoll(boolean enabled) {
+    availableLimit = enabled ? ring.availableIndex() : nextAvailable;
+    if ((char) (availableLimit - nextAvailable) > ring.size()) {
+      throw new BrokenException("the available index moved by more than the ring holds");
+    }
+  }
+
+  /** Says whether the chains pushed in this poll call for an interrupt. */
+  boolean endPoll() {
+    char from = announcedUsed;
+    announcedUsed = nextUsed;
+    return from != nextUsed && ring.wantsInterrupt(from, nextUsed);
+  }
+
+  void requestKicks() {
+    ring.requestKicks(nextAvailable);
+  }
+
+  void suppressKicks() {
+    ring.suppressKicks();
+  }
+}

@@ -1,0 +1,168 @@
+package dev.platter.vhost;
+
+import dev.platter.linux.EventFd;
+import java.io.IOException;
+import java.net.ProtocolException;
+import org.jspecify.annotations.Nullable;
+
+/** What the front end has said about one ring, and the life cycle that follows from it. */
+final class Vring implements AutoCloseable {
+  /** QEMU's own limit. */
+  private static final int MAX_SIZE = 1024;
+
+  private record Attachment(Virtqueue queue, QueueHandler handler) {}
+
+  private final int index;
+  private final Device device;
+  private final int frontEndPid;
+  private final Notifier call = new Notifier();
+  private final Notifier error = new Notifier();
+  private volatile boolean enabled;
+  private int size;
+  private char base;
+  private SplitRing.@Nullable Addresses addresses;
+
+  /** Present from SET_VRING_KICK to GET_VRING_BASE, that is, while the ring is started. */
+  private @Nullable EventFd kick;
+
+  /** Survives a stop, so that the requests a device holds can finish after a pause. */
+  private @Nullable Attachment attachment;
+
+  private @Nullable RingThread thread;
+
+  Vring(int index, Device device, int frontEndPid) {
+    this.index = index;
+    this.device = device;
+    this.frontEndPid = frontEndPid;
+  }
+
+  int index() {
+    return index;
+  }
+
+  Notifier call() {
+    return call;
+  }
+
+  Notifier error() {
+    return error;
+  }
+
+  boolean isEnabled() {
+    return enabled;
+  }
+
+  void setEnabled(boolean value) {
+    enabled = value;
+    if (thread != null) {
+      thread.wake();
+    }
+  }
+
+  void setSize(int value) throws ProtocolException {
+    requireStopped();
+    if (value < 1 || value > MAX_SIZE || Integer.bitCount(value) != 1) {
+      throw new ProtocolException(
+          "ring size %d is not a power of two up to %d; change QEMU's virtqueue_size"
+              .formatted(value, MAX_SIZE));
+    }
+    size = value;
+  }
+
+  void setBase(int value) throws ProtocolException {
+    requireStopped();
+    base = (char) value;
+  }
+
+  void setAddresses(SplitRing.Addresses value) throws ProtocolException {
+    requireStopped();
+    addresses = value;
+  }
+
+  void setCall(@Nullable EventFd value) {
+    call.replace(value);
+    // QEMU starts a ring on a placeholder, so an interrupt may have gone nowhere.
+    if (thread != null) {
+      call.signal();
+    }
+  }
+
+  void start(EventFd newKick, GuestMemory memory, long features) throws IOException {
+    stop();
+    kick = newKick;
+    if ((features & Features.PROTOCOL_FEATURES) == 0) {
+      enabled = true;
+    }
+    resume(memory, features);
+  }
+
+  /** Stops the ring without waiting for held requests, and returns the next available index. */
+  int stop() {
+    suspend();
+    if (kick != null) {
+      kick.close();
+      kick = null;
+    }
+    return base;
+  }
+
+  /** Takes the ring's thread off guest memory. */
+  void suspend() {
+    if (thread != null && attachment != null) {
+      thread.stop();
+      thread = null;
+      base = attachment.queue().nextAvailable();
+    }
+  }
+
+  /** Gives the ring a thread on this memory, if the ring is started. */
+  void resume(GuestMemory memory, long features) throws IOException {
+    EventFd started = kick;
+    if (started == null) {
+      return;
+    }
+    if (addresses == null || size == 0) {
+      throw new ProtocolException("ring " + index + " was started without a size or addresses");
+    }
+    SplitRing ring = new SplitRing(memory, addresses, size, features, frontEndPid);
+    if (attachment == null || !attachment.queue().isContinuedBy(ring, base, features)) {
+      detach();
+      Virtqueue queue = new Virtqueue(index, features, ring, base);
+      attachment = new Attachment(queue, device.attach(queue));
+    }
+    RingThread next = new RingThread(this, attachment.queue(), attachment.handler(), started);
+    attachment.queue().moveTo(ring, next);
+    next.start();
+    thread = next;
+  }
+
+  /** Forgets the driver's set-up. The notifiers stay: QEMU sends the error eventfd only once. */
+  void reset() {
+    stop();
+    detach();
+    enabled = false;
+    size = 0;
+    base = 0;
+    addresses = null;
+  }
+
+  private void detach() {
+    if (attachment != null) {
+      attachment.handler().detach();
+      attachment = null;
+    }
+  }
+
+  private void requireStopped() throws ProtocolException {
+    if (kick != null) {
+      throw new ProtocolException("ring " + index + " was reconfigured while running");
+    }
+  }
+
+  @Override
+  public void close() {
+    reset();
+    call.replace(null);
+    error.replace(null);
+  }
+}

@@ -1,0 +1,109 @@
+package dev.platter.virtio;
+
+import dev.platter.scsi.Nexus;
+import dev.platter.vhost.Chain;
+import dev.platter.vhost.QueueHandler;
+import dev.platter.vhost.Virtqueue;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.List;
+import java.util.Set;
+
+/** Answers task management functions (TMF) and asynchronous notification (AN) requests. */
+final class ControlQueue implements QueueHandler {
+  private static final int TMF = 0;
+  private static final int AN_QUERY = 1;
+  private static final int AN_SUBSCRIBE = 2;
+
+  private static final int TMF_SUBTYPE = 4;
+  private static final int TMF_LUN = 8;
+  private static final int TMF_TAG = 16;
+  private static final int TMF_BYTES = 24;
+  private static final int AN_LUN = 4;
+  private static final int AN_BYTES = 16;
+
+  /** Indexed by subtype. */
+  private static final List<Nexus.Function> FUNCTIONS =
+      List.of(
+          Nexus.Function.ABORT_TASK,
+          Nexus.Function.ABORT_TASK_SET,
+          Nexus.Function.CLEAR_ACA,
+          Nexus.Function.CLEAR_TASK_SET,
+          Nexus.Function.NEXUS_RESET,
+          Nexus.Function.LOGICAL_UNIT_RESET,
+          Nexus.Function.QUERY_TASK,
+          Nexus.Function.QUERY_TASK_SET);
+
+  private final Virtqueue queue;
+  private final Targets targets;
+  private final Set<Virtqueue> requestQueues;
+  private final Chain chain;
+  private final ByteBuffer request = ByteBuffer.allocate(TMF_BYTES).order(ByteOrder.LITTLE_ENDIAN);
+
+  ControlQueue(Virtqueue queue, Targets targets, Set<Virtqueue> requestQueues) {
+    this.queue = queue;
+    this.targets = targets;
+    this.requestQueues = requestQueues;
+    chain = new Chain(queue);
+  }
+
+  @Override
+  public boolean poll() {
+    if (!queue.pop(chain)) {
+      return false;
+    }
+    queue.push(chain, answer());
+    return true;
+  }
+
+  /** Returns the number of bytes written. */
+  private int answer() {
+    int length = Math.min(chain.readable().length(), TMF_BYTES);
+    chain.readable().get(0, request, 0, length);
+    int type = length >= Integer.BYTES ? request.getInt(0) : TMF;
+    boolean notification = type == AN_QUERY || type == AN_SUBSCRIBE;
+    // An AN reply starts with the events that we support: none, as they concern only MMC drives.
+    ByteBuffer reply = ByteBuffer.allocate(notification ? Integer.BYTES + 1 : 1);
+    if (chain.writable().length() < reply.capacity()) {
+      queue.complain("it has no room for a response");
+      return 0;
+    }
+    byte response;
+    if (chain.isMalformed()) {
+      response = ResponseCode.FAILURE;
+    } else if (type == TMF && length == TMF_BYTES) {
+      response = manage();
+    } else if (notification && length >= AN_BYTES) {
+      response = targets.find(request, AN_LUN) == null ? ResponseCode.BAD_TARGET : ResponseCode.OK;
+    } else {
+      queue.complain("it is too short or of an unknown type");
+      response = ResponseCode.FAILURE;
+    }
+    reply.put(reply.capacity() - 1, response);
+    chain.writable().put(0, reply, 0, reply.capacity());
+    return reply.capacity();
+  }
+
+  private byte manage() {
+    Nexus nexus = targets.find(request, TMF_LUN);
+    if (nexus == null) {
+      return ResponseCode.BAD_TARGET;
+    }
+    int subtype = request.getInt(TMF_SUBTYPE);
+    if (subtype < 0 || subtype >= FUNCTIONS.size()) {
+      return ResponseCode.FUNCTION_REJECTED;
+    }
+    // Commands sent before the function must have reached the target, or it would miss them.
+    requestQueues.forEach(Virtqueue::awaitPoll);
+    int lun = Targets.lun(request, TMF_LUN);
+    Nexus.Response response = nexus.manage(FUNCTIONS.get(subtype), lun, request.getLong(TMF_TAG));
+    // Once it has our answer, the driver frees the commands that the function ended.
+    requestQueues.forEach(Virtqueue::awaitPoll);
+    return switch (response) {
+      case COMPLETE -> ResponseCode.OK;
+      case SUCCEEDED -> ResponseCode.FUNCTION_SUCCEEDED;
+      case REJECTED -> ResponseCode.FUNCTION_REJECTED;
+      case INCORRECT_LUN -> ResponseCode.INCORRECT_LUN;
+    };
+  }
+}

@@ -1,0 +1,143 @@
+package dev.platter.virtio;
+
+import dev.platter.scsi.DataBuffer;
+import dev.platter.scsi.Nexus;
+import dev.platter.scsi.Task;
+import dev.platter.vhost.Chain;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/**
+ * One command in virtio-scsi's wire format, reused from one chain to the next.
+ *
+ * <pre>
+ * readable: lun[8], u64 tag, attribute, priority, crn, cdb[32]; data-out
+ * writable: u32 sense length, u32 residual, u16 qualifier, status, response, sense[96]; data-in
+ * </pre>
+ */
+final class Request implements Task {
+  private static final int LUN = 0;
+  private static final int TAG = 8;
+  private static final int CDB = 19;
+  private static final int REQUEST_BYTES = 51;
+  private static final int SENSE_LENGTH = 0;
+  private static final int RESIDUAL = 4;
+  private static final int STATUS = 10;
+  private static final int RESPONSE = 11;
+  private static final int SENSE = 12;
+  private static final int RESPONSE_BYTES = 108;
+  private static final byte[] NO_SENSE = {};
+
+  private final RequestQueue owner;
+  private final Chain chain;
+  private final DataBuffer dataOut;
+  private final DataBuffer dataIn;
+  private final byte[] cdb = new byte[REQUEST_BYTES - CDB];
+  private final ByteBuffer header =
+      ByteBuffer.allocate(REQUEST_BYTES).order(ByteOrder.LITTLE_ENDIAN);
+  private final ByteBuffer reply =
+      ByteBuffer.allocate(RESPONSE_BYTES).order(ByteOrder.LITTLE_ENDIAN);
+  private final AtomicBoolean ended = new AtomicBoolean();
+  private int transferred;
+
+  Request(RequestQueue owner, Chain chain) {
+    this.owner = owner;
+    this.chain = chain;
+    dataOut = new ChainBuffer(chain.readable(), REQUEST_BYTES);
+    dataIn = new ChainBuffer(chain.writable(), RESPONSE_BYTES);
+  }
+
+  Chain chain() {
+    return chain;
+  }
+
+  /** Hands the chain that was just popped to its target, or refuses it. */
+  void submit(Targets targets) {
+    ended.setRelease(false);
+    if (chain.isMalformed()) {
+      refuse(ResponseCode.FAILURE);
+    } else if (chain.readable().length() < REQUEST_BYTES
+        || chain.writable().length() < RESPONSE_BYTES) {
+      owner.complain("its headers are too short");
+      refuse(ResponseCode.FAILURE);
+    } else if (dataOut.length() > 0 && dataIn.length() > 0) {
+      owner.complain("it has data in both directions");
+      refuse(ResponseCode.FAILURE);
+    } else {
+      chain.readable().get(0, header, 0, REQUEST_BYTES);
+      header.get(CDB, cdb);
+      Nexus nexus = targets.find(header, LUN);
+      if (nexus == null) {
+        refuse(ResponseCode.BAD_TARGET);
+      } else {
+        nexus.submit(this);
+      }
+    }
+  }
+
+  @Override
+  public long tag() {
+    return header.getLong(TAG);
+  }
+
+  @Override
+  public int lun() {
+    return Targets.lun(header, LUN);
+  }
+
+  @Override
+  public byte[] cdb() {
+    return cdb;
+  }
+
+  @Override
+  public DataBuffer dataOut() {
+    return dataOut;
+  }
+
+  @Override
+  public DataBuffer dataIn() {
+    return dataIn;
+  }
+
+  @Override
+  public void complete(int status, byte[] sense, int transferred) {
+    end(ResponseCode.OK, status, sense, transferred);
+  }
+
+  @Override
+  public void fail(Failure failure) {
+    refuse(
+        switch (failure) {
+          case OVERRUN -> ResponseCode.OVERRUN;
+          case ABORTED -> ResponseCode.ABORTED;
+          case RESET -> ResponseCode.RESET;
+        });
+  }
+
+  /** Ends the command without a SCSI status, unless it has ended already. */
+  void refuse(byte response) {
+    end(response, 0, NO_SENSE, 0);
+  }
+
+  /** Runs on any thread, so it only prepares the reply and leaves guest memory alone. */
+  private void end(byte response, int status, byte[] sense, int moved) {
+    if (ended.getAndSet(true)) {
+      return;
+    }
+    int senseLength = Math.min(sense.length, RESPONSE_BYTES - SENSE);
+    int capacity = dataIn.length() > 0 ? dataIn.length() : dataOut.length();
+    transferred = Math.min(moved, capacity);
+    reply.putInt(SENSE_LENGTH, senseLength).putInt(RESIDUAL, capacity - transferred);
+    reply.put(STATUS, (byte) status).put(RESPONSE, response).put(SENSE, sense, 0, senseLength);
+    owner.ended(this);
+  }
+
+  /** Writes the response header, and returns the length for the used ring. */
+  int writeReply() {
+    int room = Math.min(chain.writable().length(), RESPONSE_BYTES);
+    chain.writable().put(0, reply, 0, Math.min(room, SENSE + reply.getInt(SENSE_LENGTH)));
+    return room + Math.min(transferred, dataIn.length());
+  }
+}

@@ -1,0 +1,97 @@
+package dev.platter.virtio;
+
+import dev.platter.vhost.Chain;
+import dev.platter.vhost.QueueHandler;
+import dev.platter.vhost.Virtqueue;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Carries commands to their targets and back. A command that ends on another thread waits for the
+ * next poll: after a pause that comes with the resume, and after a reset it never comes.
+ */
+final class RequestQueue implements QueueHandler {
+  private static final Logger LOG = LoggerFactory.getLogger(RequestQueue.class);
+
+  private final Virtqueue queue;
+  private final Targets targets;
+  private final Runnable onDetach;
+  private final Deque<Request> idle = new ArrayDeque<>();
+  private final Queue<Request> endedElsewhere = new ConcurrentLinkedQueue<>();
+
+  /** Needs no fence: a thread only asks whether it is the one, and sees its own writes. */
+  private @Nullable Thread polling;
+
+  RequestQueue(Virtqueue queue, Targets targets, Runnable onDetach) {
+    this.queue = queue;
+    this.targets = targets;
+    this.onDetach = onDetach;
+  }
+
+  @Override
+  public boolean poll() {
+    polling = Thread.currentThread();
+    boolean worked = false;
+    while (submitNext()) {
+      worked = true;
+    }
+    for (Request late = endedElsewhere.poll(); late != null; late = endedElsewhere.poll()) {
+      if (late.chain().writable().isMapped()) {
+        finish(late, late.writeReply());
+      } else {
+        complain("its buffers have left the memory table");
+        finish(late, 0);
+      }
+      worked = true;
+    }
+    return worked;
+  }
+
+  private boolean submitNext() {
+    if (idle.isEmpty()) {
+      idle.push(new Request(this, new Chain(queue)));
+    }
+    if (!queue.pop(idle.element().chain())) {
+      return false;
+    }
+    Request request = idle.pop();
+    try {
+      request.submit(targets);
+    } catch (RuntimeException e) {
+      LOG.error("queue {}: a command failed inside the target", queue.index(), e);
+      request.refuse(ResponseCode.FAILURE);
+      // The target may have kept it, so it must never stand for another command.
+      idle.remove(request);
+    }
+    return true;
+  }
+
+  /** Takes back a request that has its reply, from any thread. */
+  void ended(Request request) {
+    if (Thread.currentThread().equals(polling)) {
+      finish(request, request.writeReply());
+    } else {
+      endedElsewhere.add(request);
+      queue.wake();
+    }
+  }
+
+  void complain(String reason) {
+    queue.complain(reason);
+  }
+
+  private void finish(Request request, int written) {
+    queue.push(request.chain(), written);
+    idle.push(request);
+  }
+
+  @Override
+  public void detach() {
+    onDetach.run();
+  }
+}
