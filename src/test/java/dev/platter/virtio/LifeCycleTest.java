@@ -1,0 +1,108 @@
+package dev.platter.virtio;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.platter.scsi.Task;
+import dev.platter.vhost.DriverRing;
+import dev.platter.vhost.DriverRing.Buffer;
+import dev.platter.vhost.FrontEnd;
+import dev.platter.vhost.Ram;
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What becomes of commands when the VM pauses, reboots, changes its memory or goes away. */
+class LifeCycleTest extends AdapterFixture {
+  private static final byte[] NO_SENSE = {};
+
+  @Test
+  void heldCommandEndsLaterWithoutBlockingOthers() throws Exception {
+    Buffer reply = send(FakeNexus.HOLD);
+    assertStillServes();
+    nexus.held.take().complete(2, hex("70"), 0);
+    assertThat(requests.take().head()).isZero();
+    assertThat(contents(reply)).startsWith(hex("01000000 00000000 0000 02 00 70"));
+  }
+
+  @Test
+  void commandThatEndsInAPauseIsDeliveredOnResume() throws Exception {
+    Buffer reply = send(FakeNexus.HOLD);
+    Task task = nexus.held.take();
+    assertThat(requests.stop()).isEqualTo(1);
+    task.complete(0, NO_SENSE, 0);
+    assertThat(requests.hasUsed()).isFalse();
+    assertThat(responseIn(reply)).isEqualTo(-1);
+
+    frontEnd.set(2, LINUX);
+    ram.share(frontEnd, 0, Ram.SIZE);
+    requests.start(1);
+    assertThat(requests.take().head()).isZero();
+    assertThat(responseIn(reply)).isZero();
+    assertStillServes();
+  }
+
+  @Test
+  void startFindsCommandsThatWereNeverKicked() throws IOException {
+    int base = requests.stop();
+    Buffer reply = send(FakeNexus.NOTHING);
+    requests.start(base);
+    requests.take();
+    assertThat(responseIn(reply)).isZero();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"reset", "reset without RESET_DEVICE", "reconnect"})
+  void heldCommandIsDroppedButNotAborted(String how) throws Exception {
+    Buffer reply = send(FakeNexus.HOLD);
+    Task task = nexus.held.take();
+    DriverRing old = requests;
+    switch (how) {
+      case "reset" -> reboot(FrontEnd.FEATURES);
+      case "reconnect" -> {
+        frontEnd.close();
+        connect();
+      }
+      default -> {
+        requests.stop();
+        boot(LINUX);
+      }
+    }
+    task.complete(0, NO_SENSE, 0);
+    assertStillServes();
+    requests.stop();
+    assertThat(requests.hasUsed()).isFalse();
+    assertThat(old.hasUsed()).isFalse();
+    assertThat(responseIn(reply)).isEqualTo(-1);
+    assertThat(nexus.managed).isEmpty();
+  }
+
+  @Test
+  void memoryTableChangesUnderLoad() throws Exception {
+    Buffer held = send(FakeNexus.HOLD);
+    Task task = nexus.held.take();
+    nexus.data = random(1 << 16);
+    for (int round = 1; round <= 10; round++) {
+      Buffer in = writable(1 << 16);
+      requests.add(List.of(readable(header(FakeNexus.READ)), writable(108), in));
+      ram.share(frontEnd, 0, in.address() + round, Ram.SIZE);
+      requests.take();
+      assertThat(contents(in)).isEqualTo(nexus.data);
+    }
+    task.complete(0, NO_SENSE, 0);
+    requests.take();
+    assertThat(responseIn(held)).isZero();
+  }
+
+  @Test
+  void heldCommandLosesItsMemory() throws Exception {
+    Buffer reply = new Buffer(6L << 30, 108, DriverRing.WRITE);
+    requests.add(List.of(readable(header(FakeNexus.HOLD)), reply));
+    Task task = nexus.held.take();
+    ram.share(frontEnd, 0, 1L << 30);
+    task.complete(0, NO_SENSE, 0);
+    assertThat(requests.take().length()).isZero();
+    assertStillServes();
+  }
+}
