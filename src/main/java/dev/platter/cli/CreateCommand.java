@@ -1,0 +1,77 @@
+package dev.platter.cli;
+
+import dev.platter.drive.Blueprint;
+import dev.platter.drive.Drive;
+import dev.platter.drive.DriveSummary;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ThreadLocalRandom;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code platter create}. */
+@Command(name = "create", description = "Make a new drive. Never overwrites.")
+final class CreateCommand implements Callable<Integer> {
+  @Spec CommandSpec spec;
+
+  @Parameters(
+      paramLabel = "IMAGE",
+      description = "The sparse raw file to make. The drive's state goes in IMAGE.platter.")
+  Path image;
+
+  @Option(
+      names = "--size",
+      paramLabel = "SIZE",
+      defaultValue = "1G",
+      converter = Sizes.class,
+      description = "The capacity: 1G and 1GiB are binary, 1GB is decimal (default: 1G).")
+  long bytes;
+
+  @Option(
+      names = "--model",
+      paramLabel = "NAME",
+      description = "The drive model (default: ${DEFAULT-VALUE}).")
+  String model = Blueprint.DEFAULT_MODEL;
+
+  @Option(
+      names = "--block-size",
+      paramLabel = "N",
+      description = "Bytes in a block, such as 512, 520 or 4096 (default: ${DEFAULT-VALUE}).")
+  int blockSize = 512;
+
+  @Option(
+      names = "--primary-defects",
+      paramLabel = "N",
+      description = "Defects that the drive left the factory with (default: ${DEFAULT-VALUE}).")
+  int primaryDefects = Blueprint.DEFAULT_PRIMARY_DEFECTS;
+
+  @Option(
+      names = "--spares",
+      paramLabel = "N",
+      description = "Spare sectors for grown defects (default: ${DEFAULT-VALUE}).")
+  int spares = Blueprint.DEFAULT_SPARES;
+
+  @Option(
+      names = "--seed",
+      paramLabel = "N",
+      description = "Decides the serial number and the primary defects (default: random).")
+  long seed = ThreadLocalRandom.current().nextLong();
+
+  @Override
+  public Integer call() throws IOException {
+    try {
+      Drive.create(image, new Blueprint(model, bytes, blockSize, primaryDefects, spares, seed));
+    } catch (IllegalArgumentException e) {
+      throw new ParameterException(spec.commandLine(), e.getMessage(), e);
+    }
+    String capacity = InfoCommand.capacity(DriveSummary.of(image));
+    spec.commandLine().getOut().println("Created " + image + ": " + capacity);
+    return ExitCode.OK;
+  }
+}

@@ -1,0 +1,76 @@
+package dev.platter.cli;
+
+import java.io.IOException;
+import java.util.Arrays;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+
+/** The entry point: picks the command and turns whatever goes wrong into one line. */
+@Command(
+    name = "platter",
+    description = "A virtual hard disk for QEMU that formats like a real one.",
+    subcommands = {CreateCommand.class, ServeCommand.class, InfoCommand.class, RunCommand.class},
+    synopsisSubcommandLabel = "COMMAND",
+    mixinStandardHelpOptions = true,
+    versionProvider = Main.Version.class,
+    sortOptions = false,
+    scope = ScopeType.INHERIT)
+public final class Main {
+  @Mixin Capabilities capabilities;
+
+  private Main() {}
+
+  public static void main(String[] args) {
+    Termination.exit(execute(commandLine(), args));
+  }
+
+  static CommandLine commandLine() {
+    return new CommandLine(new Main())
+        // An argument such as @file belongs to the guest's command or names an image.
+        .setExpandAtFiles(false)
+        .setParameterExceptionHandler((e, args) -> reportUsage(e))
+        .setExecutionExceptionHandler((e, command, parsed) -> reportFailure(e, command));
+  }
+
+  static int execute(CommandLine commandLine, String... args) {
+    if (Capabilities.requestedBy(Arrays.asList(args))) {
+      commandLine.getOut().println(Capabilities.JSON);
+      return ExitCode.OK;
+    }
+    return commandLine.execute(args);
+  }
+
+  private static int reportUsage(ParameterException e) {
+    CommandLine command = e.getCommandLine();
+    String name = command.getCommandSpec().qualifiedName();
+    report(command, e.getMessage() + " (see '" + name + " --help')");
+    return ExitCode.USAGE;
+  }
+
+  private static int reportFailure(Exception e, CommandLine command) {
+    String message = e.getMessage();
+    if (message == null || !(e instanceof IOException)) {
+      message = "internal error, please report it: " + e;
+    }
+    report(command, message);
+    return ExitCode.SOFTWARE;
+  }
+
+  private static void report(CommandLine command, String message) {
+    command.getErr().println("platter: " + String.join(" ", message.lines().toList()));
+  }
+
+  /** Reads the version from the jar's manifest. */
+  static final class Version implements IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      String version = Main.class.getPackage().getImplementationVersion();
+      return new String[] {"platter " + (version == null ? "(unpackaged)" : version)};
+    }
+  }
+}

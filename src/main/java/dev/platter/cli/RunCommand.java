@@ -1,0 +1,76 @@
+package dev.platter.cli;
+
+import dev.platter.vhost.VhostServer;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Stack;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.IParameterPreprocessor;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.ArgSpec;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code platter run}. */
+@Command(
+    name = "run",
+    description = "Boot the test guest on the drives and run COMMAND, or a shell.",
+    customSynopsis = "platter run [OPTIONS] IMAGE... [-- COMMAND...]",
+    footer = "Exits as COMMAND did.",
+    preprocessor = RunCommand.GuestCommandSplitter.class)
+final class RunCommand implements Callable<Integer> {
+  @Spec CommandSpec spec;
+
+  @Parameters(paramLabel = "IMAGE", arity = "1..*", description = "Raw images, one for each disk.")
+  List<Path> images;
+
+  @Mixin DriveFlags flags;
+
+  @Option(
+      names = "--cpus",
+      paramLabel = "N",
+      description = "The guest's virtual CPUs (default: ${DEFAULT-VALUE}).")
+  int cpus = 1;
+
+  private final List<String> guestCommand = new ArrayList<>();
+
+  @Override
+  public Integer call() throws IOException {
+    if (cpus < 1) {
+      throw new ParameterException(spec.commandLine(), "--cpus must be at least 1");
+    }
+    Path launcher = Guest.findLauncher();
+    try (Termination termination = new Termination();
+        Drives drives = Drives.open(images, flags.options());
+        PrivateSocket socket = new PrivateSocket();
+        Serving serving = new Serving(VhostServer.listen(socket.path(), drives.controller()))) {
+      Guest guest = Guest.boot(launcher, socket.path(), images.size(), cpus, guestCommand);
+      termination.awaitSignalOr(guest.ended(), serving.ended());
+      return guest.stop();
+    }
+  }
+
+  /** Takes away what follows {@code --}, which picocli would read as more images. */
+  static final class GuestCommandSplitter implements IParameterPreprocessor {
+    @Override
+    @SuppressWarnings("JdkObsolete") // picocli's interface dictates the Stack.
+    public boolean preprocess(
+        Stack<String> args, CommandSpec spec, ArgSpec unused, Map<String, Object> info) {
+      // The stack holds the last argument at index 0.
+      int separator = args.lastIndexOf("--");
+      RunCommand run = (RunCommand) spec.userObject();
+      for (int i = separator - 1; i >= 0; i--) {
+        run.guestCommand.add(args.get(i));
+      }
+      args.subList(0, separator + 1).clear();
+      return false;
+    }
+  }
+}

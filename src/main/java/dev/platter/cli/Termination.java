@@ -1,0 +1,50 @@
+package dev.platter.cli;
+
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * Lets a command finish in its own way after SIGTERM or SIGINT. Java has no supported signal API,
+ * so a shutdown hook tells the command and then holds the JVM until {@link #exit} sets the status.
+ */
+final class Termination implements AutoCloseable {
+  private static final long GRACE_MILLIS = 60_000;
+  private static final CompletableFuture<Void> SIGNAL = new CompletableFuture<>();
+
+  private final Thread command = Thread.currentThread();
+  private final Thread hook = new Thread(this::holdShutdown, "termination");
+
+  Termination() {
+    Runtime.getRuntime().addShutdownHook(hook);
+  }
+
+  static void exit(int status) {
+    if (SIGNAL.isDone()) {
+      // System.exit would block behind the hook, and the status would be the signal's.
+      Runtime.getRuntime().halt(status);
+    }
+    System.exit(status);
+  }
+
+  /** Waits for a signal or for the first of {@code events}, none of which may fail. */
+  void awaitSignalOr(CompletableFuture<?>... events) {
+    CompletableFuture.anyOf(SIGNAL, CompletableFuture.anyOf(events)).join();
+  }
+
+  @Override
+  public void close() {
+    try {
+      Runtime.getRuntime().removeShutdownHook(hook);
+    } catch (IllegalStateException shuttingDown) {
+      SIGNAL.complete(null);
+    }
+  }
+
+  private void holdShutdown() {
+    SIGNAL.complete(null);
+    try {
+      command.join(GRACE_MILLIS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}
