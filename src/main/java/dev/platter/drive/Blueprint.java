@@ -1,8 +1,19 @@
 package dev.platter.drive;
 
-/** What to make a new drive of. The seed decides its serial number and its primary defects. */
+/**
+ * What to make a new drive of. The seed decides its serial number and its primary defects.
+ *
+ * @param model the name of a built-in model, or the path of a model file
+ */
 public record Blueprint(
-    String model, long bytes, int blockSize, int primaryDefects, int spares, long seed) {
+    String model,
+    long bytes,
+    int blockSize,
+    int primaryDefects,
+    int spares,
+    long seed,
+    int protectionType,
+    boolean lazyFill) {
   public static final String DEFAULT_MODEL = "generic";
   public static final int DEFAULT_PRIMARY_DEFECTS = 16;
   public static final int DEFAULT_SPARES = 1024;
@@ -11,7 +22,7 @@ public record Blueprint(
   static final long MAX_BYTES = 1L << 45;
 
   public Blueprint {
-    Model kind = Model.named(model);
+    Model kind = Models.load(model);
     Checks.require(
         kind.blockSizes().contains(blockSize),
         "%s has no block size %d; use one of %s".formatted(model, blockSize, kind.blockSizes()));
@@ -25,5 +36,18 @@ public record Blueprint(
     Checks.require(
         spares >= 0 && spares <= MAX_DEFECTS,
         "the number of spares is out of range; use 0 to " + MAX_DEFECTS);
+    Checks.require(
+        protectionType == 0 || kind.numbers(Rule.PROTECTION_TYPES).contains(protectionType),
+        "%s has no protection type %d; use 0 or one of %s"
+            .formatted(model, protectionType, kind.numbers(Rule.PROTECTION_TYPES)));
+    Checks.require(
+        Geometry.of(kind, bytes, primaryDefects, blockSize).userCylinders() < (1 << 24) - spares,
+        "at this size " + model + " would have too many cylinders; use a smaller one");
+  }
+
+  /** A drive without protection information, whose patterns are really written. */
+  public Blueprint(
+      String model, long bytes, int blockSize, int primaryDefects, int spares, long seed) {
+    this(model, bytes, blockSize, primaryDefects, spares, seed, 0, false);
   }
 }

@@ -9,4 +9,10 @@ final class Checks {
       throw new IllegalArgumentException(complaint);
     }
   }
+
+  static void requireHex(String text, int maxBytes) {
+    require(
+        text.length() % 2 == 0 && text.length() <= 2 * maxBytes && text.matches("[0-9a-f]*"),
+        "a field is not hex, or too long");
+  }
 }

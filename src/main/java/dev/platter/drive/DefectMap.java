@@ -6,7 +6,9 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Which physical sector holds each block. Blocks slip past primary defects; a grown defect sends
@@ -20,6 +22,7 @@ public final class DefectMap {
   private final Geometry geometry;
   private final long blocks;
   private final List<Spot> primary;
+  private final long[] primarySectors;
   private final long[] slipped;
   private final long firstSpare;
   private final long endOfSpares;
@@ -27,20 +30,22 @@ public final class DefectMap {
   private final Set<Long> retired = new HashSet<>();
   private final Map<Long, Long> spareOfBlock = new HashMap<>();
   private final Map<Long, Long> blockInSpare = new HashMap<>();
+  private final Map<Long, Flaw.Kind> flaws = new HashMap<>();
   private long nextSpare;
   private boolean complete = true;
 
   DefectMap(Model model, DriveState state) {
-    geometry = new Geometry(model, state.capacity().blockSize());
+    geometry = state.geometry(model);
     blocks = state.maxBlocks(geometry.blockSize());
     primary = state.primary();
-    slipped = primary.stream().mapToLong(geometry::sectorAt).sorted().distinct().toArray();
-    long userCylinders = 0;
-    for (int size : model.blockSizes()) {
-      long sectors = state.maxBlocks(size) + primary.size();
-      userCylinders = Math.max(userCylinders, new Geometry(model, size).cylindersFor(sectors));
+    primarySectors = primary.stream().mapToLong(geometry::sectorAt).sorted().distinct().toArray();
+    slipped = state.primarySlipped() ? primarySectors : new long[0];
+    for (Flaw flaw : state.flaws()) {
+      flaws.merge(
+          geometry.sectorAt(flaw.spot()), flaw.kind(), (a, b) -> a.compareTo(b) > 0 ? a : b);
     }
-    firstSpare = userCylinders * geometry.sectorsPerCylinder();
+    Arrays.stream(primarySectors).forEach(sector -> flaws.put(sector, Flaw.Kind.UNREADABLE));
+    firstSpare = geometry.sectorAt(new Spot(geometry.userCylinders(), 0, 0));
     endOfSpares = firstSpare + state.spares();
     nextSpare = firstSpare;
     for (Spot spot : state.grown()) {
@@ -67,9 +72,15 @@ public final class DefectMap {
     return (int) (endOfSpares - nextSpare - spoiled);
   }
 
+  /** How many times a block has gone to a spare. */
+  public int reassignments() {
+    return blockInSpare.size();
+  }
+
   /** Whether the drive has such a place, in the user area or the cylinders of spares. */
   public boolean contains(Spot spot) {
-    return geometry.isOnATrack(spot) && spot.cylinder() < geometry.cylindersFor(endOfSpares);
+    return geometry.isOnATrack(spot)
+        && spot.cylinder() <= geometry.spotOf(endOfSpares - 1).cylinder();
   }
 
   /** Where a block lies unless it has been reassigned. */
@@ -98,8 +109,34 @@ public final class DefectMap {
 
   /** Retires the sector that holds a block now; false, changing nothing, without a spare. */
   boolean reassign(long lba) {
+    return retire(spotOf(lba));
+  }
+
+  /** Where a block lies now. */
+  Spot spotOf(long lba) {
     Long spare = spareOfBlock.get(lba);
-    return retire(spare == null ? homeOf(lba) : geometry.spotOf(spare));
+    return spare == null ? homeOf(lba) : geometry.spotOf(spare);
+  }
+
+  @Nullable Long blockAt(Spot spot) {
+    return blockIn(geometry.sectorAt(spot));
+  }
+
+  boolean isPrimary(Spot spot) {
+    return Arrays.binarySearch(primarySectors, geometry.sectorAt(spot)) >= 0;
+  }
+
+  boolean isRetired(Spot spot) {
+    return retired.contains(geometry.sectorAt(spot));
+  }
+
+  Flaw.@Nullable Kind flawUnder(long lba) {
+    return flaws.get(geometry.sectorAt(spotOf(lba)));
+  }
+
+  /** The blocks that lie on a flaw, in ascending order. */
+  List<Long> flawedBlocks() {
+    return flaws.keySet().stream().map(this::blockIn).filter(Objects::nonNull).sorted().toList();
   }
 
   /** Lists a spot unless its sector is listed already; false if that takes a missing spare. */
@@ -111,8 +148,7 @@ public final class DefectMap {
   private boolean retire(Spot spot) {
     long sector = geometry.sectorAt(spot);
     long lba = blockInSpare.getOrDefault(sector, nearestBlock(sector));
-    boolean isHome = !isSlipped(sector) && sector - slippedBefore(sector) < blocks;
-    if (!retired.contains(sector) && (isHome || blockInSpare.containsKey(sector))) {
+    if (blockIn(sector) != null) {
       while (nextSpare < endOfSpares && retired.contains(nextSpare)) {
         nextSpare++;
       }
@@ -125,6 +161,14 @@ public final class DefectMap {
     retired.add(sector);
     grown.add(new Defect(spot, lba));
     return true;
+  }
+
+  private @Nullable Long blockIn(long sector) {
+    if (retired.contains(sector) || isSlipped(sector)) {
+      return null;
+    }
+    long home = sector - slippedBefore(sector);
+    return home < blocks ? Long.valueOf(home) : blockInSpare.get(sector);
   }
 
   private boolean isSlipped(long sector) {

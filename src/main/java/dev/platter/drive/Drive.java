@@ -1,76 +1,81 @@
 package dev.platter.drive;
 
-import dev.platter.drive.DriveException.Reason;
 import dev.platter.image.Image;
 import dev.platter.image.ImageFiles;
 import dev.platter.image.StateFolder;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.HashMap;
-import java.util.HexFormat;
-import java.util.List;
+import java.time.Duration;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The mechanism of one disk. Every change of state is durable before it takes effect. Transfers may
- * run in parallel; the caller keeps them within the capacity, and apart from changes of state and
- * from a running format.
+ * run in parallel; the caller keeps them within the capacity, and apart from a change of capacity
+ * and from a running format.
  */
 public final class Drive implements AutoCloseable {
-  private final Image image;
-  private final StateFolder folder;
-  private final Model model;
+  private final StateKeeper keeper;
+  private final Medium medium;
+  private final Surface surface;
   private final DriveOptions options;
-  private volatile DriveState state;
-  private volatile @Nullable FormatJob lastFormat;
+  private volatile @Nullable FormatJob latestJob;
   private boolean closed;
 
-  private Drive(Image image, StateFolder folder, StoredDrive stored, DriveOptions options) {
-    this.image = image;
-    this.folder = folder;
+  private Drive(StateKeeper keeper, Medium medium, DriveOptions options) {
+    this.keeper = keeper;
+    this.medium = medium;
     this.options = options;
-    model = stored.model();
-    state = stored.state();
+    surface = new Surface(keeper, medium);
   }
 
   /** Makes a new image and its state folder; never overwrites either. */
   public static void create(Path path, Blueprint blueprint) throws IOException {
-    ImageFiles.create(path, blueprint.bytes(), StoredDrive.fresh(blueprint).files());
+    StoredDrive stored = StoredDrive.fresh(blueprint);
+    ImageFiles.create(path, blueprint.bytes(), stored.files(), Medium.sideFiles(stored.state()));
   }
 
   /** Takes ownership of an image. A plain raw file becomes a drive of the default model. */
   public static Drive open(Path path, DriveOptions options) throws IOException {
-    Image image = Image.open(path, !options.readOnly());
+    StateFolder folder = new StateFolder(path);
+    Medium medium = new Medium(Image.open(path, !options.readOnly()), folder, !options.readOnly());
     try {
       StoredDrive stored = StoredDrive.load(path);
-      StateFolder folder = new StateFolder(path);
       if (!folder.exists() && !options.readOnly()) {
         adopt(folder, stored);
       }
-      return new Drive(image, folder, stored, options);
+      medium.attach(stored.state());
+      return new Drive(new StateKeeper(stored, folder, options.ticker()), medium, options);
     } catch (IOException e) {
-      image.close();
+      medium.close();
       throw e;
     }
   }
 
   public Model model() {
-    return model;
+    return keeper.model;
   }
 
-  /** Sixteen hex digits. */
+  /** Sixteen hex digits, of which the model may show fewer as its serial number. */
+  public String identifier() {
+    return keeper.state().serial();
+  }
+
   public String serial() {
-    return state.serial();
+    return identifier().substring(0, model().number(Rule.SERIAL_LENGTH));
   }
 
   public Capacity capacity() {
-    return state.capacity();
+    return keeper.state().capacity();
+  }
+
+  public Protection protection() {
+    return keeper.state().protection();
   }
 
   public long maxBlocks(int blockSize) {
-    return state.maxBlocks(blockSize);
+    return keeper.state().maxBlocks(blockSize);
   }
 
   public boolean isReadOnly() {
@@ -79,62 +84,48 @@ public final class Drive implements AutoCloseable {
 
   /** True from the start of a format until one succeeds. */
   public boolean isFormatCorrupt() {
-    return state.formatCorrupt();
+    return keeper.state().formatCorrupt();
+  }
+
+  /** Null unless the latest format succeeded. */
+  public @Nullable FormatRecord lastFormat() {
+    return isFormatCorrupt() ? null : keeper.state().lastFormat();
+  }
+
+  public Duration poweredSinceFormat() {
+    return Duration.ofSeconds(keeper.poweredSeconds());
   }
 
   /** A snapshot of the defect lists. */
   public DefectMap defects() {
-    return new DefectMap(model, state);
+    return keeper.map();
+  }
+
+  public Surface surface() {
+    return surface;
+  }
+
+  public Damage damage() {
+    return new Damage(keeper);
   }
 
   /** A saved settings page; empty if it was never saved. */
   public byte[] savedPage(int code) {
-    return HexFormat.of().parseHex(state.savedPages().getOrDefault(pageKey(code), ""));
-  }
-
-  public void read(long lba, int blocks, Payload target) throws DriveException {
-    int blockSize = capacity().blockSize();
-    try {
-      image.read(lba * blockSize, blocks * blockSize, target, Payload::put);
-    } catch (IOException e) {
-      throw new DriveException(Reason.READ_FAILED, String.valueOf(e.getMessage()));
-    }
-  }
-
-  public void write(long lba, int blocks, Payload source) throws DriveException {
-    int blockSize = capacity().blockSize();
-    try {
-      image.write(lba * blockSize, blocks * blockSize, source, Payload::get);
-    } catch (IOException e) {
-      throw DriveException.ofWrite(e);
-    }
+    return keeper.state().savedPage(code);
   }
 
   /** Makes every completed write durable. */
   public void flush() throws DriveException {
-    try {
-      image.sync();
-    } catch (IOException e) {
-      throw DriveException.ofWrite(e);
-    }
+    medium.sync();
   }
 
   /** Sets the number of addressable blocks, keeping all data, and saves pages, in one step. */
   public void configure(long blocks, Map<Integer, byte[]> pagesToSave) throws DriveException {
-    Map<String, String> pages = new HashMap<>(state.savedPages());
-    pagesToSave.forEach((code, page) -> pages.put(pageKey(code), HexFormat.of().formatHex(page)));
-    commit(state.withCapacity(new Capacity(capacity().blockSize(), blocks)).withSavedPages(pages));
-  }
-
-  /** Moves blocks, with their data, to spares until none is left. Returns how many it moved. */
-  public int reassign(long[] lbas) throws DriveException {
-    DefectMap map = defects();
-    int done = 0;
-    while (done < lbas.length && map.reassign(lbas[done])) {
-      done++;
-    }
-    commit(state.withGrown(map.grownSpots()));
-    return done;
+    keeper.update(
+        next -> {
+          next.capacity = new Capacity(next.capacity.blockSize(), blocks);
+          next.savePages(pagesToSave);
+        });
   }
 
   /**
@@ -143,27 +134,18 @@ public final class Drive implements AutoCloseable {
    */
   public FormatJob format(FormatPlan plan, Consumer<FormatJob.Outcome> onEnd)
       throws DriveException {
-    DriveState formatted = stateAfter(plan);
-    if (!plan.writesZeros()) {
-      try {
-        image.reserve(plan.capacity().bytes());
-      } catch (IOException e) {
-        throw DriveException.ofWrite(e);
-      }
-    }
-    commit(state.withFormatCorrupt(true));
-    FormatJob job =
-        new FormatJob(
-            image,
-            state.bytes(),
-            plan,
-            options.ticker(),
-            options.formatTime().toFormat(model, state.bytes()),
-            () -> commit(formatted),
-            onEnd);
-    lastFormat = job;
+    Reformat reformat = new Reformat(keeper, medium, plan);
+    reformat.begin();
+    Duration duration = options.formatTime().toFormat(model(), medium.image.size());
+    FormatJob job = new FormatJob(medium.image, plan, reformat, options.ticker(), duration, onEnd);
+    latestJob = job;
     job.start();
     return job;
+  }
+
+  /** Writes every block to a new raw file. */
+  public void export(Path out) throws IOException {
+    Export.write(medium, keeper.state(), out);
   }
 
   /** Cuts a running format short, flushes, and gives up the image. */
@@ -173,45 +155,26 @@ public final class Drive implements AutoCloseable {
       return;
     }
     closed = true;
-    FormatJob job = lastFormat;
+    FormatJob job = latestJob;
     if (job != null) {
       job.cancel();
     }
-    try (image) {
-      image.sync();
+    try (medium) {
+      if (!isReadOnly()) {
+        medium.sync();
+        if (lastFormat() != null) {
+          keeper.save(unchanged -> {});
+        }
+      }
+    } catch (DriveException e) {
+      throw new IOException(
+          "cannot save the drive (" + e.getMessage() + "); check the host's disk", e);
     }
-  }
-
-  private DriveState stateAfter(FormatPlan plan) throws DriveException {
-    DriveState resized = state.withCapacity(plan.capacity()).withFormatCorrupt(false);
-    DefectMap map =
-        new DefectMap(model, plan.discardGrown() ? resized.withGrown(List.of()) : resized);
-    boolean fits = map.isComplete();
-    for (Spot spot : plan.defects()) {
-      fits = fits && map.add(spot);
-    }
-    List<Spot> grown = map.grownSpots();
-    if (!fits || grown.size() > Blueprint.MAX_DEFECTS) {
-      throw new DriveException(Reason.NO_SPARES, "the defect list needs more spares than exist");
-    }
-    return resized.withGrown(grown);
-  }
-
-  private void commit(DriveState changed) throws DriveException {
-    if (changed.equals(state)) {
-      return;
-    }
-    try {
-      StoredDrive.save(folder, changed);
-    } catch (IOException e) {
-      throw DriveException.ofWrite(e);
-    }
-    state = changed;
   }
 
   private static void adopt(StateFolder folder, StoredDrive stored) throws IOException {
     try {
-      folder.create(stored.files());
+      folder.create(stored.files(), Map.of());
     } catch (IOException e) {
       throw new IOException(
           "cannot create "
@@ -219,9 +182,5 @@ public final class Drive implements AutoCloseable {
               + "; make room and allow writing there, or use --read-only",
           e);
     }
-  }
-
-  private static String pageKey(int code) {
-    return HexFormat.of().toHexDigits((byte) code);
   }
 }

@@ -10,21 +10,40 @@ public final class DriveException extends Exception {
   /** What stood in the way. */
   public enum Reason {
     NO_SPARES,
+    LIST_UNREADABLE,
+    UNREADABLE,
+    MARKED_BAD,
+    UNWRITABLE,
+    REALLOCATION_FAILED,
+    TOO_MANY_BAD_BLOCKS,
     HOST_FULL,
     READ_FAILED,
     WRITE_FAILED
   }
 
   private final Reason reason;
+  private final long lba;
 
   DriveException(Reason reason, String message) {
     super(message, null, false, false);
     this.reason = reason;
+    lba = -1;
+  }
+
+  DriveException(Reason reason, long lba) {
+    super(reason.name(), null, false, false);
+    this.reason = reason;
+    this.lba = lba;
   }
 
   static DriveException ofWrite(IOException cause) {
     Reason reason = Image.isOutOfSpace(cause) ? Reason.HOST_FULL : Reason.WRITE_FAILED;
     return new DriveException(reason, String.valueOf(cause.getMessage()));
+  }
+
+  /** The block at which the surface failed; negative for any other failure. */
+  public long lba() {
+    return lba;
   }
 
   public Reason reason() {

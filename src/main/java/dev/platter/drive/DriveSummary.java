@@ -9,6 +9,7 @@ import java.nio.file.Path;
  *
  * @param formatCorrupt a format has begun and not succeeded; on a served image it may still be
  *     running
+ * @param patternPending unwritten blocks read as a pattern that the image file does not hold
  */
 public record DriveSummary(
     String model,
@@ -22,7 +23,13 @@ public record DriveSummary(
     int primaryDefects,
     int grownDefects,
     int sparesLeft,
-    boolean served) {
+    boolean served,
+    int protectionType,
+    int protectionIntervalExponent,
+    boolean lazyFill,
+    boolean patternPending,
+    int flaws,
+    int retiredSectorsWithData) {
 
   /** Needs no lock, since a daemon replaces the state atomically at each change. */
   public static DriveSummary of(Path image) throws IOException {
@@ -33,9 +40,9 @@ public record DriveSummary(
     Capacity capacity = state.capacity();
     return new DriveSummary(
         model.name(),
-        model.vendor(),
-        model.product(),
-        state.serial(),
+        model.text(Rule.VENDOR),
+        model.text(Rule.PRODUCT),
+        state.serial().substring(0, model.number(Rule.SERIAL_LENGTH)),
         capacity.blockSize(),
         capacity.blocks(),
         state.maxBlocks(capacity.blockSize()),
@@ -43,6 +50,12 @@ public record DriveSummary(
         state.primary().size(),
         state.grown().size(),
         new DefectMap(model, state).sparesLeft(),
-        served);
+        served,
+        state.protection().type(),
+        state.protection().exponent(),
+        state.lazyFill(),
+        !state.lazyPattern().isEmpty(),
+        state.flaws().size(),
+        state.remnants().size());
   }
 }

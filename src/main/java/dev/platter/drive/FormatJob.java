@@ -12,13 +12,11 @@ public final class FormatJob {
   /** How a format ended. Anything but success leaves the drive format-corrupt. */
   public enum Outcome {
     SUCCEEDED,
+    /** Succeeded, though a defect list that it should have used was unreadable. */
+    SUCCEEDED_WITHOUT_A_LIST,
+    OUT_OF_SPARES,
     FAILED,
     CANCELLED
-  }
-
-  /** Records the finished format, once its data is durable. */
-  interface Commit {
-    void run() throws DriveException;
   }
 
   private static final Logger LOG = LoggerFactory.getLogger(FormatJob.class);
@@ -27,7 +25,7 @@ public final class FormatJob {
   private static final long MAX_FILL_BYTES = 16 << 20;
 
   private final Image image;
-  private final long imageBytes;
+  private final Reformat reformat;
   private final FormatPlan plan;
   private final Ticker ticker;
   private final long startNanos;
@@ -39,19 +37,18 @@ public final class FormatJob {
 
   FormatJob(
       Image image,
-      long imageBytes,
       FormatPlan plan,
+      Reformat reformat,
       Ticker ticker,
       Duration duration,
-      Commit commit,
       Consumer<Outcome> onEnd) {
     this.image = image;
-    this.imageBytes = imageBytes;
+    this.reformat = reformat;
     this.plan = plan;
     this.ticker = ticker;
     this.duration = duration;
     startNanos = ticker.nanos();
-    thread = new Thread(() -> onEnd.accept(run(commit)), "format");
+    thread = new Thread(() -> onEnd.accept(run()), "format");
     thread.setDaemon(true);
   }
 
@@ -80,24 +77,30 @@ public final class FormatJob {
     thread.start();
   }
 
-  private Outcome run(Commit commit) {
+  private Outcome run() {
+    Outcome success = reformat.lacksAList() ? Outcome.SUCCEEDED_WITHOUT_A_LIST : Outcome.SUCCEEDED;
     try {
-      sweep();
+      if (!plan.has(FormatPlan.Option.FAST)) {
+        sweep();
+      }
       if (cancelled) {
         return Outcome.CANCELLED;
       }
-      image.sync();
-      commit.run();
-      return Outcome.SUCCEEDED;
+      reformat.finish();
+      return success;
     } catch (IOException | DriveException | RuntimeException e) {
-      LOG.error("the format failed ({}); format the drive again", e.getMessage());
-      return Outcome.FAILED;
+      LOG.error(
+          "the format failed ({}); the drive is format-corrupt until one succeeds", e.getMessage());
+      return e instanceof DriveException failure
+              && failure.reason() == DriveException.Reason.NO_SPARES
+          ? Outcome.OUT_OF_SPARES
+          : Outcome.FAILED;
     }
   }
 
   private void sweep() throws IOException {
     byte[] block = plan.block();
-    long patternEnd = plan.writesZeros() ? 0 : plan.capacity().bytes();
+    long patternEnd = reformat.patternBytes();
     for (int step = 1; step <= STEPS && !cancelled; step++) {
       long start = boundary(step - 1);
       long end = boundary(step);
@@ -113,7 +116,7 @@ public final class FormatJob {
   }
 
   private long boundary(int step) {
-    return step == STEPS ? imageBytes : (imageBytes * step / STEPS) & -Image.HOLE_ALIGNMENT;
+    return step == STEPS ? image.size() : (image.size() * step / STEPS) & -Image.HOLE_ALIGNMENT;
   }
 
   private void sleepUntil(long nanos) {

@@ -2,15 +2,45 @@ package dev.platter.drive;
 
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 
 /**
  * What a format is to make of the drive.
  *
  * @param pattern repeated from the start of each block; empty for zeros
  * @param defects added to the grown list
+ * @param pagesToSave saved if the format succeeds, by page code
+ * @param parameters the command's parameter list, for the record
  */
 public record FormatPlan(
-    Capacity capacity, ByteBuffer pattern, List<Spot> defects, boolean discardGrown) {
+    Capacity capacity,
+    Protection protection,
+    ByteBuffer pattern,
+    List<Spot> defects,
+    Set<Option> options,
+    Map<Integer, byte[]> pagesToSave,
+    ByteBuffer parameters) {
+
+  /** The choices beyond what is written. */
+  public enum Option {
+    DISCARD_GROWN,
+    IGNORE_PRIMARY,
+    CERTIFY,
+    STOP_WITHOUT_A_LIST,
+    WIPE_RETIRED,
+    /** Leaves the data as it is, and takes no time. */
+    FAST
+  }
+
+  public boolean has(Option option) {
+    return options.contains(option);
+  }
+
+  /** Whether it would use this list, were it readable. */
+  boolean needs(DefectList list) {
+    return !has(list == DefectList.PRIMARY ? Option.IGNORE_PRIMARY : Option.DISCARD_GROWN);
+  }
 
   /** The content of every block. */
   byte[] block() {

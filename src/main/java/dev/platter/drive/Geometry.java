@@ -1,36 +1,65 @@
 package dev.platter.drive;
 
-/** Numbers the physical sectors of a surface, track by track, for one block size. */
-public record Geometry(int heads, int trackBytes, int blockSize) {
-  Geometry(Model model, int blockSize) {
-    this(model.heads(), model.trackBytes(), blockSize);
+import java.util.List;
+
+/**
+ * Numbers the physical sectors of a zoned surface, track by track from the outside in, for one
+ * block size. The zones have equally many cylinders, and the last goes on into the spare area.
+ *
+ * @param zones the bytes on a track of each zone
+ */
+public record Geometry(int heads, List<Integer> zones, int cylindersPerZone, int blockSize) {
+  /** The same cylinders for every block size, so that a spot stays where it is. */
+  static Geometry of(Model model, long bytes, int primaryDefects, int blockSize) {
+    int heads = model.number(Rule.HEADS);
+    List<Integer> zones = model.numbers(Rule.ZONES);
+    long cylinders = 1;
+    for (int size : model.blockSizes()) {
+      long perStep = heads * zones.stream().mapToLong(trackBytes -> trackBytes / size).sum();
+      cylinders = Math.max(cylinders, (bytes / size + primaryDefects + perStep - 1) / perStep);
+    }
+    return new Geometry(heads, zones, (int) cylinders, blockSize);
   }
 
-  public int sectorsPerTrack() {
-    return trackBytes / blockSize;
+  public int trackBytes(int cylinder) {
+    return zones.get(zoneOf(cylinder));
+  }
+
+  public int sectorsPerTrack(int cylinder) {
+    return trackBytes(cylinder) / blockSize;
   }
 
   /** The sector's number within its track. The gap at the end belongs to the last one. */
   public int sectorOnTrack(Spot spot) {
-    return Math.min(spot.bytesFromIndex() / blockSize, sectorsPerTrack() - 1);
+    return Math.min(spot.bytesFromIndex() / blockSize, sectorsPerTrack(spot.cylinder()) - 1);
+  }
+
+  int userCylinders() {
+    return cylindersPerZone * zones.size();
   }
 
   long sectorAt(Spot spot) {
-    return ((long) spot.cylinder() * heads + spot.head()) * sectorsPerTrack() + sectorOnTrack(spot);
+    int zone = zoneOf(spot.cylinder());
+    long before = 0;
+    for (int outer = 0; outer < zone; outer++) {
+      before += sectorsInZone(outer);
+    }
+    long track = (long) (spot.cylinder() - zone * cylindersPerZone) * heads + spot.head();
+    return before + track * sectorsPerTrack(spot.cylinder()) + sectorOnTrack(spot);
   }
 
   Spot spotOf(long sector) {
-    long track = sector / sectorsPerTrack();
-    int offset = (int) (sector % sectorsPerTrack()) * blockSize;
-    return new Spot((int) (track / heads), (int) (track % heads), offset);
-  }
-
-  long sectorsPerCylinder() {
-    return (long) heads * sectorsPerTrack();
-  }
-
-  long cylindersFor(long sectors) {
-    return (sectors + sectorsPerCylinder() - 1) / sectorsPerCylinder();
+    int zone = 0;
+    long rest = sector;
+    while (zone < zones.size() - 1 && rest >= sectorsInZone(zone)) {
+      rest -= sectorsInZone(zone++);
+    }
+    int perTrack = zones.get(zone) / blockSize;
+    long track = rest / perTrack;
+    return new Spot(
+        zone * cylindersPerZone + (int) (track / heads),
+        (int) (track % heads),
+        (int) (rest % perTrack) * blockSize);
   }
 
   boolean isOnATrack(Spot spot) {
@@ -38,6 +67,14 @@ public record Geometry(int heads, int trackBytes, int blockSize) {
         && spot.head() >= 0
         && spot.head() < heads
         && spot.bytesFromIndex() >= 0
-        && spot.bytesFromIndex() < trackBytes;
+        && spot.bytesFromIndex() < trackBytes(spot.cylinder());
+  }
+
+  private int zoneOf(int cylinder) {
+    return Math.min(cylinder / cylindersPerZone, zones.size() - 1);
+  }
+
+  private long sectorsInZone(int zone) {
+    return (long) cylindersPerZone * heads * (zones.get(zone) / blockSize);
   }
 }

@@ -1,67 +1,79 @@
 package dev.platter.drive;
 
-import com.fasterxml.jackson.dataformat.toml.TomlMapper;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
+import com.fasterxml.jackson.databind.JsonNode;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 
-/** The identity, geometry and limits of a kind of drive, as its TOML file gives them. */
-public record Model(
-    String name,
-    String vendor,
-    String product,
-    String revision,
-    int rpm,
-    int heads,
-    int trackBytes,
-    List<Integer> blockSizes) {
+/** The identity, geometry, limits and habits of a kind of drive, as its TOML file gives them. */
+public final class Model {
+  private final String source;
+  private final Map<Rule, JsonNode> values;
+  private final Set<Rule> documented;
 
-  public Model {
-    blockSizes = List.copyOf(blockSizes);
-    Checks.require(!name.isEmpty(), "the name is empty");
-    Checks.require(
-        vendor.matches("[ -~]{1,8}")
-            && product.matches("[ -~]{1,16}")
-            && revision.matches("[ -~]{1,4}"),
-        "vendor, product and revision take 8, 16 and 4 ASCII characters");
-    Checks.require(rpm > 1024 && rpm < 65535, "rpm is out of range");
-    Checks.require(heads > 0 && heads < 256, "heads is out of range");
-    Checks.require(trackBytes >= 1 << 16 && trackBytes <= 1 << 24, "trackBytes is out of range");
-    Checks.require(
-        blockSizes.stream().allMatch(size -> size >= 256 && size <= 1 << 16),
-        "a block size is out of range");
+  Model(String source, Map<Rule, JsonNode> values, Set<Rule> documented) {
+    this.source = source;
+    this.values = values;
+    this.documented = documented;
   }
 
-  /** The text of a model that ships with Platter. */
-  static byte[] source(String name) {
-    try (InputStream in =
-        name.matches("[a-z0-9-]+") ? Model.class.getResourceAsStream(name + ".toml") : null) {
-      if (in == null) {
-        throw new IllegalArgumentException(
-            "there is no model named " + name + "; use " + Blueprint.DEFAULT_MODEL);
-      }
-      return in.readAllBytes();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+  /** The text of its file. */
+  public String source() {
+    return source;
   }
 
-  static Model named(String name) {
-    try {
-      return parse(source(name));
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+  public String name() {
+    return text(Rule.NAME);
   }
 
-  static Model parse(byte[] toml) throws IOException {
-    return new TomlMapper().readValue(toml, Model.class);
+  public List<Integer> blockSizes() {
+    return numbers(Rule.BLOCK_SIZES);
+  }
+
+  public long nativeBytes() {
+    return value(Rule.NATIVE_BYTES).longValue();
+  }
+
+  /** Whether a source on the real drive states this; otherwise it is assumed. */
+  public boolean isDocumented(Rule rule) {
+    return documented.contains(rule);
+  }
+
+  public boolean flag(Rule rule) {
+    return value(rule).booleanValue();
+  }
+
+  public int number(Rule rule) {
+    return value(rule).intValue();
+  }
+
+  public String text(Rule rule) {
+    return value(rule).asText();
+  }
+
+  public List<Integer> numbers(Rule rule) {
+    return value(rule).valueStream().map(JsonNode::intValue).toList();
+  }
+
+  public List<String> texts(Rule rule) {
+    return value(rule).valueStream().map(JsonNode::asText).toList();
+  }
+
+  /** The rule as a line of a model file. */
+  public String describe(Rule rule) {
+    return rule == Rule.COMMANDS ? rule.key() : rule.key() + " = " + value(rule);
+  }
+
+  JsonNode value(Rule rule) {
+    return Objects.requireNonNull(values.get(rule));
   }
 
   /** How long the heads take to pass over this many bytes, at one track a revolution. */
   Duration timeToSweep(long bytes) {
-    return Duration.ofMinutes(bytes / trackBytes + 1).dividedBy(rpm);
+    List<Integer> zones = numbers(Rule.ZONES);
+    long tracks = bytes * zones.size() / zones.stream().mapToLong(Integer::longValue).sum();
+    return Duration.ofMinutes(tracks + 1).dividedBy(number(Rule.RPM));
   }
 }

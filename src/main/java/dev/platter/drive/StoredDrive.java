@@ -6,9 +6,11 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.platter.image.ImageFiles;
 import dev.platter.image.StateFolder;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -20,12 +22,11 @@ record StoredDrive(Model model, DriveState state) {
   private static final ObjectMapper JSON =
       new ObjectMapper()
           .enable(DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES)
-          .enable(DeserializationFeature.FAIL_ON_NULL_CREATOR_PROPERTIES)
           .enable(DeserializationFeature.FAIL_ON_NULL_FOR_PRIMITIVES)
           .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
 
   static StoredDrive fresh(Blueprint blueprint) {
-    Model model = Model.named(blueprint.model());
+    Model model = Models.load(blueprint.model());
     return new StoredDrive(model, DriveState.fresh(blueprint, model));
   }
 
@@ -39,7 +40,8 @@ record StoredDrive(Model model, DriveState state) {
       return adopt(image, file);
     }
     folder.requireKnownVersion();
-    Model model = parse(folder, MODEL_FILE, Model::parse);
+    Model model =
+        parse(folder, MODEL_FILE, toml -> Models.parse(new String(toml, StandardCharsets.UTF_8)));
     DriveState state = parse(folder, STATE_FILE, json -> JSON.readValue(json, DriveState.class));
     if (!fits(model, state)) {
       throw folder.damaged(STATE_FILE, "its block size or defects do not fit the model");
@@ -59,7 +61,10 @@ record StoredDrive(Model model, DriveState state) {
   /** The content of a new state folder. */
   Map<String, byte[]> files() throws IOException {
     return Map.of(
-        MODEL_FILE, Model.source(model.name()), STATE_FILE, JSON.writeValueAsBytes(state));
+        MODEL_FILE,
+        model.source().getBytes(StandardCharsets.UTF_8),
+        STATE_FILE,
+        JSON.writeValueAsBytes(state));
   }
 
   private static StoredDrive adopt(Path image, BasicFileAttributes file) throws IOException {
@@ -76,9 +81,12 @@ record StoredDrive(Model model, DriveState state) {
 
   private static boolean fits(Model model, DriveState state) {
     int blockSize = state.capacity().blockSize();
+    Geometry geometry = state.geometry(model);
     return model.blockSizes().contains(blockSize)
-        && Stream.concat(state.primary().stream(), state.grown().stream())
-            .allMatch(new Geometry(model, blockSize)::isOnATrack)
+        && Stream.of(
+                state.primary(), state.grown(), state.flaws().stream().map(Flaw::spot).toList())
+            .flatMap(List::stream)
+            .allMatch(spot -> spot != null && geometry.isOnATrack(spot))
         && new DefectMap(model, state).isComplete();
   }
 
@@ -90,6 +98,8 @@ record StoredDrive(Model model, DriveState state) {
     T parsed;
     try {
       parsed = parser.parse(folder.read(name));
+    } catch (IllegalArgumentException e) {
+      throw folder.damaged(name, String.valueOf(e.getMessage()));
     } catch (JsonProcessingException e) {
       String reason =
           e.getCause() instanceof IllegalArgumentException invalid

@@ -60,12 +60,23 @@ public final class Image implements AutoCloseable {
     }
   }
 
+  public long size() {
+    return size;
+  }
+
+  /** The first position from here on that may not be zero; past the end if there is none. */
+  public long nextData(long position) throws IOException {
+    return file.nextData(position);
+  }
+
   /** Whether an operation failed because the host's file system is full. */
   public static boolean isOutOfSpace(IOException failure) {
     return failure instanceof HostFile.NoSpaceException;
   }
 
-  public <T> void read(long position, int length, T target, Copier<T> copier) throws IOException {
+  /** Reads into {@code target} from its {@code offset} on. */
+  public <T> void read(long position, int length, T target, int offset, Copier<T> copier)
+      throws IOException {
     for (int done = 0; done < length; ) {
       long at = position + done;
       Window window = window(at);
@@ -75,9 +86,9 @@ public final class Image implements AutoCloseable {
         piece = Math.min(piece, Window.CHUNK_BYTES - index % Window.CHUNK_BYTES);
       }
       if (window.isBacked(index, piece) || discoverData(window, at, piece)) {
-        copier.copy(target, done, window.mapping, index, piece);
+        copier.copy(target, offset + done, window.mapping, index, piece);
       } else {
-        copier.copy(target, done, readUnmapped(at, piece), 0, piece);
+        copier.copy(target, offset + done, readUnmapped(at, piece), 0, piece);
       }
       done += piece;
     }
@@ -134,10 +145,7 @@ public final class Image implements AutoCloseable {
   /** Writes a range as if the whole image were {@code unit}, repeated. */
   public void fill(long start, long end, byte[] unit) throws IOException {
     int run = (int) Math.min(end - start, 1 << 20);
-    byte[] repeated = new byte[run + unit.length];
-    for (int at = 0; at < repeated.length; at += unit.length) {
-      System.arraycopy(unit, 0, repeated, at, Math.min(unit.length, repeated.length - at));
-    }
+    byte[] repeated = repeat(unit, run + unit.length);
     for (long at = start; at < end; at += run) {
       int phase = (int) (at % unit.length);
       writeUnmapped(at, ByteBuffer.wrap(repeated, phase, (int) Math.min(run, end - at)));
@@ -163,6 +171,14 @@ public final class Image implements AutoCloseable {
     try (file) {
       channel.close();
     }
+  }
+
+  static byte[] repeat(byte[] unit, int length) {
+    byte[] repeated = new byte[length];
+    for (int at = 0; at < length; at += unit.length) {
+      System.arraycopy(unit, 0, repeated, at, Math.min(unit.length, length - at));
+    }
+    return repeated;
   }
 
   private Window window(long position) throws IOException {

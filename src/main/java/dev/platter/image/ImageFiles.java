@@ -31,7 +31,9 @@ public final class ImageFiles {
   private ImageFiles() {}
 
   /** Makes a sparse image and its state folder, or else leaves nothing behind. */
-  public static void create(Path path, long bytes, Map<String, byte[]> state) throws IOException {
+  public static void create(
+      Path path, long bytes, Map<String, byte[]> state, Map<String, Long> blankFiles)
+      throws IOException {
     StateFolder folder = new StateFolder(path);
     try {
       if (folder.exists()) {
@@ -48,7 +50,7 @@ public final class ImageFiles {
     try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
       file.setLength(bytes);
       file.getFD().sync();
-      folder.create(state);
+      folder.create(state, blankFiles);
     } catch (IOException e) {
       Files.delete(path);
       throw new IOException(

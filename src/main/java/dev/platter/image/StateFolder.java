@@ -6,13 +6,15 @@ import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.RandomAccessFile;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.stream.Stream;
 
-/** The folder {@code IMAGE.platter}. Each change to it is atomic, and durable when it returns. */
+/** The folder {@code IMAGE.platter}. Each change to it is durable when it returns. */
 public final class StateFolder {
   private static final int VERSION = 1;
   private static final String VERSION_FILE = "version";
@@ -33,7 +35,7 @@ public final class StateFolder {
   }
 
   /** Makes the folder, private to its owner, with all of its files or not at all. */
-  public void create(Map<String, byte[]> files) throws IOException {
+  public void create(Map<String, byte[]> files, Map<String, Long> blankFiles) throws IOException {
     Path parent = path.toAbsolutePath().resolveSibling(".");
     Path draft = Files.createTempDirectory(parent, ".platter");
     try {
@@ -41,13 +43,17 @@ public final class StateFolder {
       for (Map.Entry<String, byte[]> file : files.entrySet()) {
         writeDurably(draft.resolve(file.getKey()), file.getValue());
       }
+      for (Map.Entry<String, Long> file : blankFiles.entrySet()) {
+        writeBlank(draft.resolve(file.getKey()), file.getValue());
+      }
       syncFolder(draft);
       Files.move(draft, path, ATOMIC_MOVE);
     } catch (IOException e) {
-      for (String name : files.keySet()) {
-        Files.deleteIfExists(draft.resolve(name));
+      try (Stream<Path> written = Files.list(draft)) {
+        for (Path file : written.toList()) {
+          Files.delete(file);
+        }
       }
-      Files.deleteIfExists(draft.resolve(VERSION_FILE));
       Files.delete(draft);
       throw e;
     }
@@ -81,6 +87,7 @@ public final class StateFolder {
     }
   }
 
+  /** Atomic. */
   public void replace(String name, byte[] content) throws IOException {
     Path draft = path.resolve(name + ".new");
     writeDurably(draft, content);
@@ -88,11 +95,54 @@ public final class StateFolder {
     syncFolder(path);
   }
 
+  /** Writes pieces, by their offsets, into a file that it makes if need be. Not atomic. */
+  public void patch(String name, Map<Long, byte[]> pieces) throws IOException {
+    if (pieces.isEmpty()) {
+      return;
+    }
+    try (RandomAccessFile file = new RandomAccessFile(path.resolve(name).toFile(), "rw")) {
+      for (Map.Entry<Long, byte[]> piece : pieces.entrySet()) {
+        file.seek(piece.getKey());
+        file.write(piece.getValue());
+      }
+      file.getFD().sync();
+    }
+  }
+
+  /** Replaces a file by a hole of this size, or by nothing if that is zero. Not atomic. */
+  public void blank(String name, long bytes) throws IOException {
+    if (Files.exists(path.resolve(name))) {
+      // An old mapping would keep the space of a file that is only unlinked.
+      writeBlank(path.resolve(name), 0);
+      Files.delete(path.resolve(name));
+    }
+    if (bytes > 0) {
+      writeBlank(path.resolve(name), bytes);
+      syncFolder(path);
+    }
+  }
+
+  /** Maps a file that must have this size. */
+  public Image map(String name, long bytes, boolean writable) throws IOException {
+    Path file = path.resolve(name);
+    if (!Files.isRegularFile(file) || Files.size(file) != bytes) {
+      throw damaged(name, "missing, or of the wrong size");
+    }
+    return Image.open(file, writable);
+  }
+
   /** The error for a file whose content cannot be right. */
   public IOException damaged(String name, String reason) {
     return new IOException(
         "%s is damaged (%s); restore it, or move the folder away to serve the data alone"
             .formatted(path.resolve(name), reason));
+  }
+
+  private static void writeBlank(Path path, long bytes) throws IOException {
+    try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
+      file.setLength(bytes);
+      file.getFD().sync();
+    }
   }
 
   private static void writeDurably(Path file, byte[] content) throws IOException {

@@ -16,6 +16,8 @@ public final class Command {
   /** The handler has passed the task to something that will end it later. */
   public static final int HELD = -1;
 
+  static final int VARIABLE_LENGTH = 0x7F;
+
   /** What a command needs of the drive. Each level needs all that the ones before it do. */
   enum Needs {
     /** Runs during a format and past a unit attention. */
@@ -61,7 +63,11 @@ public final class Command {
 
   /** Zero for a command without one. */
   public int serviceAction() {
-    return hasServiceAction ? usage[1] & 0x1F : 0;
+    return hasServiceAction ? serviceActionIn(usage) : 0;
+  }
+
+  static int serviceActionIn(byte[] cdb) {
+    return cdb[0] == VARIABLE_LENGTH ? Bytes.u16(cdb, 8) : cdb[1] & 0x1F;
   }
 
   public int cdbLength() {
@@ -73,6 +79,9 @@ public final class Command {
   }
 
   void refuseUnusedBits(byte[] cdb) throws Sense {
+    if (cdb[0] == VARIABLE_LENGTH && cdb[7] != usage[7]) {
+      throw Sense.badCdb(7); // ADDITIONAL CDB LENGTH
+    }
     for (int at = 1; at < usage.length; at++) {
       int unused = cdb[at] & ~usage[at] & 0xFF;
       if (unused != 0) {

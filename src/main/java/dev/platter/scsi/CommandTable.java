@@ -8,7 +8,9 @@ import static dev.platter.scsi.Command.Trait.HAS_SERVICE_ACTION;
 import static dev.platter.scsi.Command.Trait.RUNS_ALONE;
 import static dev.platter.scsi.Command.Trait.WRITES_MEDIUM;
 
+import dev.platter.drive.Rule;
 import dev.platter.scsi.block.BlockCommands;
+import dev.platter.scsi.block.LongCommands;
 import dev.platter.scsi.block.ReadCapacity;
 import dev.platter.scsi.format.FormatUnit;
 import dev.platter.scsi.format.ReadDefectData;
@@ -16,11 +18,14 @@ import dev.platter.scsi.format.ReassignBlocks;
 import dev.platter.scsi.mode.ModeSelect;
 import dev.platter.scsi.mode.ModeSense;
 import dev.platter.scsi.primary.Inquiry;
+import dev.platter.scsi.primary.LogSense;
 import dev.platter.scsi.primary.SupportedOpcodes;
 import dev.platter.scsi.primary.UnitCommands;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Declares each command once. Dispatch, CDB checks and the list of opcodes derive from it. */
@@ -28,10 +33,18 @@ public final class CommandTable {
   private final List<Command> commands = new ArrayList<>();
   private final Command[][] byOpcode = new Command[256][];
 
+  private final Set<Integer> withheld = new HashSet<>();
+
   CommandTable(LogicalUnit unit) {
     addPrimaryCommands(unit);
     addBlockCommands(unit);
     addFormatCommands(unit);
+    List<Integer> offered = unit.drive().model().numbers(Rule.COMMANDS);
+    commands.stream()
+        .map(Command::opcode)
+        .filter(opcode -> !offered.contains(opcode))
+        .forEach(withheld::add);
+    commands.removeIf(command -> withheld.contains(command.opcode()));
     commands.sort(Comparator.comparingInt(Command::opcode));
     for (int opcode = 0; opcode < byOpcode.length; opcode++) {
       int wanted = opcode;
@@ -42,6 +55,11 @@ public final class CommandTable {
 
   public List<Command> all() {
     return List.copyOf(commands);
+  }
+
+  /** Whether Platter has this command and the model does not. */
+  boolean isWithheld(int opcode) {
+    return withheld.contains(opcode);
   }
 
   public boolean hasServiceActions(int opcode) {
@@ -60,8 +78,7 @@ public final class CommandTable {
 
   private void addPrimaryCommands(LogicalUnit unit) {
     UnitCommands basic = new UnitCommands(unit);
-    // The gates that it has to pass are the whole of TEST UNIT READY.
-    add("00 00 00 00 00 00", SOUND_FORMAT, (task, initiator) -> 0);
+    add("00 00 00 00 00 00", SPINNING, basic::testUnitReady);
     add("03 01 00 00 FF 00", NOTHING, basic::requestSense);
     add("12 01 FF FF FF 00", NOTHING, new Inquiry(unit.drive()));
     add("1B 01 00 0F F7 00", NO_FORMAT_RUNNING, basic::startStopUnit, RUNS_ALONE);
@@ -71,6 +88,7 @@ public final class CommandTable {
         NO_FORMAT_RUNNING,
         new SupportedOpcodes(this),
         HAS_SERVICE_ACTION);
+    add("4D 00 FF FF 00 FF FF FF FF 00", NO_FORMAT_RUNNING, new LogSense(unit.drive()));
     ModeSense sense = new ModeSense(unit);
     add("1A 08 FF FF FF 00", NO_FORMAT_RUNNING, sense::sense6);
     add("5A 18 FF FF 00 00 00 FF FF 00", NO_FORMAT_RUNNING, sense::sense10);
@@ -104,16 +122,41 @@ public final class CommandTable {
     add("8F F6" + range16, SOUND_FORMAT, block::verify);
     add("35 06" + range10, SOUND_FORMAT, block::synchronizeCache);
     add("91 06" + range16, SOUND_FORMAT, block::synchronizeCache);
+    String start32 = "7F 00 00 00 00 00 3F 18 00 ";
+    String range32 = " 00" + " FF".repeat(20);
+    add(start32 + "09 F8" + range32, SOUND_FORMAT, block::read, HAS_SERVICE_ACTION);
+    add(start32 + "0A F6" + range32, SOUND_FORMAT, block::verify, HAS_SERVICE_ACTION);
+    add(start32 + "0B F8" + range32, SOUND_FORMAT, block::write, HAS_SERVICE_ACTION, WRITES_MEDIUM);
+    LongCommands raw = new LongCommands(unit);
+    String block16 = " FF FF FF FF FF FF FF FF 00 00 FF FF";
+    add("3E 02 FF FF FF FF 00 FF FF 00", SOUND_FORMAT, raw::read);
+    add("9E 11" + block16 + " 01 00", SOUND_FORMAT, raw::read, HAS_SERVICE_ACTION);
+    add("3F C0 FF FF FF FF 00 FF FF 00", SOUND_FORMAT, raw::write, WRITES_MEDIUM, RUNS_ALONE);
+    add(
+        "9F D1" + block16 + " 00 00",
+        SOUND_FORMAT,
+        raw::write,
+        HAS_SERVICE_ACTION,
+        WRITES_MEDIUM,
+        RUNS_ALONE);
   }
 
   private void addFormatCommands(LogicalUnit unit) {
-    add("04 FF 00 00 03 00", SPINNING, new FormatUnit(unit), WRITES_MEDIUM, RUNS_ALONE);
+    FormatUnit format = new FormatUnit(unit);
+    boolean hasInterleave = unit.drive().model().text(Rule.FAST_FORMAT).equals("ignored");
     add(
-        "07 03 00 00 00 00",
-        SOUND_FORMAT,
-        new ReassignBlocks(unit.drive()),
+        "38 C0 FF FF FF FF 00 00 00 00",
+        SPINNING,
+        format::formatWithPreset,
         WRITES_MEDIUM,
         RUNS_ALONE);
+    add(
+        hasInterleave ? "04 FF 00 FF FF 00" : "04 FF 00 00 03 00",
+        SPINNING,
+        format::format,
+        WRITES_MEDIUM,
+        RUNS_ALONE);
+    add("07 03 00 00 00 00", SOUND_FORMAT, new ReassignBlocks(unit), WRITES_MEDIUM, RUNS_ALONE);
     ReadDefectData defects = new ReadDefectData(unit.drive());
     add("37 00 1F 00 00 00 00 FF FF 00", SPINNING, defects::read10);
     add("B7 1F FF FF FF FF FF FF FF FF 00 00", SPINNING, defects::read12);

@@ -1,7 +1,9 @@
 package dev.platter.scsi;
 
+import dev.platter.drive.Rule;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Ends a command with CHECK CONDITION, and encodes the sense data that says why (SPC-5, 4.4). It is
@@ -21,6 +23,8 @@ public final class Sense extends Exception {
   private long commandSpecific;
   private boolean deferred;
   private int transferred;
+  private boolean incorrectLength;
+  private @Nullable Rule rule;
 
   public Sense(Condition condition) {
     super(condition.name(), null, false, false);
@@ -73,6 +77,27 @@ public final class Sense extends Exception {
     return this;
   }
 
+  /** Sets ILI, with the length asked for less the true one. */
+  public Sense withIncorrectLength(int excess) {
+    incorrectLength = true;
+    return withInformation(Integer.toUnsignedLong(excess));
+  }
+
+  /** Names the model's rule behind a refusal, for the log. */
+  public Sense because(Rule cause) {
+    rule = cause;
+    return this;
+  }
+
+  /** Of a transfer from this LBA, how many blocks lie before the one that INFORMATION names. */
+  public int blocksBefore(long firstLba) {
+    return (int) Math.max(0, information - firstLba);
+  }
+
+  @Nullable Rule rule() {
+    return rule;
+  }
+
   /** Sets COMMAND-SPECIFIC INFORMATION; all ones stands for "not available". */
   public Sense withCommandSpecific(long value) {
     hasCommandSpecific = true;
@@ -116,7 +141,7 @@ public final class Sense extends Exception {
     return ByteBuffer.allocate(18)
         .put((byte) ((valid ? 0x80 : 0) | (deferred ? 0x71 : 0x70)))
         .put((byte) 0)
-        .put(condition.key)
+        .put((byte) (condition.key | (incorrectLength ? 0x20 : 0)))
         .putInt(valid ? (int) information : 0)
         .put((byte) 10)
         .putInt(commandSpecific >>> 32 == 0 ? (int) commandSpecific : -1)
@@ -127,7 +152,7 @@ public final class Sense extends Exception {
   }
 
   private byte[] descriptors() {
-    ByteBuffer data = ByteBuffer.allocate(40);
+    ByteBuffer data = ByteBuffer.allocate(44);
     data.put((byte) (deferred ? 0x73 : 0x72));
     data.put(condition.key).put(condition.code).put(condition.qualifier).putInt(0);
     if (information >= 0) {
@@ -138,6 +163,9 @@ public final class Sense extends Exception {
     }
     if (keySpecific != 0) {
       data.putInt(0x02060000).putInt(keySpecific << 8);
+    }
+    if (incorrectLength) {
+      data.putInt(0x05020020);
     }
     data.put(7, (byte) (data.position() - 8));
     return Arrays.copyOf(data.array(), data.position());

@@ -2,15 +2,12 @@ package dev.platter.scsi;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import dev.platter.drive.Rule;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** A SCSI target with one drive as LUN 0: takes each command through its gates to its handler. */
 public final class Target {
-  private static final Logger LOG = LoggerFactory.getLogger(Target.class);
+
   private static final int GOOD = 0x00;
   private static final int CHECK_CONDITION = 0x02;
   private static final byte[] NO_SENSE = {};
@@ -18,7 +15,6 @@ public final class Target {
   private final LogicalUnit unit;
   private final CommandTable table;
   private final TaskManager tasks;
-  private final Set<DriveException.Reason> logged = ConcurrentHashMap.newKeySet();
 
   public Target(Drive drive) {
     unit = new LogicalUnit(drive);
@@ -57,7 +53,7 @@ public final class Target {
 
   private void execute(Task task, Initiator initiator) {
     byte[] cdb = task.cdb();
-    Command command = table.find(Bytes.u8(cdb, 0), cdb[1] & 0x1F);
+    Command command = table.find(Bytes.u8(cdb, 0), Command.serviceActionIn(cdb));
     long stamp =
         command != null && command.runsAlone ? unit.lock.writeLock() : unit.lock.readLock();
     try {
@@ -66,9 +62,13 @@ public final class Target {
         succeed(task, transferred);
       }
     } catch (Sense sense) {
+      Rule rule = sense.rule();
+      if (rule != null) {
+        unit.complaints.refusal(Bytes.u8(cdb, 0), rule);
+      }
       refuse(task, sense, usesDescriptors(task, sense));
     } catch (DriveException e) {
-      refuse(task, translate(e), unit.modes().descriptorSense());
+      refuse(task, unit.senseFor(e), unit.modes().descriptorSense());
     } catch (Transfers.Overrun e) {
       task.fail(Task.Failure.OVERRUN);
     } finally {
@@ -85,9 +85,7 @@ public final class Target {
       raise(initiator.takeNews());
     }
     if (command == null) {
-      throw table.hasServiceActions(Bytes.u8(task.cdb(), 0))
-          ? Sense.badCdb(1, 4)
-          : new Sense(Condition.INVALID_COMMAND_OPERATION_CODE).inCdb(0);
+      throw unknown(Bytes.u8(task.cdb(), 0));
     }
     command.refuseUnusedBits(task.cdb());
     raise(unit.obstacleTo(command.needs));
@@ -110,17 +108,11 @@ public final class Target {
     }
   }
 
-  private Sense translate(DriveException failure) {
-    // Once for each kind, or a guest could fill the log.
-    if (logged.add(failure.reason())) {
-      LOG.warn("drive {}: {}", unit.drive().serial(), failure.getMessage());
+  private Sense unknown(int opcode) {
+    if (table.hasServiceActions(opcode)) {
+      return opcode == Command.VARIABLE_LENGTH ? Sense.badCdb(8) : Sense.badCdb(1, 4);
     }
-    return new Sense(
-        switch (failure.reason()) {
-          case NO_SPARES -> Condition.NO_DEFECT_SPARE_LOCATION_AVAILABLE;
-          case HOST_FULL -> Condition.SPACE_ALLOCATION_FAILED;
-          case READ_FAILED -> Condition.UNRECOVERED_READ_ERROR;
-          case WRITE_FAILED -> Condition.WRITE_ERROR;
-        });
+    Sense sense = new Sense(Condition.INVALID_COMMAND_OPERATION_CODE).inCdb(0);
+    return table.isWithheld(opcode) ? sense.because(Rule.COMMANDS) : sense;
   }
 }

@@ -1,5 +1,7 @@
 package dev.platter.scsi;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * One command, as a transport hands it over. It ends with exactly one call of {@link #complete} or
  * {@link #fail}, which may come later and from another thread; then the transport may reuse it. The
@@ -24,6 +26,16 @@ public interface Task {
   DataBuffer dataOut();
 
   DataBuffer dataIn();
+
+  /** Protection information apart from the data; null if the transport cannot carry it so. */
+  default @Nullable DataBuffer protectionOut() {
+    return null;
+  }
+
+  /** As {@link #protectionOut}. Its bytes do not count as moved. */
+  default @Nullable DataBuffer protectionIn() {
+    return null;
+  }
 
   /** Ends the task with a SCSI status, sense data (empty for none) and the data bytes moved. */
   void complete(int status, byte[] sense, int transferred);

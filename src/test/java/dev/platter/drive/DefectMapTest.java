@@ -12,8 +12,8 @@ import net.jqwik.api.constraints.Size;
 /** Holds the defect map against a walk over every sector of a small surface. */
 class DefectMapTest {
   private static final Model MODEL =
-      new Model("small", "V", "P", "1", 7200, 2, 65536, List.of(512, 520, 4096));
-  private static final int BLOCKS = 1000;
+      Models.parse("[assumed]\nname='small'\nheads=2\nzones=[131072, 100000, 65536]");
+  private static final int BLOCKS = 1500;
 
   @Property(tries = 50, seed = "1")
   void blocksSlipPastPrimaryDefects(
@@ -21,14 +21,17 @@ class DefectMapTest {
     DriveState state = state(seed, primaryDefects, 0);
     DefectMap map = new DefectMap(MODEL, state);
     List<Spot> sound = new ArrayList<>();
-    for (int track = 0; track < 11; track++) {
-      for (int offset = 0; offset < 65536; offset += 512) {
+    int tracksPerZone = 2 * map.geometry().cylindersPerZone();
+    int[] trackBytes = {131072, 100000, 65536};
+    for (int track = 0; track < 3 * tracksPerZone; track++) {
+      for (int offset = 0; offset + 512 <= trackBytes[track / tracksPerZone]; offset += 512) {
         sound.add(new Spot(track / 2, track % 2, offset));
       }
     }
     sound.removeAll(state.primary());
     for (int lba = 0; lba < BLOCKS; lba++) {
       assertThat(map.homeOf(lba)).isEqualTo(sound.get(lba));
+      assertThat(map.blockAt(sound.get(lba))).isEqualTo(lba);
     }
   }
 
@@ -45,14 +48,15 @@ class DefectMapTest {
       if (moved.size() < spares) {
         moved.add(lba);
       }
-      state = state.withGrown(map.grownSpots());
+      state = state.edit(next -> next.grown = map.grownSpots());
     }
     DefectMap rebuilt = new DefectMap(MODEL, state);
     assertThat(rebuilt.grown().stream().map(DefectMap.Defect::lba).toList()).isEqualTo(moved);
     assertThat(rebuilt.sparesLeft()).isEqualTo(spares - moved.size());
     assertThat(state.grown()).doesNotHaveDuplicates().noneMatch(state.primary()::contains);
 
-    DefectMap reformatted = new DefectMap(MODEL, state.withCapacity(new Capacity(4096, 125)));
+    DefectMap reformatted =
+        new DefectMap(MODEL, state.edit(next -> next.capacity = new Capacity(4096, 125)));
     assertThat(reformatted.grownSpots()).isEqualTo(state.grown());
   }
 

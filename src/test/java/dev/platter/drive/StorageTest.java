@@ -12,6 +12,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -70,8 +72,8 @@ class StorageTest {
         "state.json | \"blocks\":2048| \"blocks\":2049  | capacity does not fit",
         "state.json | \"head\":0     | \"head\":9       | do not fit the model",
         "state.json | }}             | }                | state.json is damaged",
-        "model.toml | heads = 4      | heads = 0        | heads is out of range",
-        "model.toml | vendor         | # vendor         | model.toml is damaged"
+        "model.toml | heads = 4      | heads = 0        | heads: must be",
+        "model.toml | name =         | # name =         | model.toml is damaged"
       })
   void aNewerOrDamagedFolderIsRefusedUntouched(String name, String from, String to, String message)
       throws IOException {
@@ -121,6 +123,13 @@ class StorageTest {
   }
 
   private static FormatPlan plan(Capacity capacity) {
-    return new FormatPlan(capacity, ByteBuffer.wrap(new byte[] {1, 2, 3}), List.of(), false);
+    return new FormatPlan(
+        capacity,
+        Protection.NONE,
+        ByteBuffer.wrap(new byte[] {1, 2, 3}),
+        List.of(),
+        Set.of(),
+        Map.of(),
+        ByteBuffer.allocate(0));
   }
 }

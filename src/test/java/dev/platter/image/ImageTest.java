@@ -93,7 +93,7 @@ class ImageTest {
 
   private Path create(long bytes) throws IOException {
     Path path = folder.resolve("disk.img");
-    ImageFiles.create(path, bytes, Map.of());
+    ImageFiles.create(path, bytes, Map.of(), Map.of());
     return path;
   }
 
@@ -110,7 +110,7 @@ class ImageTest {
 
   private static byte[] read(Image image, long position, int length) throws IOException {
     byte[] data = new byte[length];
-    image.read(position, length, data, (to, at, from, index, n) -> from.get(index, to, at, n));
+    image.read(position, length, data, 0, (to, at, from, index, n) -> from.get(index, to, at, n));
     return data;
   }
 

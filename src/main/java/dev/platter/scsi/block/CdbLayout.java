@@ -7,7 +7,8 @@ enum CdbLayout {
   SIX(1, 3, 4, 1),
   TEN(2, 4, 7, 2),
   TWELVE(2, 4, 6, 4),
-  SIXTEEN(2, 8, 10, 4);
+  SIXTEEN(2, 8, 10, 4),
+  THIRTY_TWO(12, 8, 28, 4);
 
   final int lbaAt;
   final int countAt;
@@ -25,6 +26,7 @@ enum CdbLayout {
   static CdbLayout of(byte[] cdb) {
     return switch (Bytes.u8(cdb, 0) >> 5) {
       case 0 -> SIX;
+      case 3 -> THIRTY_TWO;
       case 4 -> SIXTEEN;
       case 5 -> TWELVE;
       default -> TEN;
@@ -41,10 +43,15 @@ enum CdbLayout {
   }
 
   boolean forcesUnitAccess(byte[] cdb) {
-    return this != SIX && Bytes.bit(cdb, 1, 3);
+    return this != SIX && Bytes.bit(cdb, flagsAt(), 3);
   }
 
-  boolean asksForProtection(byte[] cdb) {
-    return this != SIX && (cdb[1] & 0xE0) != 0;
+  /** RDPROTECT, WRPROTECT or VRPROTECT. */
+  int protectCode(byte[] cdb) {
+    return this == SIX ? 0 : Bytes.u8(cdb, flagsAt()) >> 5;
+  }
+
+  int flagsAt() {
+    return this == THIRTY_TWO ? 10 : 1;
   }
 }

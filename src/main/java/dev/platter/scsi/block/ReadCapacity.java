@@ -2,6 +2,7 @@ package dev.platter.scsi.block;
 
 import dev.platter.drive.Capacity;
 import dev.platter.drive.Drive;
+import dev.platter.drive.Protection;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Initiator;
 import dev.platter.scsi.Sense;
@@ -29,6 +30,11 @@ public final class ReadCapacity {
     requirePmiForAnLba(task.cdb(), 8, 14);
     Capacity capacity = drive.capacity();
     ByteBuffer reply = ByteBuffer.allocate(32);
+    Protection protection = drive.protection();
+    if (protection.type() != 0) {
+      reply.put(12, (byte) (((protection.type() - 1) << 1) | 1)); // P_TYPE, PROT_EN
+      reply.put(13, (byte) (protection.exponent() << 4));
+    }
     reply.putLong(capacity.blocks() - 1).putInt(capacity.blockSize()).position(32);
     return Transfers.reply(task, reply, Bytes.u32(task.cdb(), 10));
   }

@@ -36,6 +36,10 @@ enum DefectFormat {
     return this == SHORT_BLOCK || this == LONG_BLOCK;
   }
 
+  boolean namesATrack(byte[] list, int at) {
+    return !namesBlocks() && Bytes.u32(list, at + 4) == WHOLE_TRACK;
+  }
+
   void put(ByteBuffer reply, DefectMap.Defect defect, Geometry geometry) {
     Spot spot = defect.spot();
     switch (this) {
@@ -62,13 +66,13 @@ enum DefectFormat {
       throw Sense.badParameter(head < geometry.heads() ? at : at + 3);
     }
     long place = Bytes.u32(list, at + 4);
-    if (place == WHOLE_TRACK) {
-      return IntStream.range(0, geometry.sectorsPerTrack())
+    if (namesATrack(list, at)) {
+      return IntStream.range(0, geometry.sectorsPerTrack(cylinder))
           .mapToObj(sector -> new Spot(cylinder, head, sector * geometry.blockSize()))
           .toList();
     }
     boolean inSectors = this == PHYSICAL_SECTOR;
-    if (place >= (inSectors ? geometry.sectorsPerTrack() : geometry.trackBytes())) {
+    if (place >= (inSectors ? geometry.sectorsPerTrack(cylinder) : geometry.trackBytes(cylinder))) {
       throw Sense.badParameter(at + 4);
     }
     return List.of(new Spot(cylinder, head, (int) place * (inSectors ? geometry.blockSize() : 1)));

@@ -1,134 +1,146 @@
 package dev.platter.scsi.format;
 
 import dev.platter.drive.Capacity;
-import dev.platter.drive.DefectMap;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.FormatPlan;
-import dev.platter.drive.Spot;
+import dev.platter.drive.FormatPlan.Option;
+import dev.platter.drive.Model;
+import dev.platter.drive.Protection;
+import dev.platter.drive.Rule;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Command;
+import dev.platter.scsi.Condition;
 import dev.platter.scsi.Initiator;
 import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
-import dev.platter.scsi.Transfers;
-import java.nio.ByteBuffer;
-import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 
-/** FORMAT UNIT: turns the CDB and its parameter list into a plan for the format engine. */
-public final class FormatUnit implements Command.Handler {
-  private static final int MAX_DEFECTS = 65536;
-  private static final int FOV = 0x80;
-  private static final int DCRT = 0x20;
-  private static final int STPF = 0x10;
-  private static final int IP = 0x08;
-  private static final int OBSOLETE_DSP = 0x04;
-  private static final int IMMED = 0x02;
-  private static final int SI = 0x20;
-  private static final int DEFAULT_PATTERN = 0;
-  private static final int REPEATED_PATTERN = 1;
-
+/** FORMAT UNIT and FORMAT WITH PRESET: turn a command into a plan for the format engine. */
+public final class FormatUnit {
   private final LogicalUnit unit;
+  private final Model model;
 
   public FormatUnit(LogicalUnit unit) {
     this.unit = unit;
+    model = unit.drive().model();
   }
 
-  @Override
-  public int execute(Task task, Initiator initiator) throws Sense, DriveException {
+  public int format(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
-    if ((cdb[1] & 0xC0) != 0) {
-      throw Sense.badCdb(1, 7); // FMTPINFO: no protection information
+    boolean hasList = Bytes.bit(cdb, 1, 4); // FMTDATA
+    int protectionType = checkedProtectionType(cdb);
+    if (Bytes.bit(cdb, 1, 5) && !model.flag(Rule.LONG_LIST)) {
+      throw Sense.badCdb(1, 5).because(Rule.LONG_LIST);
     }
-    if (cdb[4] != 0) {
-      throw Sense.badCdb(4, 1); // FFMT: no fast format
+    DefectFormat format = checkedListFormat(cdb, hasList);
+    boolean discardGrown = discardsGrown(cdb, hasList);
+    boolean fast = isFast(cdb);
+    Capacity capacity = unit.modes().selectedCapacity();
+    FormatList list =
+        hasList
+            ? FormatList.parse(task, unit.drive(), format, capacity.blockSize())
+            : FormatList.absent(
+                OptionBits.withoutList(model, /* immediate= */ false),
+                new Protection(protectionType, 0));
+    Set<Option> options = list.options().planOptions();
+    if (fast) {
+      if (list.options().asksForASweep()) {
+        throw new Sense(Condition.INVALID_FAST_FORMAT).inCdb(4);
+      }
+      options.remove(Option.CERTIFY);
+      options.add(Option.FAST);
     }
-    boolean hasList = Bytes.bit(cdb, 1, 4);
+    if (discardGrown) {
+      options.add(Option.DISCARD_GROWN);
+    }
+    if (list.securityInitialize()) {
+      options.add(Option.WIPE_RETIRED);
+    }
+    return begin(task, initiator, capacity, list, options);
+  }
+
+  /** A preset uses the whole medium, so FMTMAXLBA makes no difference. */
+  public int formatWithPreset(Task task, Initiator initiator) throws Sense, DriveException {
+    List<Integer> presets = model.numbers(Rule.PRESETS);
+    long preset = Bytes.u32(task.cdb(), 2);
+    if (preset >= presets.size() || unit.drive().maxBlocks(presets.get((int) preset)) == 0) {
+      throw Sense.badCdb(2).because(Rule.PRESETS);
+    }
+    int blockSize = presets.get((int) preset);
+    OptionBits bits = OptionBits.withoutList(model, Bytes.bit(task.cdb(), 1, 7));
+    Capacity capacity = new Capacity(blockSize, unit.drive().maxBlocks(blockSize));
+    return begin(
+        task, initiator, capacity, FormatList.absent(bits, Protection.NONE), bits.planOptions());
+  }
+
+  private int begin(
+      Task task, Initiator initiator, Capacity capacity, FormatList list, Set<Option> options)
+      throws DriveException {
+    Map<Integer, byte[]> pages =
+        list.options().savesPages() ? unit.modes().currentPages() : Map.of();
+    FormatPlan plan =
+        new FormatPlan(
+            capacity,
+            list.protection(),
+            list.pattern(),
+            list.defects(),
+            options,
+            pages,
+            list.bytes());
+    boolean immediate = list.options().immediate();
+    unit.beginFormat(plan, initiator, immediate ? null : task, list.bytes().remaining());
+    return immediate ? list.bytes().remaining() : Command.HELD;
+  }
+
+  /** The type that FMTPINFO selects, unless a list goes on to make type 3 of it. */
+  private int checkedProtectionType(byte[] cdb) throws Sense {
+    int fmtpinfo = Bytes.u8(cdb, 1) >> 6;
+    if (fmtpinfo == 1) {
+      throw Sense.badCdb(1, 7);
+    }
+    List<Integer> types = model.numbers(Rule.PROTECTION_TYPES);
+    boolean mayBeThree = fmtpinfo == 3 && Bytes.bit(cdb, 1, 4) && types.contains(3);
+    if (fmtpinfo != 0 && !types.contains(fmtpinfo - 1) && !mayBeThree) {
+      throw Sense.badCdb(1, 7).because(Rule.PROTECTION_TYPES);
+    }
+    return Math.max(0, fmtpinfo - 1);
+  }
+
+  private DefectFormat checkedListFormat(byte[] cdb, boolean hasList) throws Sense {
     DefectFormat format = DefectFormat.withCode(cdb[1] & 7);
     if (format == null || (!hasList && format.code != 0)) {
       throw Sense.badCdb(1, 2);
     }
-    if (hasList) {
-      return formatWithList(task, initiator, format);
+    if (hasList && !model.numbers(Rule.LIST_FORMATS).contains(format.code)) {
+      throw Sense.badCdb(1, 2).because(Rule.LIST_FORMATS);
     }
-    // SBC-4 ignores LONGLIST and CMPLST here.
-    Capacity capacity = unit.modes().selectedCapacity();
-    FormatPlan plan = new FormatPlan(capacity, ByteBuffer.allocate(0), List.of(), false);
-    unit.beginFormat(plan, initiator, task, 0);
-    return Command.HELD;
+    return format;
   }
 
-  private int formatWithList(Task task, Initiator initiator, DefectFormat format)
-      throws Sense, DriveException {
-    Capacity capacity = unit.modes().selectedCapacity();
-    int headerBytes = Bytes.bit(task.cdb(), 1, 5) ? 8 : 4; // LONGLIST
-    byte[] header = Transfers.parameters(task, headerBytes);
-    checkOptions(header);
-    int lengthAt = headerBytes / 2;
-    long defectBytes = Bytes.field(header, lengthAt, headerBytes - lengthAt);
-    if (defectBytes % format.bytes != 0 || defectBytes / format.bytes > MAX_DEFECTS) {
-      throw Sense.badParameter(lengthAt);
+  private boolean discardsGrown(byte[] cdb, boolean hasList) throws Sense {
+    boolean completeList = Bytes.bit(cdb, 1, 3); // CMPLST
+    String withoutList = model.text(Rule.CMPLST_WITHOUT_LIST);
+    if (completeList && !hasList && withoutList.equals("refused")) {
+      throw Sense.badCdb(1, 3).because(Rule.CMPLST_WITHOUT_LIST);
     }
-    boolean hasPattern = (header[1] & IP) != 0;
-    int patternAt = headerBytes + (hasPattern ? 4 : 0);
-    int patternBytes = hasPattern ? patternLength(task, headerBytes, capacity.blockSize()) : 0;
-    int defectsAt = patternAt + patternBytes;
-    byte[] list = Transfers.parameters(task, defectsAt + (int) defectBytes);
-    FormatPlan plan =
-        new FormatPlan(
-            capacity,
-            ByteBuffer.wrap(list, patternAt, patternBytes),
-            defects(list, defectsAt, format),
-            Bytes.bit(task.cdb(), 1, 3)); // CMPLST
-    boolean immediate = (header[1] & IMMED) != 0;
-    unit.beginFormat(plan, initiator, immediate ? null : task, list.length);
-    return immediate ? list.length : Command.HELD;
+    return completeList && (hasList || withoutList.equals("applied"));
   }
 
-  /**
-   * DCRT and STPF may take either value: the surface has no unlisted damage to find, and the lists
-   * are always readable. DPRY is refused, since primary defects are always slipped.
-   */
-  private static void checkOptions(byte[] header) throws Sense {
-    Sense.allowOnly(header, 0, 0x07);
-    if (header[0] != 0) {
-      throw Sense.badParameter(0, 2); // PROTECTION FIELD USAGE
+  /** FFMT 1 and 2 differ in what a read of unwritten blocks may do; both let it succeed. */
+  private boolean isFast(byte[] cdb) throws Sense {
+    String rule = model.text(Rule.FAST_FORMAT);
+    if (cdb[4] == 0 || rule.equals("ignored")) {
+      return false;
     }
-    int options = (header[1] & FOV) == 0 ? 0 : FOV | DCRT | STPF | IP;
-    Sense.allowOnly(header, 1, options | OBSOLETE_DSP | IMMED);
-    if (header.length == 8) {
-      Sense.allowOnly(header, 2, 0);
-      if (header[3] != 0) { // P_I_INFORMATION, PROTECTION INTERVAL EXPONENT
-        throw Sense.badParameter(3, (header[3] & 0xF0) != 0 ? 7 : 3);
-      }
+    if (rule.equals("refused")) {
+      throw Sense.badCdb(4, 1).because(Rule.FAST_FORMAT);
     }
-  }
-
-  private static int patternLength(Task task, int at, int blockSize) throws Sense {
-    byte[] list = Transfers.parameters(task, at + 4);
-    // Every format does what SI asks: it leaves no old data anywhere in the image.
-    Sense.allowOnly(list, at, SI);
-    int type = Bytes.u8(list, at + 1);
-    if (type != DEFAULT_PATTERN && type != REPEATED_PATTERN) {
-      throw Sense.badParameter(at + 1);
+    if (cdb[4] == 3) {
+      throw Sense.badCdb(4, 1);
     }
-    int length = Bytes.u16(list, at + 2);
-    if ((type == DEFAULT_PATTERN) != (length == 0) || length > blockSize) {
-      throw Sense.badParameter(at + 2);
-    }
-    return length;
-  }
-
-  private List<Spot> defects(byte[] list, int start, DefectFormat format) throws Sense {
-    DefectMap map = unit.drive().defects();
-    List<Spot> spots = new ArrayList<>();
-    for (int at = start; at < list.length; at += format.bytes) {
-      spots.addAll(format.parse(list, at, map, unit.drive().capacity().blocks()));
-      if (spots.size() > MAX_DEFECTS) {
-        throw Sense.badParameter(at);
-      }
-    }
-    return spots;
+    return true;
   }
 }

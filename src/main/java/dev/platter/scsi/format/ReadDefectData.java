@@ -1,7 +1,9 @@
 package dev.platter.scsi.format;
 
+import dev.platter.drive.DefectList;
 import dev.platter.drive.DefectMap;
 import dev.platter.drive.Drive;
+import dev.platter.drive.Rule;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Initiator;
@@ -37,9 +39,11 @@ public final class ReadDefectData {
     DefectMap map = drive.defects();
     List<DefectMap.Defect> defects = new ArrayList<>();
     if ((request & PRIMARY) != 0) {
+      requireReadable(DefectList.PRIMARY);
       defects.addAll(map.primary());
     }
     if ((request & GROWN) != 0) {
+      requireReadable(DefectList.GROWN);
       defects.addAll(map.grown());
     }
     DefectFormat format = nearestFormat(request & 7, defects);
@@ -68,13 +72,20 @@ public final class ReadDefectData {
     return moved;
   }
 
+  private void requireReadable(DefectList list) throws Sense {
+    if (drive.damage().isUnreadable(list)) {
+      throw new Sense(Condition.DEFECT_LIST_ERROR);
+    }
+  }
+
   /** A drive that cannot give the format asked for gives another, with a recovered error. */
-  private static DefectFormat nearestFormat(int code, List<DefectMap.Defect> defects) {
+  private DefectFormat nearestFormat(int code, List<DefectMap.Defect> defects) {
+    List<Integer> offered = drive.model().numbers(Rule.LIST_FORMATS);
     DefectFormat format = DefectFormat.withCode(code);
     if (format == DefectFormat.SHORT_BLOCK
         && defects.stream().anyMatch(defect -> defect.lba() > 0xFFFFFFFFL)) {
-      return DefectFormat.LONG_BLOCK;
+      format = DefectFormat.LONG_BLOCK;
     }
-    return format == null ? DefectFormat.PHYSICAL_SECTOR : format;
+    return format == null || !offered.contains(format.code) ? DefectFormat.PHYSICAL_SECTOR : format;
   }
 }

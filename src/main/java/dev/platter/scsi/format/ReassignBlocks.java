@@ -2,10 +2,12 @@ package dev.platter.scsi.format;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
+import dev.platter.drive.Rule;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Command;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Initiator;
+import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
@@ -13,25 +15,32 @@ import dev.platter.scsi.Transfers;
 /** REASSIGN BLOCKS. A bad list moves no block; a lack of spares stops at the first one not done. */
 public final class ReassignBlocks implements Command.Handler {
   private static final int HEADER_BYTES = 4;
-  private static final int MAX_BLOCKS = 65536;
 
+  private final LogicalUnit unit;
   private final Drive drive;
 
-  public ReassignBlocks(Drive drive) {
-    this.drive = drive;
+  public ReassignBlocks(LogicalUnit unit) {
+    this.unit = unit;
+    drive = unit.drive();
   }
 
   @Override
   public int execute(Task task, Initiator initiator) throws Sense, DriveException {
     int width = Bytes.bit(task.cdb(), 1, 1) ? 8 : 4; // LONGLBA
     int lengthAt = Bytes.bit(task.cdb(), 1, 0) ? 0 : 2; // LONGLIST
+    if (width == 8 && !drive.model().flag(Rule.REASSIGN_LONG_LBA)) {
+      throw Sense.badCdb(1, 1).because(Rule.REASSIGN_LONG_LBA);
+    }
     byte[] header = Transfers.parameters(task, HEADER_BYTES);
     for (int reserved = 0; reserved < lengthAt; reserved++) {
       Sense.allowOnly(header, reserved, 0);
     }
     long length = Bytes.field(header, lengthAt, HEADER_BYTES - lengthAt);
-    if (length % width != 0 || length / width > MAX_BLOCKS) {
+    if (length % width != 0) {
       throw Sense.badParameter(lengthAt).withCommandSpecific(-1);
+    }
+    if (length / width > drive.model().number(Rule.MAX_REASSIGN_BLOCKS)) {
+      throw Sense.badParameter(lengthAt).withCommandSpecific(-1).because(Rule.MAX_REASSIGN_BLOCKS);
     }
     byte[] list = Transfers.parameters(task, HEADER_BYTES + (int) length);
     long[] lbas = new long[(int) length / width];
@@ -42,11 +51,9 @@ public final class ReassignBlocks implements Command.Handler {
         throw new Sense(Condition.LBA_OUT_OF_RANGE).inParameters(at).withCommandSpecific(lbas[0]);
       }
     }
-    int done = drive.reassign(lbas);
+    int done = drive.surface().reassign(lbas);
     if (done < lbas.length) {
-      throw new Sense(Condition.NO_DEFECT_SPARE_LOCATION_AVAILABLE)
-          .withCommandSpecific(lbas[done])
-          .afterMoving(list.length);
+      throw new Sense(unit.noSpares()).withCommandSpecific(lbas[done]).afterMoving(list.length);
     }
     return list.length;
   }

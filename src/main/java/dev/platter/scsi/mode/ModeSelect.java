@@ -3,6 +3,7 @@ package dev.platter.scsi.mode;
 import dev.platter.drive.Capacity;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
+import dev.platter.drive.Rule;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Initiator;
@@ -83,11 +84,12 @@ public final class ModeSelect {
     }
     int blockSize = (int) Bytes.field(list, sizeAt, longLba ? 4 : 3);
     if (!drive.model().blockSizes().contains(blockSize) || drive.maxBlocks(blockSize) == 0) {
-      throw Sense.badParameter(sizeAt);
+      throw Sense.badParameter(sizeAt).because(Rule.BLOCK_SIZES);
     }
     long most = drive.maxBlocks(blockSize);
     // SBC-4: zero keeps the capacity, unless the block size changes; all ones is the most.
-    if (count == 0 && blockSize == drive.capacity().blockSize()) {
+    boolean zeroKeeps = drive.model().text(Rule.ZERO_BLOCK_COUNT).equals("keep");
+    if (count == 0 && zeroKeeps && blockSize == drive.capacity().blockSize()) {
       return drive.capacity();
     }
     if (count == 0 || count == (longLba ? -1 : 0xFFFFFFFFL)) {
@@ -116,7 +118,7 @@ public final class ModeSelect {
     requireBytes(list, at + current.length, lengthAt);
     byte[] values = Arrays.copyOfRange(list, at, at + current.length);
     values[0] = current[0];
-    byte[] changeable = page.changeable();
+    byte[] changeable = page.changeable(drive.model());
     for (int i = 2; i < values.length; i++) {
       int forbidden = (values[i] ^ current[i]) & ~changeable[i] & 0xFF;
       if (forbidden != 0) {

@@ -2,6 +2,7 @@ package dev.platter.scsi.mode;
 
 import dev.platter.drive.Capacity;
 import dev.platter.drive.Drive;
+import dev.platter.drive.Rule;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Initiator;
 import dev.platter.scsi.LogicalUnit;
@@ -45,13 +46,16 @@ public final class ModeSense {
   }
 
   private byte deviceByte() {
-    boolean locked = drive.isReadOnly() || modes.softwareWriteProtect();
-    return (byte) (DPOFUA | (locked ? WRITE_PROTECTED : 0));
+
+    return (byte) (DPOFUA | (modes.isWriteProtected() ? WRITE_PROTECTED : 0));
   }
 
   /** Always current values, whatever the page control says (SPC-5). Returns the length. */
   private int putBlockDescriptor(ByteBuffer reply, byte[] cdb) {
-    Capacity capacity = modes.selectedCapacity();
+    Capacity capacity =
+        drive.model().flag(Rule.SHOWS_PENDING_BLOCK_SIZE)
+            ? modes.selectedCapacity()
+            : drive.capacity();
     if (Bytes.bit(cdb, 1, 3)) { // DBD
       return 0;
     }
@@ -76,7 +80,7 @@ public final class ModeSense {
         byte[] values =
             switch (Bytes.u8(cdb, 2) >> 6) {
               case 0 -> modes.current(page);
-              case 1 -> page.changeable();
+              case 1 -> page.changeable(drive.model());
               case 2 -> page.defaults();
               default -> page.saved(drive);
             };

@@ -2,14 +2,17 @@ package dev.platter.scsi.mode;
 
 import dev.platter.drive.Capacity;
 import dev.platter.drive.Drive;
+import dev.platter.drive.Recovery;
 import dev.platter.scsi.Bytes;
+import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The current mode parameters, guarded by the logical unit's lock. */
-public final class ModeSettings {
+public final class ModeSettings implements Recovery {
   private final Drive drive;
   private final Map<ModePage, byte[]> pages = new EnumMap<>(ModePage.class);
   private @Nullable Capacity pendingCapacity;
@@ -24,6 +27,33 @@ public final class ModeSettings {
       pages.put(page, page.saved(drive));
     }
     forgetPendingCapacity();
+  }
+
+  @Override
+  public boolean reallocatesOnWrite() {
+    return Bytes.bit(current(ModePage.ERROR_RECOVERY), 2, 7);
+  }
+
+  @Override
+  public boolean reallocatesOnRead() {
+    return Bytes.bit(current(ModePage.ERROR_RECOVERY), 2, 6) && !isWriteProtected();
+  }
+
+  public boolean postsRecoveredErrors() {
+    return Bytes.bit(current(ModePage.ERROR_RECOVERY), 2, 2);
+  }
+
+  public boolean hostOwnsApplicationTag() {
+    return Bytes.bit(current(ModePage.CONTROL), 5, 7);
+  }
+
+  public Map<Integer, byte[]> currentPages() {
+    return Arrays.stream(ModePage.values())
+        .collect(Collectors.toMap(ModePage::code, this::current));
+  }
+
+  boolean isWriteProtected() {
+    return drive.isReadOnly() || softwareWriteProtect();
   }
 
   public boolean writeCacheEnabled() {

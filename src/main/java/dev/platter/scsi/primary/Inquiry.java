@@ -2,6 +2,7 @@ package dev.platter.scsi.primary;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.Model;
+import dev.platter.drive.Rule;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Command;
 import dev.platter.scsi.Condition;
@@ -13,6 +14,7 @@ import dev.platter.scsi.block.BlockCommands;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Consumer;
@@ -22,6 +24,7 @@ public final class Inquiry implements Command.Handler {
   private static final byte NO_DEVICE = 0x7F;
   private static final int STANDARD_BYTES = 96;
   private static final int BLOCK_PAGE_BYTES = 64;
+  private static final int PRESET_BYTES = 64;
   private static final short SAM_5 = 0x00A0;
   private static final short SPC_5 = 0x05C0;
   private static final short SBC_4 = 0x0600;
@@ -32,18 +35,23 @@ public final class Inquiry implements Command.Handler {
   public Inquiry(Drive drive) {
     this.drive = drive;
     pages.put(0x00, page -> pages.keySet().forEach(code -> page.put(code.byteValue())));
-    pages.put(0x80, page -> page.put(ascii(drive.serial(), 16)));
+    pages.put(0x80, page -> page.put(drive.serial().getBytes(StandardCharsets.US_ASCII)));
     pages.put(0x83, this::deviceIdentification);
-    pages.put(0x86, Inquiry::extendedInquiry);
+    pages.put(0x86, this::extendedInquiry);
     pages.put(0xB0, this::blockLimits);
     pages.put(0xB1, this::characteristics);
+    pages.put(0xB8, this::formatPresets);
+    pages
+        .keySet()
+        .removeIf(code -> code != 0 && !drive.model().numbers(Rule.VPD_PAGES).contains(code));
   }
 
   @Override
   public int execute(Task task, Initiator initiator) throws Sense {
     byte[] cdb = task.cdb();
     int code = Bytes.u8(cdb, 2);
-    ByteBuffer reply = ByteBuffer.allocate(256);
+    ByteBuffer reply =
+        ByteBuffer.allocate(256 + PRESET_BYTES * drive.model().numbers(Rule.PRESETS).size());
     if (Bytes.bit(cdb, 1, 0)) {
       if (task.lun() != 0) {
         throw new Sense(Condition.LOGICAL_UNIT_NOT_SUPPORTED);
@@ -64,25 +72,62 @@ public final class Inquiry implements Command.Handler {
 
   private void standardData(ByteBuffer reply) {
     Model model = drive.model();
-    reply.put(2, (byte) 7); // VERSION: SPC-5
+    int version = model.number(Rule.SCSI_VERSION);
+    reply.put(2, (byte) version);
+    reply.put(5, (byte) (model.numbers(Rule.PROTECTION_TYPES).isEmpty() ? 0 : 1)); // PROTECT
+
     reply.put(3, (byte) 0x12); // HISUP, response data format 2
     reply.put(4, (byte) (STANDARD_BYTES - 5));
     reply.put(7, (byte) 0x02); // CMDQUE
-    reply.position(8).put(ascii(model.vendor(), 8)).put(ascii(model.product(), 16));
-    reply.put(ascii(model.revision(), 4));
-    reply.position(58).putShort(SAM_5).putShort(SPC_5).putShort(SBC_4).position(STANDARD_BYTES);
+    reply
+        .position(8)
+        .put(ascii(model.text(Rule.VENDOR), 8))
+        .put(ascii(model.text(Rule.PRODUCT), 16));
+    reply.put(ascii(model.text(Rule.REVISION), 4));
+    if (version == 7) {
+      reply.position(58).putShort(SAM_5).putShort(SPC_5).putShort(SBC_4);
+    }
+    reply.position(STANDARD_BYTES);
   }
 
   private void deviceIdentification(ByteBuffer page) {
     // NAA 3 is locally assigned: Platter has no IEEE company identifier.
-    long naa = (3L << 60) | (HexFormat.fromHexDigitsToLong(drive.serial()) >>> 4);
+    long naa = (3L << 60) | (HexFormat.fromHexDigitsToLong(drive.identifier()) >>> 4);
     page.putInt(0x01030008).putLong(naa);
-    page.putInt(0x02010018).put(ascii(drive.model().vendor(), 8)).put(ascii(drive.serial(), 16));
+    page.putInt(0x02010018)
+        .put(ascii(drive.model().text(Rule.VENDOR), 8))
+        .put(ascii(drive.serial(), 16));
   }
 
-  private static void extendedInquiry(ByteBuffer page) {
+  private void formatPresets(ByteBuffer page) {
+    List<Integer> presets = drive.model().numbers(Rule.PRESETS);
+    for (int id = 0; id < presets.size(); id++) {
+      int start = page.position();
+      page.putInt(id).put((byte) 1); // SCHEMA TYPE: not zoned
+      page.putInt(start + 8, presets.get(id))
+          .putLong(start + 16, drive.maxBlocks(presets.get(id)) - 1);
+      page.position(start + PRESET_BYTES);
+    }
+  }
+
+  private void extendedInquiry(ByteBuffer page) {
+    int types =
+        drive.model().numbers(Rule.PROTECTION_TYPES).stream()
+            .distinct()
+            .mapToInt(type -> 1 << (type - 1))
+            .sum();
+    if (types != 0) {
+      // SPT names the set of types. Then GRD_CHK, APP_CHK and REF_CHK.
+      int spt = List.of(0, 2, 1, 4, 3, 5, 7).get(types - 1);
+      page.put(4, (byte) ((spt << 3) | 0x07));
+    }
+    if (drive.model().flag(Rule.PROTECTION_INTERVALS)) {
+      page.put(7, (byte) 0x10); // P_I_I_SUP
+    }
+    int uncorrectable = drive.model().flag(Rule.WRITE_UNCORRECTABLE) ? 0x0C : 0; // WU_SUP, CRD_SUP
+
     page.put(5, (byte) 0x01); // SIMPSUP
-    page.put(6, (byte) 0x01); // V_SUP
+    page.put(6, (byte) (uncorrectable | 0x01)); // V_SUP
     page.position(BLOCK_PAGE_BYTES);
   }
 
@@ -91,7 +136,7 @@ public final class Inquiry implements Command.Handler {
   }
 
   private void characteristics(ByteBuffer page) {
-    page.putShort((short) drive.model().rpm());
+    page.putShort((short) drive.model().number(Rule.RPM));
     page.put(8, (byte) 0x02).position(BLOCK_PAGE_BYTES); // FUAB
   }
 

@@ -1,6 +1,7 @@
 package dev.platter.scsi.primary;
 
 import dev.platter.drive.DriveException;
+import dev.platter.drive.Rule;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Initiator;
@@ -18,7 +19,18 @@ public final class UnitCommands {
     this.unit = unit;
   }
 
-  public int requestSense(Task task, Initiator initiator) {
+  public int testUnitReady(Task task, Initiator initiator) throws Sense {
+    Sense complaint = unit.readiness();
+    if (complaint != null) {
+      throw complaint;
+    }
+    return 0;
+  }
+
+  public int requestSense(Task task, Initiator initiator) throws Sense {
+    if (Bytes.bit(task.cdb(), 1, 0) && !unit.drive().model().flag(Rule.DESCRIPTOR_SENSE)) {
+      throw Sense.badCdb(1, 0).because(Rule.DESCRIPTOR_SENSE);
+    }
     Sense sense =
         task.lun() == 0 ? initiator.takeNews() : new Sense(Condition.LOGICAL_UNIT_NOT_SUPPORTED);
     if (sense == null) {
@@ -33,6 +45,10 @@ public final class UnitCommands {
   }
 
   public int reportLuns(Task task, Initiator initiator) throws Sense {
+    Sense busy = unit.isFormatting() ? unit.readiness() : null;
+    if (busy != null && !unit.drive().model().flag(Rule.REPORT_LUNS_WHILE_FORMATTING)) {
+      throw busy.because(Rule.REPORT_LUNS_WHILE_FORMATTING);
+    }
     int luns =
         switch (Bytes.u8(task.cdb(), 2)) {
           case 0x00, 0x02, 0x11 -> 1;

@@ -1,0 +1,68 @@
+package dev.platter.drive;
+
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+
+/** Writes what a drive holds, a lazy pattern included, to a plain raw file. */
+final class Export {
+  private static final int PIECE_BYTES = 1 << 20;
+
+  private Export() {}
+
+  static void write(Medium medium, DriveState state, Path out) throws IOException {
+    if (state.formatCorrupt()) {
+      throw new IOException("the drive is format-corrupt, so it holds no data; format it first");
+    }
+    try {
+      Files.createFile(out);
+    } catch (FileAlreadyExistsException e) {
+      throw new IOException(out + " already exists; remove it or choose another name", e);
+    } catch (FileSystemException e) {
+      throw new IOException("cannot create " + out + "; choose a folder that you can write to", e);
+    }
+    try (RandomAccessFile file = new RandomAccessFile(out.toFile(), "rw")) {
+      long bytes = state.capacity().bytes();
+      if (!state.lazyPattern().isEmpty() && bytes > Files.getFileStore(out).getUsableSpace()) {
+        throw new IOException("it needs " + bytes + " bytes");
+      }
+      file.setLength(bytes);
+      copy(medium, state, file);
+      file.getFD().sync();
+    } catch (IOException | DriveException e) {
+      Files.delete(out);
+      throw new IOException(
+          "cannot write %s (%s); make room or choose another place".formatted(out, e.getMessage()),
+          e);
+    }
+  }
+
+  private static void copy(Medium medium, DriveState state, RandomAccessFile file)
+      throws IOException, DriveException {
+    Capacity capacity = state.capacity();
+    HeapPayload piece = new HeapPayload(PIECE_BYTES);
+    byte[] zeros = new byte[PIECE_BYTES];
+    for (long lba = 0; ; ) {
+      if (state.lazyPattern().isEmpty()) {
+        lba =
+            Math.max(lba, medium.image.nextData(lba * capacity.blockSize()) / capacity.blockSize());
+      }
+      if (lba >= capacity.blocks()) {
+
+        return;
+      }
+      int blocks = (int) Math.min(PIECE_BYTES / capacity.blockSize(), capacity.blocks() - lba);
+      int length = blocks * capacity.blockSize();
+      medium.read(lba, blocks, piece, null);
+      if (!Arrays.equals(piece.bytes().array(), 0, length, zeros, 0, length)) {
+        file.seek(lba * capacity.blockSize());
+        file.write(piece.bytes().array(), 0, length);
+      }
+      lba += blocks;
+    }
+  }
+}

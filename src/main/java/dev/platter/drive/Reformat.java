@@ -1,0 +1,118 @@
+package dev.platter.drive;
+
+import dev.platter.drive.DriveException.Reason;
+import dev.platter.drive.FormatPlan.Option;
+import java.io.IOException;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.function.Consumer;
+
+/** What one format does to the state of a drive: before its sweep, and after it. */
+final class Reformat {
+  private static final int MAX_RECORDED_PARAMETERS = 255;
+
+  private final StateKeeper keeper;
+  private final Medium medium;
+  private final FormatPlan plan;
+  private final DefectMap map;
+
+  /** Lays out the new medium, or refuses the plan. It changes nothing. */
+  Reformat(StateKeeper keeper, Medium medium, FormatPlan plan) throws DriveException {
+    this.keeper = keeper;
+    this.medium = medium;
+    this.plan = plan;
+    if (lacksAList() && plan.has(Option.STOP_WITHOUT_A_LIST)) {
+      throw new DriveException(Reason.LIST_UNREADABLE, "a defect list is unreadable");
+    }
+    map = new DefectMap(keeper.model, keeper.state().edit(this::layOut));
+    boolean fits = map.isComplete();
+    boolean skipsPrimary = keeper.model.text(Rule.PRIMARY_IN_LIST).equals("ignored");
+    for (Spot spot : plan.defects()) {
+      fits = fits && ((skipsPrimary && map.isPrimary(spot)) || map.add(spot));
+    }
+    if (!fits || map.grown().size() > Blueprint.MAX_DEFECTS) {
+      throw new DriveException(Reason.NO_SPARES, "the defect list needs more spares than exist");
+    }
+  }
+
+  boolean lacksAList() {
+    return keeper.state().unreadableLists().stream().anyMatch(plan::needs);
+  }
+
+  /** How much of the image gets the pattern written to it. The rest becomes a hole. */
+  long patternBytes() {
+    return plan.writesZeros() || keeper.state().lazyFill() ? 0 : plan.capacity().bytes();
+  }
+
+  /** Secures the space, and records that the format has begun. */
+  void begin() throws DriveException {
+    try {
+      if (patternBytes() > 0) {
+        medium.image.reserve(patternBytes());
+      }
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+    keeper.update(next -> next.formatCorrupt = true);
+  }
+
+  /** Certifies the swept medium, and records the success once all of it is durable. */
+  void finish() throws DriveException, IOException {
+    int certified = plan.has(Option.CERTIFY) ? certify() : 0;
+    Remnants remnants = new Remnants(keeper);
+    // A sector that is back in use has been overwritten like any other.
+    remnants.wipe(spot -> plan.has(Option.WIPE_RETIRED) || !map.isRetired(spot));
+    List<Remnants.Entry> kept = remnants.write();
+    byte[] parameters = new byte[Math.min(plan.parameters().remaining(), MAX_RECORDED_PARAMETERS)];
+    plan.parameters().get(plan.parameters().position(), parameters);
+    FormatRecord record =
+        new FormatRecord(HexFormat.of().formatHex(parameters), certified, map.reassignments());
+    String lazyPattern = lazyPattern();
+    Consumer<DriveState.Draft> formatted =
+        next -> {
+          layOut(next);
+          next.grown = map.grownSpots();
+          next.unreadableLists.remove(DefectList.GROWN);
+          next.badBlocks.clear();
+          next.remnants = kept;
+          next.protection = plan.protection();
+          next.lazyPattern = lazyPattern;
+          next.savePages(plan.pagesToSave());
+          next.lastFormat = record;
+          next.poweredSeconds = 0;
+          next.formatCorrupt = false;
+        };
+    medium.reinitialize(keeper.state().edit(formatted));
+    keeper.save(formatted);
+  }
+
+  private String lazyPattern() {
+    boolean recorded = keeper.state().lazyFill() && !plan.writesZeros();
+    return recorded ? HexFormat.of().formatHex(plan.block()) : "";
+  }
+
+  private int certify() throws DriveException {
+    int found = 0;
+    for (long lba : map.flawedBlocks()) {
+      while (lba < plan.capacity().blocks() && map.flawUnder(lba) != null) {
+        if (!map.reassign(lba)) {
+          throw new DriveException(Reason.NO_SPARES, "certification ran out of spares");
+        }
+        found++;
+      }
+    }
+    return found;
+  }
+
+  private void layOut(DriveState.Draft next) {
+    next.capacity = plan.capacity();
+    next.primarySlipped = uses(DefectList.PRIMARY);
+    if (!uses(DefectList.GROWN)) {
+      next.grown = List.of();
+    }
+  }
+
+  private boolean uses(DefectList list) {
+    return plan.needs(list) && !keeper.state().unreadableLists().contains(list);
+  }
+}

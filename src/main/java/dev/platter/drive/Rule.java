@@ -1,0 +1,112 @@
+package dev.platter.drive;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.util.Locale;
+import java.util.function.Predicate;
+
+/** The keys of a model file, and the values that each takes. */
+public enum Rule {
+  NAME(text("[a-z0-9][a-z0-9.-]{0,63}", "lower-case letters, digits and hyphens")),
+  VENDOR(ascii(8)),
+  PRODUCT(ascii(16)),
+  REVISION(ascii(4)),
+  SERIAL_LENGTH(number(8, 16)),
+  SCSI_VERSION(number(3, 7)),
+  NATIVE_BYTES(number(1 << 16, Blueprint.MAX_BYTES)),
+  RPM(number(1025, 65534)),
+  HEADS(number(1, 255)),
+  ZONES(listOf(number(1 << 16, 1 << 24), 1)),
+  BLOCK_SIZES(listOf(number(256, 1 << 16), 1)),
+  COMMANDS(listOf(number(0, 255), 1)),
+  VPD_PAGES(listOf(number(0, 255), 0)),
+  DESCRIPTOR_SENSE(flag()),
+  WRITE_UNCORRECTABLE(flag()),
+  PRESETS(listOf(number(256, 1 << 16), 0)),
+  PROTECTION_TYPES(listOf(number(1, 3), 0)),
+  PROTECTION_INTERVALS(flag()),
+  HIGHEST_PROTECT_CODE(number(4, 5)),
+  LIST_FORMATS(listOf(number(0, 5), 1)),
+  LONG_LIST(flag()),
+  MAX_DEFECT_DESCRIPTORS(number(0, 65536)),
+  WHOLE_TRACK(oneOf("listed", "ignored")),
+  PRIMARY_IN_LIST(oneOf("listed", "ignored")),
+  CMPLST_WITHOUT_LIST(oneOf("ignored", "applied", "refused")),
+  FAST_FORMAT(oneOf("supported", "refused", "ignored")),
+  OPTIONS_WITHOUT_FOV(oneOf("refused", "ignored")),
+  DEFAULTS_WITHOUT_FOV(options()),
+  DEFAULTS_WITHOUT_LIST(options()),
+  LEGAL_OPTIONS(listOf(options(), 0)),
+  FORCED_OPTIONS(options()),
+  PATTERN_TYPES(listOf(number(0, 1), 0)),
+  PATTERN_LENGTHS(listOf(number(1, 1 << 16), 0)),
+  SECURITY_INITIALIZE(flag()),
+  REPORT_LUNS_WHILE_FORMATTING(flag()),
+  CORRUPT_IS_NOT_READY(flag()),
+  ZERO_BLOCK_COUNT(oneOf("keep", "maximum")),
+  SHOWS_PENDING_BLOCK_SIZE(flag()),
+  MAX_REASSIGN_BLOCKS(number(1, 65536)),
+  REASSIGN_LONG_LBA(flag()),
+  NO_SPARES_KEY(oneOf("hardware-error", "medium-error"));
+
+  @SuppressWarnings("ImmutableEnumChecker") // Its predicate has no state.
+  private final Values values;
+
+  private record Values(Predicate<JsonNode> test, String description) {}
+
+  Rule(Values values) {
+    this.values = values;
+  }
+
+  /** The spelling in a model file. */
+  public String key() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  boolean accepts(JsonNode value) {
+    return values.test().test(value);
+  }
+
+  String expectation() {
+    return values.description();
+  }
+
+  private static Values flag() {
+    return new Values(JsonNode::isBoolean, "true or false");
+  }
+
+  private static Values number(long least, long most) {
+    return new Values(
+        node ->
+            node.isIntegralNumber()
+                && node.canConvertToLong()
+                && node.longValue() >= least
+                && node.longValue() <= most,
+        "a number from " + least + " to " + most);
+  }
+
+  private static Values text(String pattern, String description) {
+    return new Values(node -> node.isTextual() && node.asText().matches(pattern), description);
+  }
+
+  private static Values ascii(int most) {
+    return text("[ -~]{1," + most + "}", "text of 1 to " + most + " ASCII characters");
+  }
+
+  private static Values oneOf(String... words) {
+    return text(String.join("|", words), "one of \"" + String.join("\", \"", words) + "\"");
+  }
+
+  private static Values options() {
+    return text("((DPRY|DCRT|STPF|DSP)( |$)){0,4}", "text made of DPRY, DCRT, STPF and DSP");
+  }
+
+  private static Values listOf(Values item, int least) {
+    return new Values(
+        node ->
+            node.isArray()
+                && node.size() >= least
+                && node.size() <= 256
+                && node.valueStream().allMatch(item.test()),
+        "a list of " + least + " to 256 items, each " + item.description());
+  }
+}

@@ -1,0 +1,109 @@
+package dev.platter.scsi.block;
+
+import dev.platter.drive.Drive;
+import dev.platter.drive.DriveException;
+import dev.platter.drive.HeapPayload;
+import dev.platter.drive.Rule;
+import dev.platter.scsi.Bytes;
+import dev.platter.scsi.Condition;
+import dev.platter.scsi.Initiator;
+import dev.platter.scsi.LogicalUnit;
+import dev.platter.scsi.Sense;
+import dev.platter.scsi.Task;
+import dev.platter.scsi.Transfers;
+import java.nio.ByteBuffer;
+import java.util.zip.CRC32;
+import java.util.zip.CRC32C;
+
+/** READ LONG and WRITE LONG. A long block is the data, its protection, and eight check bytes. */
+public final class LongCommands {
+  private static final int CHECK_BYTES = 8;
+
+  private final LogicalUnit unit;
+  private final Drive drive;
+
+  public LongCommands(LogicalUnit unit) {
+    this.unit = unit;
+    drive = unit.drive();
+  }
+
+  public int read(Task task, Initiator initiator) throws Sense, DriveException {
+    byte[] cdb = task.cdb();
+    long lba = checkedLba(cdb);
+    int length = checkedLength(cdb);
+    if (length == 0) {
+      return 0;
+    }
+    ByteBuffer block = ByteBuffer.allocate(length);
+    boolean correct = isTen(cdb) ? Bytes.bit(cdb, 1, 1) : Bytes.bit(cdb, 14, 0); // CORRCT
+    if (correct) {
+      drive.surface().read(lba, 1, new HeapPayload(block), tuplesIn(block), unit.modes());
+    }
+    boolean intact = drive.surface().readRaw(lba, new HeapPayload(block), tuplesIn(block));
+    long check = checkBytes(block.array());
+    block.position(length - CHECK_BYTES).putLong(intact ? check : ~check);
+    return Transfers.reply(task, block, length);
+  }
+
+  public int write(Task task, Initiator initiator) throws Sense, DriveException {
+    byte[] cdb = task.cdb();
+    long lba = checkedLba(cdb);
+    boolean markOnly = Bytes.bit(cdb, 1, 6); // WR_UNCOR
+    boolean correctionDisabled = Bytes.bit(cdb, 1, 7); // COR_DIS
+    if ((markOnly || correctionDisabled) && !drive.model().flag(Rule.WRITE_UNCORRECTABLE)) {
+      throw Sense.badCdb(1, correctionDisabled ? 7 : 6).because(Rule.WRITE_UNCORRECTABLE);
+    }
+    if (markOnly) {
+      drive.surface().spoil(lba, /* marked= */ true);
+      return 0;
+    }
+    int length = checkedLength(cdb);
+    if (length == 0) {
+      return 0;
+    }
+    Transfers.require(task.dataOut(), length);
+    byte[] bytes = Transfers.parameters(task, length);
+    ByteBuffer block = ByteBuffer.wrap(bytes);
+    drive.surface().write(lba, 1, new HeapPayload(block), tuplesIn(block), unit.modes());
+    drive.flush();
+    if (correctionDisabled || block.getLong(length - CHECK_BYTES) != checkBytes(bytes)) {
+      drive.surface().spoil(lba, correctionDisabled);
+    }
+    return length;
+  }
+
+  private HeapPayload tuplesIn(ByteBuffer block) {
+    return new HeapPayload(
+        block.slice(drive.capacity().blockSize(), drive.protection().bytesPerBlock()));
+  }
+
+  private long checkedLba(byte[] cdb) throws Sense {
+    long lba = CdbLayout.of(cdb).lba(cdb);
+    if (lba < 0 || lba >= drive.capacity().blocks()) {
+      throw new Sense(Condition.LBA_OUT_OF_RANGE).inCdb(2);
+    }
+    return lba;
+  }
+
+  private int checkedLength(byte[] cdb) throws Sense {
+    int at = isTen(cdb) ? 7 : 12;
+    int asked = Bytes.u16(cdb, at);
+    int actual = drive.capacity().blockSize() + drive.protection().bytesPerBlock() + CHECK_BYTES;
+    if (asked != 0 && asked != actual) {
+      throw Sense.badCdb(at).withIncorrectLength(asked - actual);
+    }
+    return asked;
+  }
+
+  private static boolean isTen(byte[] cdb) {
+    return CdbLayout.of(cdb) == CdbLayout.TEN;
+  }
+
+  private static long checkBytes(byte[] block) {
+    CRC32 first = new CRC32();
+    CRC32C second = new CRC32C();
+    first.update(block, 0, block.length - CHECK_BYTES);
+    second.update(block, 0, block.length - CHECK_BYTES);
+    return (first.getValue() << 32) | second.getValue();
+  }
+}

@@ -1,0 +1,133 @@
+package dev.platter.scsi.format;
+
+import dev.platter.drive.DefectMap;
+import dev.platter.drive.Drive;
+import dev.platter.drive.Model;
+import dev.platter.drive.Protection;
+import dev.platter.drive.Rule;
+import dev.platter.drive.Spot;
+import dev.platter.scsi.Bytes;
+import dev.platter.scsi.Sense;
+import dev.platter.scsi.Task;
+import dev.platter.scsi.Transfers;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The parameter list of FORMAT UNIT, checked against the model's rules. */
+record FormatList(
+    OptionBits options,
+    Protection protection,
+    ByteBuffer pattern,
+    boolean securityInitialize,
+    List<Spot> defects,
+    ByteBuffer bytes) {
+  private static final int MAX_SPOTS = 65536;
+  private static final int MIN_INTERVAL_BYTES = 32;
+  private static final int SI = 0x20;
+
+  /** What stands in for a list that was not sent. */
+  static FormatList absent(OptionBits options, Protection protection) {
+    ByteBuffer none = ByteBuffer.allocate(0);
+    return new FormatList(
+        options, protection, none, /* securityInitialize= */ false, List.of(), none);
+  }
+
+  static FormatList parse(Task task, Drive drive, DefectFormat format, int blockSize) throws Sense {
+    Model model = drive.model();
+    int headerBytes = Bytes.bit(task.cdb(), 1, 5) ? 8 : 4; // LONGLIST
+    byte[] header = Transfers.parameters(task, headerBytes);
+    Protection protection = protection(model, Bytes.u8(task.cdb(), 1) >> 6, header, blockSize);
+    OptionBits options = OptionBits.parse(model, header);
+    int lengthAt = headerBytes / 2;
+    long defectBytes = Bytes.field(header, lengthAt, headerBytes - lengthAt);
+    if (defectBytes % format.bytes != 0) {
+      throw Sense.badParameter(lengthAt);
+    }
+    if (defectBytes / format.bytes > model.number(Rule.MAX_DEFECT_DESCRIPTORS)) {
+      throw Sense.badParameter(lengthAt).because(Rule.MAX_DEFECT_DESCRIPTORS);
+    }
+    int patternAt = headerBytes + (options.hasPattern() ? 4 : 0);
+    byte[] start = Transfers.parameters(task, patternAt);
+    int patternBytes =
+        options.hasPattern() ? patternLength(model, start, headerBytes, blockSize) : 0;
+    int defectsAt = patternAt + patternBytes;
+    byte[] list = Transfers.parameters(task, defectsAt + (int) defectBytes);
+    return new FormatList(
+        options,
+        protection,
+        ByteBuffer.wrap(list, patternAt, patternBytes),
+        options.hasPattern() && (start[headerBytes] & SI) != 0,
+        defects(drive, list, defectsAt, format),
+        ByteBuffer.wrap(list));
+  }
+
+  private static Protection protection(Model model, int fmtpinfo, byte[] header, int blockSize)
+      throws Sense {
+    Sense.allowOnly(header, 0, 0x07);
+    int usage = header[0]; // PROTECTION FIELD USAGE
+    if (usage > (fmtpinfo == 3 ? 1 : 0)) {
+      throw Sense.badParameter(0, 2);
+    }
+    int type = fmtpinfo == 0 ? 0 : fmtpinfo - 1 + usage;
+    if (type != 0 && !model.numbers(Rule.PROTECTION_TYPES).contains(type)) {
+      throw Sense.badParameter(0, 2).because(Rule.PROTECTION_TYPES);
+    }
+    if (header.length == 4) {
+      return new Protection(type, 0);
+    }
+    Sense.allowOnly(header, 2, 0);
+    if ((header[3] & 0xF0) != 0) {
+      throw Sense.badParameter(3, 7); // P_I_INFORMATION
+    }
+    int exponent = header[3];
+    if (exponent != 0 && !model.flag(Rule.PROTECTION_INTERVALS)) {
+      throw Sense.badParameter(3, 3).because(Rule.PROTECTION_INTERVALS);
+    }
+    // An interval is a whole, even number of bytes, and only types 2 and 3 have more than one.
+    if (exponent != 0
+        && (type < 2
+            || blockSize % (2 << exponent) != 0
+            || blockSize >> exponent < MIN_INTERVAL_BYTES)) {
+      throw Sense.badParameter(3, 3);
+    }
+    return new Protection(type, exponent);
+  }
+
+  private static int patternLength(Model model, byte[] list, int at, int blockSize) throws Sense {
+    Sense.allowOnly(list, at, SI);
+    if (list[at] == SI && !model.flag(Rule.SECURITY_INITIALIZE)) {
+      throw Sense.badParameter(at, 5).because(Rule.SECURITY_INITIALIZE);
+    }
+    int type = Bytes.u8(list, at + 1);
+    if (!model.numbers(Rule.PATTERN_TYPES).contains(type)) {
+      throw Sense.badParameter(at + 1).because(Rule.PATTERN_TYPES);
+    }
+    int length = Bytes.u16(list, at + 2);
+    if ((type == 0) != (length == 0) || length > blockSize) {
+      throw Sense.badParameter(at + 2);
+    }
+    List<Integer> lengths = model.numbers(Rule.PATTERN_LENGTHS);
+    if (length != 0 && !lengths.isEmpty() && !lengths.contains(length)) {
+      throw Sense.badParameter(at + 2).because(Rule.PATTERN_LENGTHS);
+    }
+    return length;
+  }
+
+  private static List<Spot> defects(Drive drive, byte[] list, int start, DefectFormat format)
+      throws Sense {
+    DefectMap map = drive.defects();
+    boolean ignoresTracks = drive.model().text(Rule.WHOLE_TRACK).equals("ignored");
+    List<Spot> spots = new ArrayList<>();
+    for (int at = start; at < list.length; at += format.bytes) {
+      List<Spot> named = format.parse(list, at, map, drive.capacity().blocks());
+      if (!(ignoresTracks && format.namesATrack(list, at))) {
+        spots.addAll(named);
+      }
+      if (spots.size() > MAX_SPOTS) {
+        throw Sense.badParameter(at);
+      }
+    }
+    return spots;
+  }
+}

@@ -1,0 +1,39 @@
+package dev.platter.drive;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
+import net.jqwik.api.constraints.LongRange;
+
+class GeometryTest {
+  private static final List<Model> MODELS = Models.BUILT_IN.stream().map(Models::load).toList();
+
+  @Property(tries = 500, seed = "3")
+  void theNextSectorIsTheNextOnTheTrackOrElseTheFirstOfTheNextTrack(
+      @ForAll @IntRange(max = 4) int modelIndex,
+      @ForAll @IntRange(max = 6) int sizeIndex,
+      @ForAll @LongRange(min = 1 << 20, max = 1L << 42) long bytes,
+      @ForAll long place) {
+    Model model = MODELS.get(modelIndex);
+    int blockSize = model.blockSizes().get(sizeIndex % model.blockSizes().size());
+    Geometry geometry = Geometry.of(model, bytes, 0, blockSize);
+    long sector = Math.floorMod(place, bytes / blockSize);
+    Spot spot = geometry.spotOf(sector);
+    assertThat(geometry.sectorAt(spot)).isEqualTo(sector);
+    assertThat(spot.cylinder()).isLessThan(geometry.userCylinders());
+
+    int rest = (geometry.trackBytes(spot.cylinder()) - spot.bytesFromIndex()) / blockSize;
+    assertThat(geometry.spotOf(sector + rest - 1))
+        .isEqualTo(
+            new Spot(spot.cylinder(), spot.head(), spot.bytesFromIndex() + (rest - 1) * blockSize));
+    boolean lastHead = spot.head() == geometry.heads() - 1;
+    assertThat(geometry.spotOf(sector + rest))
+        .isEqualTo(
+            lastHead
+                ? new Spot(spot.cylinder() + 1, 0, 0)
+                : new Spot(spot.cylinder(), spot.head() + 1, 0));
+  }
+}
