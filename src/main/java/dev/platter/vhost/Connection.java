@@ -88,7 +88,7 @@ final class Connection implements AutoCloseable {
       throw new ProtocolException(
           "packed rings are not supported; remove packed=on from QEMU's -device option");
     }
-    device.checkFeatures(negotiated);
+
     features = negotiated;
   }
 

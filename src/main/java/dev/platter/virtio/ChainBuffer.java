@@ -5,11 +5,24 @@ import dev.platter.vhost.ChainBytes;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 
-/** The data that follows a command's request or response header, in place in guest memory. */
-record ChainBuffer(ChainBytes bytes, int headerBytes) implements DataBuffer {
+/** A stretch of a chain's bytes, in place in guest memory. It is placed anew for each command. */
+final class ChainBuffer implements DataBuffer {
+  private final ChainBytes bytes;
+  private int start;
+  private int size;
+
+  ChainBuffer(ChainBytes bytes) {
+    this.bytes = bytes;
+  }
+
+  void place(int start, int size) {
+    this.start = start;
+    this.size = size;
+  }
+
   @Override
   public int length() {
-    return Math.max(0, bytes.length() - headerBytes);
+    return size;
   }
 
   @Override
@@ -23,6 +36,6 @@ record ChainBuffer(ChainBytes bytes, int headerBytes) implements DataBuffer {
   }
 
   private int locate(int offset, int length) {
-    return headerBytes + Objects.checkFromIndexSize(offset, length, length());
+    return start + Objects.checkFromIndexSize(offset, length, length());
   }
 }

@@ -7,6 +7,7 @@ import dev.platter.vhost.Chain;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One command in virtio-scsi's wire format, reused from one chain to the next.
@@ -15,12 +16,18 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * readable: lun[8], u64 tag, attribute, priority, crn, cdb[32]; data-out
  * writable: u32 sense length, u32 residual, u16 qualifier, status, response, sense[96]; data-in
  * </pre>
+ *
+ * With T10_PI, two u32 lengths come before the CDB, as Linux has it and unlike the specification,
+ * and that much protection information precedes the data in each direction.
  */
 final class Request implements Task {
   private static final int LUN = 0;
   private static final int TAG = 8;
-  private static final int CDB = 19;
+  private static final int PROTECTION_OUT = 19;
+  private static final int PROTECTION_IN = 23;
+  private static final int CDB_BYTES = 32;
   private static final int REQUEST_BYTES = 51;
+  private static final int PROTECTED_REQUEST_BYTES = 59;
   private static final int SENSE_LENGTH = 0;
   private static final int RESIDUAL = 4;
   private static final int STATUS = 10;
@@ -31,21 +38,29 @@ final class Request implements Task {
 
   private final RequestQueue owner;
   private final Chain chain;
-  private final DataBuffer dataOut;
-  private final DataBuffer dataIn;
-  private final byte[] cdb = new byte[REQUEST_BYTES - CDB];
+  private final boolean carriesProtection;
+  private final int requestBytes;
+  private final ChainBuffer dataOut;
+  private final ChainBuffer dataIn;
+  private final ChainBuffer protectionOut;
+  private final ChainBuffer protectionIn;
+  private final byte[] cdb = new byte[CDB_BYTES];
   private final ByteBuffer header =
-      ByteBuffer.allocate(REQUEST_BYTES).order(ByteOrder.LITTLE_ENDIAN);
+      ByteBuffer.allocate(PROTECTED_REQUEST_BYTES).order(ByteOrder.LITTLE_ENDIAN);
   private final ByteBuffer reply =
       ByteBuffer.allocate(RESPONSE_BYTES).order(ByteOrder.LITTLE_ENDIAN);
   private final AtomicBoolean ended = new AtomicBoolean();
   private int transferred;
 
-  Request(RequestQueue owner, Chain chain) {
+  Request(RequestQueue owner, Chain chain, boolean carriesProtection) {
     this.owner = owner;
     this.chain = chain;
-    dataOut = new ChainBuffer(chain.readable(), REQUEST_BYTES);
-    dataIn = new ChainBuffer(chain.writable(), RESPONSE_BYTES);
+    this.carriesProtection = carriesProtection;
+    requestBytes = carriesProtection ? PROTECTED_REQUEST_BYTES : REQUEST_BYTES;
+    dataOut = new ChainBuffer(chain.readable());
+    dataIn = new ChainBuffer(chain.writable());
+    protectionOut = new ChainBuffer(chain.readable());
+    protectionIn = new ChainBuffer(chain.writable());
   }
 
   Chain chain() {
@@ -55,18 +70,21 @@ final class Request implements Task {
   /** Hands the chain that was just popped to its target, or refuses it. */
   void submit(Targets targets) {
     ended.setRelease(false);
+    placeBuffers(0, 0);
     if (chain.isMalformed()) {
       refuse(ResponseCode.FAILURE);
-    } else if (chain.readable().length() < REQUEST_BYTES
+    } else if (chain.readable().length() < requestBytes
         || chain.writable().length() < RESPONSE_BYTES) {
       owner.complain("its headers are too short");
+      refuse(ResponseCode.FAILURE);
+    } else if (!readHeader()) {
+      owner.complain("its protection information is longer than its buffers");
       refuse(ResponseCode.FAILURE);
     } else if (dataOut.length() > 0 && dataIn.length() > 0) {
       owner.complain("it has data in both directions");
       refuse(ResponseCode.FAILURE);
     } else {
-      chain.readable().get(0, header, 0, REQUEST_BYTES);
-      header.get(CDB, cdb);
+
       Nexus nexus = targets.find(header, LUN);
       if (nexus == null) {
         refuse(ResponseCode.BAD_TARGET);
@@ -74,6 +92,40 @@ final class Request implements Task {
         nexus.submit(this);
       }
     }
+  }
+
+  private boolean readHeader() {
+    chain.readable().get(0, header, 0, requestBytes);
+    header.get(requestBytes - CDB_BYTES, cdb);
+    if (!carriesProtection) {
+      return true;
+    }
+    int out = header.getInt(PROTECTION_OUT);
+    int in = header.getInt(PROTECTION_IN);
+    if (out < 0 || out > dataOut.length() || in < 0 || in > dataIn.length()) {
+      return false;
+    }
+    placeBuffers(out, in);
+    return true;
+  }
+
+  private void placeBuffers(int protectionOutBytes, int protectionInBytes) {
+    int out = requestBytes + protectionOutBytes;
+    int in = RESPONSE_BYTES + protectionInBytes;
+    protectionOut.place(requestBytes, protectionOutBytes);
+    protectionIn.place(RESPONSE_BYTES, protectionInBytes);
+    dataOut.place(out, Math.max(0, chain.readable().length() - out));
+    dataIn.place(in, Math.max(0, chain.writable().length() - in));
+  }
+
+  @Override
+  public @Nullable DataBuffer protectionOut() {
+    return carriesProtection ? protectionOut : null;
+  }
+
+  @Override
+  public @Nullable DataBuffer protectionIn() {
+    return carriesProtection ? protectionIn : null;
   }
 
   @Override
@@ -138,6 +190,6 @@ final class Request implements Task {
   int writeReply() {
     int room = Math.min(chain.writable().length(), RESPONSE_BYTES);
     chain.writable().put(0, reply, 0, Math.min(room, SENSE + reply.getInt(SENSE_LENGTH)));
-    return room + Math.min(transferred, dataIn.length());
+    return room + protectionIn.length() + Math.min(transferred, dataIn.length());
   }
 }

@@ -54,7 +54,7 @@ final class RequestQueue implements QueueHandler {
 
   private boolean submitNext() {
     if (idle.isEmpty()) {
-      idle.push(new Request(this, new Chain(queue)));
+      idle.push(new Request(this, new Chain(queue), (queue.features() & VirtioScsi.T10_PI) != 0));
     }
     if (!queue.pop(idle.element().chain())) {
       return false;

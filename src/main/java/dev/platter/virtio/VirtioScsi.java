@@ -4,7 +4,6 @@ import dev.platter.scsi.Nexus;
 import dev.platter.vhost.Device;
 import dev.platter.vhost.QueueHandler;
 import dev.platter.vhost.Virtqueue;
-import java.net.ProtocolException;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArraySet;
@@ -13,7 +12,7 @@ import java.util.concurrent.CopyOnWriteArraySet;
 public final class VirtioScsi implements Device {
   static final long CHANGE = 1L << 2;
   private static final long HOTPLUG = 1L << 1;
-  private static final long T10_PI = 1L << 3;
+  static final long T10_PI = 1L << 3;
   private static final int CONTROL_QUEUE = 0;
   private static final int EVENT_QUEUE = 1;
 
@@ -33,15 +32,7 @@ public final class VirtioScsi implements Device {
   /** Linux posts event buffers only if it has HOTPLUG, even for the events of CHANGE. */
   @Override
   public long features() {
-    return HOTPLUG | CHANGE;
-  }
-
-  @Override
-  public void checkFeatures(long negotiated) throws ProtocolException {
-    if ((negotiated & T10_PI) != 0) {
-      throw new ProtocolException(
-          "protection information is not supported; remove t10_pi=on from QEMU's -device option");
-    }
+    return HOTPLUG | CHANGE | T10_PI;
   }
 
   @Override

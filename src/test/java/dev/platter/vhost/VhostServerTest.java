@@ -70,7 +70,7 @@ class VhostServerTest {
 
   @Test
   void offersWhatQemuNeeds() throws IOException {
-    assertThat(frontEnd.get(1)).isEqualTo(0x1_7000_0006L);
+    assertThat(frontEnd.get(1)).isEqualTo(0x1_7000_000EL);
     assertThat(frontEnd.get(15)).isEqualTo(0x2009);
     assertThat(frontEnd.get(17)).isGreaterThanOrEqualTo(254);
   }
@@ -144,7 +144,6 @@ class VhostServerTest {
     "63000000 01000000 00000000, message 99 is not supported",
     "02000000 01000000 04000000 00000000, too short",
     "02000000 01000000 08000000 00000000 04000000, remove packed=on",
-    "02000000 01000000 08000000 08000000 00000000, remove t10_pi=on",
     "05000000 01000000 08000000 00000000 00000000, share=on",
     "05000000 01000000 08000000 01000000 00000000, one file descriptor for each region",
     "08000000 01000000 08000000 00010000 80000000, no ring 256",
