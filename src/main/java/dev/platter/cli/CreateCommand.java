@@ -3,10 +3,12 @@ package dev.platter.cli;
 import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveSummary;
+import dev.platter.drive.Models;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
@@ -14,6 +16,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
+import picocli.CommandLine.TypeConversionException;
 
 /** {@code platter create}. */
 @Command(name = "create", description = "Make a new drive. Never overwrites.")
@@ -28,14 +31,13 @@ final class CreateCommand implements Callable<Integer> {
   @Option(
       names = "--size",
       paramLabel = "SIZE",
-      defaultValue = "1G",
-      converter = Sizes.class,
-      description = "The capacity: 1G and 1GiB are binary, 1GB is decimal (default: 1G).")
-  long bytes;
+      description =
+          "The capacity: 1G and 1GiB are binary, 1GB is decimal, native is the real drive's (default: 1G).")
+  String size = "1G";
 
   @Option(
       names = "--model",
-      paramLabel = "NAME",
+      paramLabel = "NAME|FILE",
       description = "The drive model (default: ${DEFAULT-VALUE}).")
   String model = Blueprint.DEFAULT_MODEL;
 
@@ -63,11 +65,29 @@ final class CreateCommand implements Callable<Integer> {
       description = "Decides the serial number and the primary defects (default: random).")
   long seed = ThreadLocalRandom.current().nextLong();
 
+  @Option(
+      names = "--protection",
+      paramLabel = "TYPE",
+      description = "The type of protection information, 0 to 3 (default: 0, none).")
+  int protection;
+
+  @Option(
+      names = "--lazy-fill",
+      negatable = true,
+      description =
+          "Record a format's pattern instead of writing it (default: with --size native).")
+  @Nullable Boolean lazyFill;
+
   @Override
   public Integer call() throws IOException {
     try {
-      Drive.create(image, new Blueprint(model, bytes, blockSize, primaryDefects, spares, seed));
-    } catch (IllegalArgumentException e) {
+      boolean isNative = size.equalsIgnoreCase("native");
+      long bytes = isNative ? Models.load(model).nativeBytes() : new Sizes().convert(size);
+      boolean lazy = lazyFill == null ? isNative : lazyFill;
+      Drive.create(
+          image,
+          new Blueprint(model, bytes, blockSize, primaryDefects, spares, seed, protection, lazy));
+    } catch (IllegalArgumentException | TypeConversionException e) {
       throw new ParameterException(spec.commandLine(), e.getMessage(), e);
     }
     String capacity = InfoCommand.capacity(DriveSummary.of(image));

@@ -50,9 +50,21 @@ final class InfoCommand implements Callable<Integer> {
       out.println("Full capacity:   " + drive.maxBlocks() + " blocks");
     }
     out.println("Format:          " + format(drive));
+    out.println(
+        "Protection:      "
+            + (drive.protectionType() == 0 ? "none" : "type " + drive.protectionType()));
+    if (drive.lazyFill()) {
+      out.println(
+          "Lazy fill:       "
+              + (drive.patternPending()
+                  ? "the image file lacks the pattern; platter export writes it"
+                  : "on"));
+    }
     out.println("Primary defects: " + drive.primaryDefects());
     out.println("Grown defects:   " + drive.grownDefects());
     out.println("Spares left:     " + drive.sparesLeft());
+    out.println("Surface flaws:   " + drive.flaws());
+    out.println("Retired sectors: " + drive.retiredSectorsWithData() + " hold old data");
     out.println("Being served:    " + (drive.served() ? "yes" : "no"));
   }
 

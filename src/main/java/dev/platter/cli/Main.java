@@ -14,7 +14,15 @@ import picocli.CommandLine.ScopeType;
 @Command(
     name = "platter",
     description = "A virtual hard disk for QEMU that formats like a real one.",
-    subcommands = {CreateCommand.class, ServeCommand.class, InfoCommand.class, RunCommand.class},
+    subcommands = {
+      CreateCommand.class,
+      ServeCommand.class,
+      InfoCommand.class,
+      RunCommand.class,
+      ModelsCommand.class,
+      DefectCommand.class,
+      ExportCommand.class
+    },
     synopsisSubcommandLabel = "COMMAND",
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class,
@@ -33,6 +41,7 @@ public final class Main {
     return new CommandLine(new Main())
         // An argument such as @file belongs to the guest's command or names an image.
         .setExpandAtFiles(false)
+        .setCaseInsensitiveEnumValuesAllowed(true)
         .setParameterExceptionHandler((e, args) -> reportUsage(e))
         .setExecutionExceptionHandler((e, command, parsed) -> reportFailure(e, command));
   }

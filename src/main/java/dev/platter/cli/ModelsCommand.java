@@ -1,0 +1,50 @@
+package dev.platter.cli;
+
+import dev.platter.drive.Model;
+import dev.platter.drive.Models;
+import dev.platter.drive.Rule;
+import java.io.PrintWriter;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code platter models}. */
+@Command(name = "models", description = "List the drive models, or print one's file.")
+final class ModelsCommand implements Callable<Integer> {
+  @Spec CommandSpec spec;
+
+  @Parameters(
+      paramLabel = "NAME",
+      arity = "0..1",
+      description = "The model to print, as a start for your own. A file is checked first.")
+  @Nullable String name;
+
+  @Override
+  public Integer call() {
+    PrintWriter out = spec.commandLine().getOut();
+    if (name == null) {
+      for (String each : Models.BUILT_IN) {
+        Model model = Models.load(each);
+        out.printf(
+            "%-20s%-9s%-18s%s%n",
+            each,
+            model.text(Rule.VENDOR),
+            model.text(Rule.PRODUCT),
+            Sizes.format(model.nativeBytes()));
+      }
+      return ExitCode.OK;
+    }
+    try {
+      out.print(Models.load(name).source());
+    } catch (IllegalArgumentException e) {
+      throw new ParameterException(spec.commandLine(), e.getMessage(), e);
+    }
+    out.flush();
+    return ExitCode.OK;
+  }
+}

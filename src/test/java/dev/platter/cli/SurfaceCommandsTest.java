@@ -1,0 +1,81 @@
+package dev.platter.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** {@code defect}, {@code models} and {@code export}. */
+class SurfaceCommandsTest {
+  @TempDir Path folder;
+  private String image;
+
+  @BeforeEach
+  void create() {
+    image = folder.resolve("disk.img").toString();
+    platter(0, "create", image, "--size", "1M", "--primary-defects", "0");
+  }
+
+  @Test
+  void flawsAreAddedListedAndCleared() throws IOException {
+    Path list =
+        Files.writeString(folder.resolve("bad.txt"), "\uFEFF7\r\n\r\n# note\r\n0x10-17\r\n");
+    platter(0, "defect", "add", image, "--from", list.toString());
+    platter(0, "defect", "add", image, "7", "--kind", "weak", "--list", "grown");
+    platter(0, "defect", "clear", image, "16");
+    assertThat(platter(0, "defect", "list", image).replaceAll(" +", " ").lines().skip(1))
+        .containsExactly(
+            "unreadable 17 0 0 8704", "weak 7 0 0 3584", "The drive cannot read its grown list.");
+    platter(0, "defect", "clear", image);
+    assertThat(platter(0, "defect", "list", image)).hasLineCount(1);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "2048, use 0 to 2047",
+    "9-3, backwards",
+    "1e3, is not a block",
+    "0-99999999999, name fewer"
+  })
+  void aBadBlockIsRefusedAndNothingChanges(String block, String message) {
+    assertThat(platter(2, "defect", "add", image, "1", block)).contains(message).hasLineCount(1);
+    assertThat(platter(0, "defect", "list", image)).hasLineCount(1);
+  }
+
+  @Test
+  void aPrintedModelIsAStartForOnesOwn() throws IOException {
+    assertThat(platter(0, "models")).hasLineCount(5);
+    String text = platter(0, "models", "quantum-atlas-10k2").replace("\"QUANTUM\"", "\"MINE\"");
+    Path file = Files.writeString(folder.resolve("mine.toml"), text);
+    String mine = folder.resolve("mine.img").toString();
+    platter(0, "create", mine, "--model", file.toString(), "--size", "native");
+    Files.delete(file);
+    assertThat(platter(0, "info", mine)).contains("MINE ATLAS10K2", "35860910 blocks", "Lazy fill");
+  }
+
+  @Test
+  void exportCopiesTheDataAndNeverOverwrites() throws IOException {
+    Files.writeString(Path.of(image), "data", StandardOpenOption.WRITE);
+    Path out = folder.resolve("out.img");
+    platter(0, "export", image, out.toString());
+    assertThat(out).hasSameBinaryContentAs(Path.of(image));
+    assertThat(platter(1, "export", image, out.toString())).contains("already exists");
+  }
+
+  private static String platter(int status, String... args) {
+    StringWriter output = new StringWriter();
+    PrintWriter writer = new PrintWriter(output);
+    int actual = Main.execute(Main.commandLine().setOut(writer).setErr(writer), args);
+    assertThat(actual).as(output.toString()).isEqualTo(status);
+    return output.toString();
+  }
+}
