@@ -1,0 +1,80 @@
+package dev.platter.guest;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.BufferedReader;
+import java.net.UnixDomainSocketAddress;
+import java.nio.channels.Channels;
+import java.nio.channels.SocketChannel;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.FutureTask;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+/** A large guest that is paused and rebooted while its drive works. */
+@Timeout(300)
+class VmLifeIT {
+  @TempDir Path folder;
+
+  @Test
+  void aLargeGuestSurvivesPausesAndAReboot() throws Exception {
+    Workbench bench = new Workbench(folder);
+    bench.platter("create", "disk.img", "--size", "128M");
+    Path monitor = folder.resolve("qmp.sock");
+    String script =
+        """
+        if [ "$(head -c 2 /dev/sda | tr -d '\\0')" != 1: ]; then
+          echo working
+          sg_format --format --quick --wait /dev/sg0 >&2 || exit
+          seq -s: 200000 >/tmp/piece
+          for i in $(seq 32); do head -c 1048576 /tmp/piece; done >/tmp/data
+          echo 32767 >/sys/block/sda/queue/max_sectors_kb
+          dd if=/tmp/data of=/dev/sda bs=32M oflag=direct status=none
+          dd if=/dev/sda bs=32M count=1 iflag=direct status=none | cmp - /tmp/data && echo same
+          sleep 1
+          reboot -f
+        fi
+        echo rebooted
+        """;
+    List<String> options =
+        List.of(
+            "--memory",
+            "5G",
+            "--cpus",
+            "2",
+            "--qemu-arg",
+            "-action",
+            "--qemu-arg",
+            "reboot=reset",
+            "--qemu-arg",
+            "-qmp",
+            "--qemu-arg",
+            "unix:" + monitor + ",server=on,wait=off");
+    FutureTask<Workbench.Output> guest =
+        new FutureTask<>(() -> bench.guest(List.of("disk.img"), options, script));
+    new Thread(guest).start();
+    while (!guest.isDone() && !Files.readString(folder.resolve("out.txt")).contains("working")) {
+      Thread.sleep(20);
+    }
+    try (SocketChannel qmp = SocketChannel.open(UnixDomainSocketAddress.of(monitor));
+        BufferedReader replies =
+            new BufferedReader(Channels.newReader(qmp, StandardCharsets.UTF_8))) {
+      for (String command :
+          List.of("qmp_capabilities", "stop", "cont", "stop", "cont", "stop", "cont")) {
+        qmp.write(StandardCharsets.UTF_8.encode("{\"execute\":\"" + command + "\"}"));
+        assertThat(
+                replies
+                    .lines()
+                    .filter(line -> line.startsWith("{\"return\"") || line.startsWith("{\"error\""))
+                    .findFirst())
+            .contains("{\"return\": {}}");
+        Thread.sleep(100);
+      }
+    }
+    assertThat(guest.get().out().lines()).containsExactly("working", "same", "rebooted");
+  }
+}
