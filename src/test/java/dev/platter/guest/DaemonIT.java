@@ -8,7 +8,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -27,34 +26,25 @@ class DaemonIT {
     bench.platter("create", "b.img", "--size", "1M");
     Files.writeString(
         folder.resolve("c.img"), "QFI\373" + " ".repeat(600), StandardCharsets.ISO_8859_1);
-    Process daemon = start("serve", "a.img", "--socket-path", "s");
-    try {
-      while (!Files.exists(folder.resolve("s"))) {
-        assertThat(daemon.waitFor(20, TimeUnit.MILLISECONDS)).isFalse();
-      }
+    Workbench.Daemon daemon = bench.serve("a.img");
+    try (daemon) {
       assertThat(failure("create", "a.img")).contains("already exists");
       assertThat(failure("serve", "none.img", "--socket-path", "t")).contains("platter create");
       assertThat(failure("serve", "a.img", "--socket-path", "t")).contains("locked");
       assertThat(failure("serve", "c.img", "--socket-path", "t")).contains("qcow2", "qemu-img");
-      assertThat(failure("serve", "b.img", "--socket-path", "s")).contains("in use");
-    } finally {
-      daemon.toHandle().destroy();
+      assertThat(failure("serve", "b.img", "--socket-path", Workbench.SOCKET)).contains("in use");
     }
-    assertThat(daemon.waitFor()).isZero();
-    assertThat(output(daemon)).contains("-device vhost-user-scsi-pci");
-    assertThat(folder.resolve("s")).doesNotExist();
+    assertThat(daemon.process().exitValue()).isZero();
+    assertThat(folder.resolve("daemon.log")).content().contains("-device vhost-user-scsi-pci");
+    assertThat(folder.resolve(Workbench.SOCKET)).doesNotExist();
   }
 
   private String failure(String... args) throws IOException, InterruptedException {
     Process process = start(args);
-    String message = output(process);
+    String message = new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
     assertThat(process.waitFor()).isEqualTo(1);
     assertThat(message).hasLineCount(1);
     return message;
-  }
-
-  private static String output(Process process) throws IOException {
-    return new String(process.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
   }
 
   private Process start(String... args) throws IOException {

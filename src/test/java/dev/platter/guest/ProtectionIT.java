@@ -30,16 +30,12 @@ class ProtectionIT {
         """;
     String each = tools + "for disk in /dev/sda /dev/sdb /dev/sdc; do %s; done";
 
-    assertThat(
-            bench
-                .guest(IMAGES, List.of(), each.formatted("put $disk 1; get $disk 1"))
-                .out()
-                .lines())
+    assertThat(guest(bench, List.of(), each.formatted("put $disk 1; get $disk 1")).out().lines())
         .containsExactly("same", "same", "same");
     String withPi =
         each.formatted("put $disk 2; get $disk 1; get $disk 2")
             + "; dmesg | grep -c 'Enabling DIF'";
-    assertThat(bench.guest(IMAGES, T10_PI, withPi).out().lines())
+    assertThat(guest(bench, T10_PI, withPi).out().lines())
         .containsExactly("same", "same", "same", "same", "same", "same", "3");
 
     for (String image : IMAGES) {
@@ -51,7 +47,15 @@ class ProtectionIT {
     String reads =
         each.formatted(
             "get $disk 1; dd if=$disk of=/dev/null bs=256k skip=2 count=1 iflag=direct status=none || echo caught");
-    assertThat(bench.guest(IMAGES, List.of(), reads).out().lines())
+    assertThat(guest(bench, List.of(), reads).out().lines())
         .containsExactly("same", "caught", "same", "caught", "same", "caught");
+  }
+
+  private static Workbench.Output guest(Workbench bench, List<String> options, String script)
+      throws Exception {
+    Workbench.Daemon daemon = bench.serve(IMAGES.toArray(String[]::new));
+    try (daemon) {
+      return bench.guest(IMAGES.size(), options, script);
+    }
   }
 }

@@ -2,12 +2,13 @@ package dev.platter.guest;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.platter.drive.DriveSummary;
 import java.io.BufferedReader;
+import java.io.IOException;
 import java.net.UnixDomainSocketAddress;
 import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.FutureTask;
@@ -15,19 +16,19 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** A large guest that is paused and rebooted while its drive works. */
+/** A large guest that is paused, rebooted and replaced while its drive formats. */
 @Timeout(300)
 class VmLifeIT {
   @TempDir Path folder;
 
   @Test
-  void aLargeGuestSurvivesPausesAndAReboot() throws Exception {
+  void formatsOutlastPausesARebootAndQemuLeaving() throws Exception {
     Workbench bench = new Workbench(folder);
     bench.platter("create", "disk.img", "--size", "128M");
     Path monitor = folder.resolve("qmp.sock");
     String script =
         """
-        if [ "$(head -c 2 /dev/sda | tr -d '\\0')" != 1: ]; then
+        if sg_reassign --grown /dev/sg0 | grep -q 'list: 0'; then
           echo working
           sg_format --format --quick --wait /dev/sg0 >&2 || exit
           seq -s: 200000 >/tmp/piece
@@ -35,10 +36,12 @@ class VmLifeIT {
           echo 32767 >/sys/block/sda/queue/max_sectors_kb
           dd if=/tmp/data of=/dev/sda bs=32M oflag=direct status=none
           dd if=/dev/sda bs=32M count=1 iflag=direct status=none | cmp - /tmp/data && echo same
-          sleep 1
+          sg_reassign --address=1 /dev/sg0
+          sg_format --format --quick --early --cmplst=0 /dev/sg0 >&2
           reboot -f
         fi
-        echo rebooted
+        sg_turs /dev/sg0 && echo rebooted
+        sg_format --format --quick --early /dev/sg0 >&2
         """;
     List<String> options =
         List.of(
@@ -54,12 +57,22 @@ class VmLifeIT {
             "-qmp",
             "--qemu-arg",
             "unix:" + monitor + ",server=on,wait=off");
-    FutureTask<Workbench.Output> guest =
-        new FutureTask<>(() -> bench.guest(List.of("disk.img"), options, script));
-    new Thread(guest).start();
-    while (!guest.isDone() && !Files.readString(folder.resolve("out.txt")).contains("working")) {
-      Thread.sleep(20);
+    Workbench.Daemon daemon = bench.serve("disk.img", "--format-time", "4s");
+    try (daemon) {
+      FutureTask<Workbench.Output> guest = new FutureTask<>(() -> bench.guest(1, options, script));
+      new Thread(guest).start();
+      while (!guest.isDone() && !DriveSummary.of(folder.resolve("disk.img")).formatCorrupt()) {
+        Thread.sleep(20);
+      }
+      pauseAndResume(monitor);
+      assertThat(guest.get().out().lines()).containsExactly("working", "same", "rebooted");
+      assertThat(
+              bench.guest(1, List.of(), "sg_turs /dev/sg0 && sg_reassign --grown /dev/sg0").out())
+          .contains("list: 0");
     }
+  }
+
+  private static void pauseAndResume(Path monitor) throws IOException, InterruptedException {
     try (SocketChannel qmp = SocketChannel.open(UnixDomainSocketAddress.of(monitor));
         BufferedReader replies =
             new BufferedReader(Channels.newReader(qmp, StandardCharsets.UTF_8))) {
@@ -75,6 +88,5 @@ class VmLifeIT {
         Thread.sleep(100);
       }
     }
-    assertThat(guest.get().out().lines()).containsExactly("working", "same", "rebooted");
   }
 }

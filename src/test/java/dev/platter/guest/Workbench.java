@@ -11,6 +11,8 @@ import java.util.concurrent.TimeUnit;
 
 /** Runs Platter's own commands in a folder, as a user would. */
 record Workbench(Path folder) {
+  static final String SOCKET = "platter.sock";
+
   /** Standard output and errors of a command that must succeed. */
   record Output(String out, String err) {}
 
@@ -18,30 +20,36 @@ record Workbench(Path folder) {
     return run("scripts/platter", List.of(args));
   }
 
-  /** Serves the images for as long as a guest, launched with these options, runs the script. */
-  Output guest(List<String> images, List<String> launchOptions, String script)
-      throws IOException, InterruptedException {
-    Path socket = folder.resolve("platter.sock");
-    List<String> serve = new ArrayList<>(List.of("serve", "--socket-path", socket.toString()));
-    serve.addAll(images);
+  /** A daemon that guests can attach to, one after another. */
+  record Daemon(Process process) implements AutoCloseable {
+    @Override
+    public void close() {
+      process.destroy();
+      process.onExit().join();
+    }
+  }
+
+  Daemon serve(String... args) throws IOException, InterruptedException {
+    List<String> serve = new ArrayList<>(List.of("serve", "--socket-path", SOCKET));
+    serve.addAll(List.of(args));
     Process daemon =
         command("scripts/platter", serve)
             .redirectErrorStream(true)
             .redirectOutput(folder.resolve("daemon.log").toFile())
             .start();
-    try {
-      while (!Files.exists(socket)) {
-        assertThat(daemon.waitFor(20, TimeUnit.MILLISECONDS)).as("the daemon quit").isFalse();
-      }
-      List<String> launch =
-          new ArrayList<>(List.of("--socket", socket.toString(), "--disks", "" + images.size()));
-      launch.addAll(launchOptions);
-      launch.addAll(List.of("--", "sh", "-c", script));
-      return run("qemu/launch", launch);
-    } finally {
-      daemon.destroy();
-      daemon.waitFor();
+    while (!Files.exists(folder.resolve(SOCKET))) {
+      assertThat(daemon.waitFor(20, TimeUnit.MILLISECONDS)).as("the daemon quit").isFalse();
     }
+    return new Daemon(daemon);
+  }
+
+  /** Boots a guest on the daemon's disks and runs the script in it. */
+  Output guest(int disks, List<String> launchOptions, String script)
+      throws IOException, InterruptedException {
+    List<String> launch = new ArrayList<>(List.of("--socket", SOCKET, "--disks", "" + disks));
+    launch.addAll(launchOptions);
+    launch.addAll(List.of("--", "sh", "-c", script));
+    return run("qemu/launch", launch);
   }
 
   private Output run(String program, List<String> args) throws IOException, InterruptedException {
