@@ -95,16 +95,17 @@ class SurfaceDamageTest extends HexBench {
     good(verifyAll, "");
   }
 
-  @Test
-  void retiredSectorsKeepTheirDataUntilSecurityInitialize() throws Exception {
-    create("generic");
+  @ParameterizedTest
+  @ValueSource(strings = {"generic", "hitachi-15k450", "hgst-7k4000"})
+  void retiredSectorsKeepTheirDataUntilSecurityInitialize(String model) throws Exception {
+    create(model);
     write(3, BLOCK);
     good("07", "00000004 00000003");
     good("04 10", "00000000");
     Path retired = folder.resolve("disk.img.platter/retired.bin");
     assertThat(DriveSummary.of(image).retiredSectorsWithData()).isEqualTo(1);
     assertThat(HexFormat.of().formatHex(Files.readAllBytes(retired))).isEqualTo(BLOCK);
-    good("04 10", "00880000 20000000");
+    good("04 10", "00b80000 20010001 00");
     assertThat(DriveSummary.of(image).retiredSectorsWithData()).isZero();
     assertThat(Files.readAllBytes(retired)).containsOnly(0);
     assertThat(grownList()).isEqualTo("00000003");
@@ -122,15 +123,16 @@ class SurfaceDamageTest extends HexBench {
     assertThat(grownList()).isEmpty();
   }
 
-  @Test
-  void aBackgroundFailureIsADeferredErrorAndLeavesTheDriveCorrupt() throws Exception {
-    create(new Blueprint("generic", 1 << 20, 512, 0, 1, 1));
+  @ParameterizedTest
+  @ValueSource(strings = {"generic", "hitachi-15k450", "hgst-7k4000"})
+  void aBackgroundFailureIsADeferredErrorAndLeavesTheDriveCorrupt(String model) throws Exception {
+    create(new Blueprint(model, 1 << 20, 512, 0, 1, 1));
     damage(Kind.UNREADABLE, 1, 2);
-    good("04 10", "00820000");
+    good("04 10", "00920000");
     Reply reply = awaitFormat();
     assertThat(reply.outcome()).isEqualTo("04/32/00");
     assertThat(reply.sense().get(0)).isEqualTo((byte) 0x71);
-    assertThat(send(TEST_UNIT_READY).outcome()).isEqualTo("03/31/00");
+    assertThat(read(0, 1).outcome()).isEqualTo("03/31/00");
     assertThat(good("4d 00 48 00 00 0001 00ff", ""))
         .startsWith("0800002c" + "00010308" + "ff".repeat(8));
   }
