@@ -64,7 +64,7 @@ record Workbench(Path folder) {
     return output;
   }
 
-  private ProcessBuilder command(String program, List<String> args) {
+  ProcessBuilder command(String program, List<String> args) {
     List<String> words = new ArrayList<>(List.of(Path.of(program).toAbsolutePath().toString()));
     words.addAll(args);
     return new ProcessBuilder(words).directory(folder.toFile());
