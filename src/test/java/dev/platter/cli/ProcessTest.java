@@ -1,0 +1,155 @@
+package dev.platter.cli;
+
+import static dev.platter.cli.Invocation.platter;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.net.UnixDomainSocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+/** {@code serve} and {@code run} as processes, with a shell script in the guest's place. */
+@Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+class ProcessTest {
+  private final List<Process> processes = new ArrayList<>();
+  @TempDir Path folder;
+  private Path image;
+  private Path socket;
+
+  @BeforeEach
+  void createImage() {
+    image = folder.resolve("disk.img");
+    socket = folder.resolve("disk.sock");
+    platter("create", image, "--size=1M").succeeds();
+  }
+
+  @AfterEach
+  void endProcesses() {
+    processes.forEach(process -> process.destroyForcibly().onExit().join());
+  }
+
+  @Test
+  void serveOwnsItsImageAndSocketUntilSigterm() throws Exception {
+    Process daemon = start(java("serve", image, "--socket-path", socket, "--format-time=90s"));
+    awaitLine(daemon, "path=" + socket);
+    assertThat(platter("info", image).succeeds()).containsPattern("served: +yes");
+    platter("serve", image, "--socket-path", folder.resolve("other.sock"))
+        .failsInOneLine(1, "disk.img");
+    Path second = folder.resolve("second.img");
+    platter("create", second, "--size=1M").succeeds();
+    platter("serve", second, "--socket-path", socket).failsInOneLine(1, "disk.sock");
+    try (SocketChannel frontEnd = SocketChannel.open(UnixDomainSocketAddress.of(socket))) {
+      assertAnswersGetFeatures(frontEnd);
+      daemon.toHandle().destroy();
+      assertThat(daemon.waitFor()).isZero();
+    }
+    assertThat(socket).doesNotExist();
+    assertThat(platter("info", image).succeeds()).containsPattern("served: +no");
+  }
+
+  @Test
+  void serveTakesAnInheritedSocket() throws Exception {
+    // Java cannot pass a socket to a child; perl-base is on every Debian system.
+    String listenOnStdin =
+        "socket(S, AF_UNIX, SOCK_STREAM, 0); bind(S, pack_sockaddr_un(shift));"
+            + " listen(S, 1); open(STDIN, '<&S'); exec @ARGV";
+    List<String> command =
+        new ArrayList<>(List.of("perl", "-MSocket", "-e", listenOnStdin, socket.toString()));
+    command.addAll(java("serve", image, "--fd=0"));
+    Process daemon = start(command);
+    awaitLine(daemon, "Serving");
+    try (SocketChannel frontEnd = SocketChannel.open(UnixDomainSocketAddress.of(socket))) {
+      assertAnswersGetFeatures(frontEnd);
+    }
+    daemon.toHandle().destroy();
+    assertThat(daemon.waitFor()).isZero();
+  }
+
+  @Test
+  void runPassesTheCommandOnUntouchedAndExitsAsItDid() throws Exception {
+    installLauncher("test -S \"$2\" || exit 9; printf '%s\\n' \"$@\"; exit 42");
+    String atFile = "@" + Files.writeString(folder.resolve("words"), "expanded");
+    Process run = start(java("run", image, "--cpus=2", "--", "ls", "--help", "a b", "--", atFile));
+    List<String> args = run.inputReader().lines().toList();
+    assertThat(run.waitFor()).isEqualTo(42);
+    assertThat(args)
+        .containsExactly(
+            "--socket",
+            args.get(1),
+            "--disks",
+            "1",
+            "--cpus",
+            "2",
+            "--",
+            "ls",
+            "--help",
+            "a b",
+            "--",
+            atFile);
+    assertThat(Path.of(args.get(1)).getParent()).doesNotExist();
+  }
+
+  @Test
+  void sigtermEndsTheGuestAndCleansUp() throws Exception {
+    installLauncher("echo \"$2\"; exec sleep 100");
+    Process run = start(java("run", image));
+    Path privateSocket = Path.of(awaitLine(run, ".sock"));
+    List<ProcessHandle> guest = run.descendants().toList();
+    run.toHandle().destroy();
+    assertThat(run.waitFor()).isEqualTo(128 + 15);
+    assertThat(guest).isNotEmpty().noneMatch(ProcessHandle::isAlive);
+    assertThat(privateSocket.getParent()).doesNotExist();
+  }
+
+  private void installLauncher(String script) throws IOException {
+    Path launcher = Files.createDirectory(folder.resolve("qemu")).resolve("launch");
+    Files.writeString(launcher, "#!/bin/sh\n" + script + "\n");
+    Files.setPosixFilePermissions(launcher, PosixFilePermissions.fromString("rwx------"));
+  }
+
+  private List<String> java(Object... args) {
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.addAll(List.of("-cp", System.getProperty("java.class.path")));
+    command.addAll(List.of("-Dplatter.home=" + folder, Main.class.getName()));
+    Arrays.stream(args).map(Object::toString).forEach(command::add);
+    return command;
+  }
+
+  private Process start(List<String> command) throws IOException {
+    Process process =
+        new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT).start();
+    processes.add(process);
+    return process;
+  }
+
+  private static String awaitLine(Process process, String part) {
+    return process
+        .inputReader()
+        .lines()
+        .filter(line -> line.contains(part))
+        .findFirst()
+        .orElseThrow();
+  }
+
+  private static void assertAnswersGetFeatures(SocketChannel frontEnd) throws IOException {
+    frontEnd.write(ByteBuffer.wrap(HexFormat.of().parseHex("010000000100000000000000")));
+    ByteBuffer reply = ByteBuffer.allocate(20);
+    while (reply.hasRemaining()) {
+      assertThat(frontEnd.read(reply)).isPositive();
+    }
+    assertThat(reply.array()).startsWith(HexFormat.of().parseHex("010000000500000008000000"));
+  }
+}

@@ -1,0 +1,153 @@
+package dev.platter.scsi;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** One command and its outcome, in hex. */
+final class Exchange implements Task {
+  static final long TAG = 7;
+
+  private final int lun;
+  private final byte[] cdb;
+  private final Buffer out;
+  private final Buffer in;
+  private final CompletableFuture<String> outcome = new CompletableFuture<>();
+  private final AtomicInteger endings = new AtomicInteger();
+  private byte[] sense = {};
+  private int transferred;
+
+  Exchange(int lun, String cdb, String dataOut, int dataInBytes) {
+    this.lun = lun;
+    this.cdb = Arrays.copyOf(hex(cdb), 32);
+    out = new Buffer(hex(dataOut));
+    in = new Buffer(new byte[dataInBytes]);
+    // So that bytes which the target never wrote cannot pass for zeros.
+    Arrays.fill(in.bytes, (byte) 0xEE);
+  }
+
+  static byte[] hex(String text) {
+    return HexFormat.of().parseHex(text.replace(" ", ""));
+  }
+
+  boolean hasEnded() {
+    return outcome.isDone();
+  }
+
+  /** Waits for the end: "GOOD", a key/ASC/ASCQ triple, or the name of a transport failure. */
+  String outcome() {
+    String result = outcome.join();
+    assertThat(endings).hasValue(1);
+    return result;
+  }
+
+  void isGood() {
+    assertThat(outcome()).isEqualTo("GOOD");
+    assertThat(sense).isEmpty();
+  }
+
+  void endsWith(String expected) {
+    assertThat(outcome()).isEqualTo(expected);
+  }
+
+  /** Expects a refusal in fixed format with these sense-key specific bytes, and no data moved. */
+  void isRefused(String triple, String keySpecific) {
+    endsWith(triple);
+    assertThat(Arrays.copyOfRange(sense, 15, 18)).inHexadecimal().isEqualTo(hex(keySpecific));
+    assertThat(transferred).isZero();
+  }
+
+  void hasSense(String expected) {
+    assertThat(outcome()).isNotEqualTo("GOOD");
+    assertThat(sense).inHexadecimal().isEqualTo(hex(expected));
+  }
+
+  byte[] data() {
+    isGood();
+    return Arrays.copyOf(in.bytes, transferred);
+  }
+
+  void returns(String expected) {
+    assertThat(data()).inHexadecimal().isEqualTo(hex(expected));
+  }
+
+  @Override
+  public long tag() {
+    return TAG;
+  }
+
+  @Override
+  public int lun() {
+    return lun;
+  }
+
+  @Override
+  public byte[] cdb() {
+    return cdb;
+  }
+
+  @Override
+  public DataBuffer dataOut() {
+    return out;
+  }
+
+  @Override
+  public DataBuffer dataIn() {
+    return in;
+  }
+
+  @Override
+  public void complete(int status, byte[] sense, int transferred) {
+    this.sense = sense;
+    this.transferred = transferred;
+    end(
+        switch (status) {
+          case 0 -> "GOOD";
+          case 2 -> triple(sense);
+          default -> "status " + status;
+        });
+  }
+
+  @Override
+  public void fail(Failure failure) {
+    end(failure.name());
+  }
+
+  private void end(String result) {
+    endings.incrementAndGet();
+    outcome.complete(result);
+  }
+
+  private static String triple(byte[] sense) {
+    return (sense[0] & 0x7F) >= 0x72
+        ? "%02X/%02X/%02X".formatted(sense[1], sense[2], sense[3])
+        : "%02X/%02X/%02X".formatted(sense[2], sense[12], sense[13]);
+  }
+
+  private static final class Buffer implements DataBuffer {
+    private final byte[] bytes;
+
+    Buffer(byte[] bytes) {
+      this.bytes = bytes;
+    }
+
+    @Override
+    public int length() {
+      return bytes.length;
+    }
+
+    @Override
+    public void put(int offset, ByteBuffer source, int index, int length) {
+      source.get(index, bytes, offset, length);
+    }
+
+    @Override
+    public void get(int offset, ByteBuffer target, int index, int length) {
+      target.put(index, bytes, offset, length);
+    }
+  }
+}
