@@ -19,7 +19,9 @@ class ArchitectureTest {
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("dev.platter");
   private static final List<String> LAYERS =
-      List.of("linux", "vhost", "image", "drive", "scsi", "virtio", "cli");
+      List.of(
+          "linux", "vhost", "image", "drive", "scsi", "ata", "fault", "trace", "virtio", "control",
+          "daemon", "cli");
 
   @ParameterizedTest
   @CsvSource({
@@ -28,6 +30,7 @@ class ArchitectureTest {
     "image, linux",
     "drive, image",
     "scsi, drive",
+    "ata, scsi drive",
     "virtio, vhost scsi"
   })
   void aLayerUsesOnly(String layer, String allowed) {

@@ -1,5 +1,6 @@
 package dev.platter.cli;
 
+import dev.platter.ata.SatBridge;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
 import dev.platter.scsi.Target;
@@ -41,7 +42,8 @@ final class Drives implements AutoCloseable {
 
   /** A controller on which each drive is LUN 0 of its own target. */
   VirtioScsi controller() {
-    return new VirtioScsi(drives.stream().map(drive -> new Target(drive).connect()).toList());
+    return new VirtioScsi(
+        drives.stream().map(drive -> new Target(drive, SatBridge::ifNeeded).connect()).toList());
   }
 
   /** Closes every drive, even if one fails: each may hold data that is not yet durable. */

@@ -20,8 +20,12 @@ public final class Damage {
 
   private final StateKeeper keeper;
 
-  Damage(StateKeeper keeper) {
+  /** Held, so that no reallocation moves a block between our look at the map and our change. */
+  private final Surface surface;
+
+  Damage(StateKeeper keeper, Surface surface) {
     this.keeper = keeper;
+    this.surface = surface;
   }
 
   public List<Entry> flaws() {
@@ -33,17 +37,21 @@ public final class Damage {
 
   /** Puts a flaw under each block, in place of any that is there. */
   public void add(long[] lbas, Flaw.Kind kind) throws DriveException {
-    DefectMap map = keeper.map();
-    List<Flaw> flaws = new ArrayList<>(flawsApartFrom(lbas, map));
-    Arrays.stream(lbas).distinct().forEach(lba -> flaws.add(new Flaw(map.spotOf(lba), kind)));
-    Checks.require(
-        flaws.size() <= MAX_FLAWS, "a surface holds at most " + MAX_FLAWS + " flaws; name fewer");
-    keeper.update(next -> next.flaws = flaws);
+    synchronized (surface) {
+      DefectMap map = keeper.map();
+      List<Flaw> flaws = new ArrayList<>(flawsApartFrom(lbas, map));
+      Arrays.stream(lbas).distinct().forEach(lba -> flaws.add(new Flaw(map.spotOf(lba), kind)));
+      Checks.require(
+          flaws.size() <= MAX_FLAWS, "a surface holds at most " + MAX_FLAWS + " flaws; name fewer");
+      keeper.update(next -> next.flaws = flaws);
+    }
   }
 
   public void remove(long[] lbas) throws DriveException {
-    List<Flaw> flaws = flawsApartFrom(lbas, keeper.map());
-    keeper.update(next -> next.flaws = flaws);
+    synchronized (surface) {
+      List<Flaw> flaws = flawsApartFrom(lbas, keeper.map());
+      keeper.update(next -> next.flaws = flaws);
+    }
   }
 
   /** Mends every flaw and both lists. The entries of the lists stay. */

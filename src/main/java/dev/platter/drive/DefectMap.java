@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,7 +46,11 @@ public final class DefectMap {
           geometry.sectorAt(flaw.spot()), flaw.kind(), (a, b) -> a.compareTo(b) > 0 ? a : b);
     }
     Arrays.stream(primarySectors).forEach(sector -> flaws.put(sector, Flaw.Kind.UNREADABLE));
-    firstSpare = geometry.sectorAt(new Spot(geometry.userCylinders(), 0, 0));
+    // Defects that were merged into the primary list may have pushed blocks past the user area.
+    firstSpare =
+        Math.max(
+            geometry.sectorAt(new Spot(geometry.userCylinders(), 0, 0)),
+            geometry.sectorAt(homeOf(blocks - 1)) + 1);
     endOfSpares = firstSpare + state.spares();
     nextSpare = firstSpare;
     for (Spot spot : state.grown()) {
@@ -68,7 +73,10 @@ public final class DefectMap {
   }
 
   public int sparesLeft() {
-    long spoiled = retired.stream().filter(s -> s >= nextSpare && s < endOfSpares).count();
+    long spoiled =
+        LongStream.concat(retired.stream().mapToLong(Long::longValue), Arrays.stream(slipped))
+            .filter(sector -> sector >= nextSpare && sector < endOfSpares)
+            .count();
     return (int) (endOfSpares - nextSpare - spoiled);
   }
 
@@ -149,7 +157,7 @@ public final class DefectMap {
     long sector = geometry.sectorAt(spot);
     long lba = blockInSpare.getOrDefault(sector, nearestBlock(sector));
     if (blockIn(sector) != null) {
-      while (nextSpare < endOfSpares && retired.contains(nextSpare)) {
+      while (nextSpare < endOfSpares && (retired.contains(nextSpare) || isSlipped(nextSpare))) {
         nextSpare++;
       }
       if (nextSpare == endOfSpares) {

@@ -20,14 +20,21 @@ public final class Drive implements AutoCloseable {
   private final Medium medium;
   private final Surface surface;
   private final DriveOptions options;
+  private final Health health;
+  private final SelfTests selfTests;
+  private volatile FormatJob.Overseer overseer = progress -> FormatJob.Overseer.Verdict.GO_ON;
+  private volatile @Nullable Capacity temporaryCapacity;
   private volatile @Nullable FormatJob latestJob;
   private boolean closed;
 
-  private Drive(StateKeeper keeper, Medium medium, DriveOptions options) {
+  private Drive(StateKeeper keeper, Medium medium, HealthLog log, DriveOptions options) {
     this.keeper = keeper;
     this.medium = medium;
     this.options = options;
-    surface = new Surface(keeper, medium);
+    health = new Health(keeper, log, options);
+    keeper.onChange(health::forgetRepaired);
+    selfTests = new SelfTests(keeper, health, options.ticker(), formatTime());
+    surface = new Surface(keeper, medium, health, options.volatileCache());
   }
 
   /** Makes a new image and its state folder; never overwrites either. */
@@ -46,7 +53,12 @@ public final class Drive implements AutoCloseable {
         adopt(folder, stored);
       }
       medium.attach(stored.state());
-      return new Drive(new StateKeeper(stored, folder, options.ticker()), medium, options);
+      AtomicJournal.replay(folder, medium, stored.state(), !options.readOnly());
+      if (!options.readOnly()) {
+        stored.migrate(folder);
+      }
+      return new Drive(
+          new StateKeeper(stored, folder, options.ticker()), medium, stored.health(), options);
     } catch (IOException e) {
       medium.close();
       throw e;
@@ -67,7 +79,63 @@ public final class Drive implements AutoCloseable {
   }
 
   public Capacity capacity() {
+    Capacity temporary = temporaryCapacity;
+    return temporary == null ? keeper.state().capacity() : temporary;
+  }
+
+  /** The capacity that the drive will have after a power cycle. */
+  public Capacity savedCapacity() {
     return keeper.state().capacity();
+  }
+
+  public Ticker ticker() {
+    return options.ticker();
+  }
+
+  /** The least time that a format takes. */
+  public Duration formatTime() {
+    return options.formatTime().toFormat(model(), medium.image.size());
+  }
+
+  public Health health() {
+    return health;
+  }
+
+  public SelfTests selfTests() {
+    return selfTests;
+  }
+
+  public Allocation allocation() {
+    return new Allocation(keeper, medium, surface);
+  }
+
+  public int spares() {
+    return keeper.state().spares();
+  }
+
+  public AtaSettings ataSettings() {
+    return keeper.state().ata();
+  }
+
+  public void save(AtaSettings settings) throws DriveException {
+    keeper.update(next -> next.ata = settings);
+  }
+
+  public Registrations registrations() {
+    return keeper.state().registrations();
+  }
+
+  public void save(Registrations registrations) throws DriveException {
+    keeper.update(next -> next.registrations = registrations);
+  }
+
+  /** The sanitize operation that is running, was cut short or has failed. */
+  public @Nullable Erasure erasure() {
+    return keeper.state().erasure();
+  }
+
+  public DriveSummary summary() {
+    return DriveSummary.of(model(), keeper.state(), keeper.map(), /* served= */ true);
   }
 
   public Protection protection() {
@@ -106,7 +174,7 @@ public final class Drive implements AutoCloseable {
   }
 
   public Damage damage() {
-    return new Damage(keeper);
+    return new Damage(keeper, surface);
   }
 
   /** A saved settings page; empty if it was never saved. */
@@ -116,7 +184,46 @@ public final class Drive implements AutoCloseable {
 
   /** Makes every completed write durable. */
   public void flush() throws DriveException {
+    surface.settle(0, Long.MAX_VALUE);
+    sync();
+  }
+
+  /** Makes durable what is not in the volatile cache. */
+  public void sync() throws DriveException {
     medium.sync();
+  }
+
+  /** Sets the number of addressable blocks until the next loss of power. */
+  public void resizeTemporarily(long blocks) {
+    temporaryCapacity = new Capacity(capacity().blockSize(), blocks);
+  }
+
+  /** Sets the number of addressable blocks for good, in one step with the settings. */
+  public void resize(long blocks, AtaSettings settings) throws DriveException {
+    keeper.update(
+        next -> {
+          next.capacity = new Capacity(next.capacity.blockSize(), blocks);
+          next.ata = settings;
+        });
+    temporaryCapacity = null;
+  }
+
+  /**
+   * Forgets what needs power, and loses each block in the volatile cache with this probability.
+   * Returns how many it lost. No format may be running.
+   */
+  public int losePower(double probability, long seed) throws DriveException {
+    temporaryCapacity = null;
+    selfTests.stop(SelfTests.Result.INTERRUPTED);
+    int lost = surface.loseCachedWrites(probability, seed);
+    if (lost > 0) {
+      sync();
+    }
+    return lost;
+  }
+
+  public void setOverseer(FormatJob.Overseer next) {
+    overseer = next;
   }
 
   /** Sets the number of addressable blocks, keeping all data, and saves pages, in one step. */
@@ -136,8 +243,25 @@ public final class Drive implements AutoCloseable {
       throws DriveException {
     Reformat reformat = new Reformat(keeper, medium, plan);
     reformat.begin();
-    Duration duration = options.formatTime().toFormat(model(), medium.image.size());
-    FormatJob job = new FormatJob(medium.image, plan, reformat, options.ticker(), duration, onEnd);
+    return start(reformat, onEnd);
+  }
+
+  /** Like {@link #format}. It also takes up an operation that was cut short, from its start. */
+  public FormatJob sanitize(Erasure erasure, Consumer<FormatJob.Outcome> onEnd)
+      throws DriveException {
+    Sanitization sanitization = new Sanitization(keeper, medium, erasure);
+    sanitization.begin();
+    return start(sanitization, onEnd);
+  }
+
+  public void abandonErasure() throws DriveException {
+    Sanitization.abandon(keeper, medium);
+  }
+
+  private FormatJob start(Sweep sweep, Consumer<FormatJob.Outcome> onEnd) {
+    selfTests.stop(SelfTests.Result.ABORTED);
+    surface.settle(0, Long.MAX_VALUE);
+    FormatJob job = new FormatJob(medium.image, sweep, overseer, ticker(), formatTime(), onEnd);
     latestJob = job;
     job.start();
     return job;
@@ -161,6 +285,8 @@ public final class Drive implements AutoCloseable {
     }
     try (medium) {
       if (!isReadOnly()) {
+        selfTests.stop(SelfTests.Result.INTERRUPTED);
+        health.save();
         medium.sync();
         if (lastFormat() != null) {
           keeper.save(unchanged -> {});

@@ -41,6 +41,10 @@ public final class DriveException extends Exception {
     return new DriveException(reason, String.valueOf(cause.getMessage()));
   }
 
+  static DriveException ofRead(IOException cause) {
+    return new DriveException(Reason.READ_FAILED, String.valueOf(cause.getMessage()));
+  }
+
   /** The block at which the surface failed; negative for any other failure. */
   public long lba() {
     return lba;

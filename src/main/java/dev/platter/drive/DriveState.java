@@ -17,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param lazyPattern the block, in hex, that unwritten space reads as; empty for none
  * @param poweredSeconds the time served since the last format, up to the last save
+ * @param factoryDefects how many primary defects there were at first, which fixes the geometry
+ * @param erasure a sanitize operation that has not yet succeeded
  * @param primarySlipped false after a format that left the primary defects in use
  * @param grown in the order of discovery, which decides the spare that each one took
  * @param badBlocks made unreadable by a long write: true if marked so, false if by its check bytes
@@ -40,7 +42,11 @@ record DriveState(
     List<Flaw> flaws,
     Map<Long, Boolean> badBlocks,
     List<Remnants.Entry> remnants,
-    Map<String, String> savedPages) {
+    Map<String, String> savedPages,
+    int factoryDefects,
+    @Nullable Erasure erasure,
+    Registrations registrations,
+    AtaSettings ata) {
 
   DriveState {
     primary = List.copyOf(primary);
@@ -51,6 +57,10 @@ record DriveState(
     remnants = List.copyOf(remnants);
     savedPages = Map.copyOf(savedPages);
     Objects.requireNonNull(protection);
+    Objects.requireNonNull(registrations);
+    Checks.require(
+        factoryDefects >= 0 && factoryDefects <= primary.size(),
+        "the factory's defects are out of range");
     flaws.forEach(flaw -> Objects.requireNonNull(flaw.kind()));
     Checks.require(serial.matches("[0-9A-F]{16}"), "the serial number is not 16 hex digits");
     Checks.require(bytes > 0 && bytes <= Blueprint.MAX_BYTES, "the size is out of range");
@@ -60,6 +70,16 @@ record DriveState(
             && capacity.blocks() > 0
             && capacity.blocks() <= bytes / capacity.blockSize(),
         "the capacity does not fit the size");
+    Checks.require(
+        ata.overlayBlocks() <= bytes / capacity.blockSize(), "the overlay does not fit the size");
+    Checks.require(
+        lazyPattern.isEmpty() || lazyPattern.length() == 2 * capacity.blockSize(),
+        "the pattern is not one block");
+    Checks.require(
+        protection.exponent() == 0 || capacity.blockSize() >> protection.exponent() >= 32,
+        "the protection interval is too short");
+    Checks.require(
+        badBlocks.keySet().stream().allMatch(lba -> lba >= 0), "a bad block is out of range");
     Checks.requireHex(lazyPattern, 1 << 16);
     savedPages.values().forEach(page -> Checks.requireHex(page, 256));
   }
@@ -73,7 +93,11 @@ record DriveState(
     @Nullable FormatRecord lastFormat = lastFormat();
     long poweredSeconds = poweredSeconds();
     boolean primarySlipped = primarySlipped();
+    List<Spot> primary = primary();
     List<Spot> grown = grown();
+    @Nullable Erasure erasure = erasure();
+    Registrations registrations = registrations();
+    AtaSettings ata = ata();
     List<Remnants.Entry> remnants = remnants();
     List<Flaw> flaws = flaws();
     final Set<DefectList> unreadableLists = new HashSet<>(unreadableLists());
@@ -113,7 +137,11 @@ record DriveState(
         List.of(),
         Map.of(),
         List.of(),
-        Map.of());
+        Map.of(),
+        defects,
+        /* erasure= */ null,
+        Registrations.NONE,
+        AtaSettings.FACTORY);
   }
 
   DriveState edit(Consumer<Draft> change) {
@@ -130,14 +158,23 @@ record DriveState(
         next.lazyPattern,
         next.lastFormat,
         next.poweredSeconds,
-        primary,
+        next.primary,
         next.primarySlipped,
         next.grown,
         next.unreadableLists,
         next.flaws,
         next.badBlocks,
         next.remnants,
-        next.savedPages);
+        next.savedPages,
+        factoryDefects,
+        next.erasure,
+        next.registrations,
+        next.ata);
+  }
+
+  /** False from the start of a format or a sanitize operation until it succeeds. */
+  boolean holdsData() {
+    return !formatCorrupt && erasure == null;
   }
 
   long maxBlocks(int blockSize) {
@@ -145,7 +182,7 @@ record DriveState(
   }
 
   Geometry geometry(Model model) {
-    return Geometry.of(model, bytes, primary.size(), capacity.blockSize());
+    return Geometry.of(model, bytes, factoryDefects, capacity.blockSize());
   }
 
   byte[] savedPage(int code) {
@@ -153,6 +190,6 @@ record DriveState(
   }
 
   private static String pageKey(int code) {
-    return HexFormat.of().toHexDigits((byte) code);
+    return "%02x".formatted(code);
   }
 }

@@ -10,6 +10,7 @@ import java.nio.file.Path;
  * @param formatCorrupt a format has begun and not succeeded; on a served image it may still be
  *     running
  * @param patternPending unwritten blocks read as a pattern that the image file does not hold
+ * @param sanitizing a sanitize operation has begun and not succeeded
  */
 public record DriveSummary(
     String model,
@@ -29,14 +30,18 @@ public record DriveSummary(
     boolean lazyFill,
     boolean patternPending,
     int flaws,
-    int retiredSectorsWithData) {
+    int retiredSectorsWithData,
+    boolean sanitizing) {
 
   /** Needs no lock, since a daemon replaces the state atomically at each change. */
   public static DriveSummary of(Path image) throws IOException {
     boolean served = ImageFiles.isOwned(image);
     StoredDrive stored = StoredDrive.load(image);
-    Model model = stored.model();
-    DriveState state = stored.state();
+    return of(
+        stored.model(), stored.state(), new DefectMap(stored.model(), stored.state()), served);
+  }
+
+  static DriveSummary of(Model model, DriveState state, DefectMap map, boolean served) {
     Capacity capacity = state.capacity();
     return new DriveSummary(
         model.name(),
@@ -49,13 +54,14 @@ public record DriveSummary(
         state.formatCorrupt(),
         state.primary().size(),
         state.grown().size(),
-        new DefectMap(model, state).sparesLeft(),
+        map.sparesLeft(),
         served,
         state.protection().type(),
         state.protection().exponent(),
         state.lazyFill(),
         !state.lazyPattern().isEmpty(),
         state.flaws().size(),
-        state.remnants().size());
+        state.remnants().size(),
+        state.erasure() != null);
   }
 }

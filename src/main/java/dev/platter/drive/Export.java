@@ -15,6 +15,9 @@ final class Export {
   private Export() {}
 
   static void write(Medium medium, DriveState state, Path out) throws IOException {
+    if (state.erasure() != null) {
+      throw new IOException("the drive is being sanitized; serve it until that has succeeded");
+    }
     if (state.formatCorrupt()) {
       throw new IOException("the drive is format-corrupt, so it holds no data; format it first");
     }

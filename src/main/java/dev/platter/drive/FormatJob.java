@@ -1,8 +1,10 @@
 package dev.platter.drive;
 
+import dev.platter.image.Filling;
 import dev.platter.image.Image;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -19,32 +21,45 @@ public final class FormatJob {
     CANCELLED
   }
 
+  /** Decides, at each step, whether a job goes on. It is asked again while it says to wait. */
+  public interface Overseer {
+    /** What the job does next. */
+    enum Verdict {
+      GO_ON,
+      WAIT,
+      FAIL
+    }
+
+    Verdict at(double progress);
+  }
+
   private static final Logger LOG = LoggerFactory.getLogger(FormatJob.class);
   private static final int STEPS = 1024;
   // Bounds the time that a cancellation waits for.
   private static final long MAX_FILL_BYTES = 16 << 20;
+  private static final Duration STALL_POLL = Duration.ofMillis(20);
 
   private final Image image;
-  private final Reformat reformat;
-  private final FormatPlan plan;
+  private final Sweep sweep;
+  private final Overseer overseer;
   private final Ticker ticker;
   private final long startNanos;
   private final Duration duration;
   private final Thread thread;
-  private volatile int stepsDone;
+  private volatile double progress;
   private volatile boolean cancelled;
   private boolean sleeping;
 
   FormatJob(
       Image image,
-      FormatPlan plan,
-      Reformat reformat,
+      Sweep sweep,
+      Overseer overseer,
       Ticker ticker,
       Duration duration,
       Consumer<Outcome> onEnd) {
     this.image = image;
-    this.reformat = reformat;
-    this.plan = plan;
+    this.sweep = sweep;
+    this.overseer = overseer;
     this.ticker = ticker;
     this.duration = duration;
     startNanos = ticker.nanos();
@@ -54,7 +69,7 @@ public final class FormatJob {
 
   /** The part done so far, from 0 to 1. */
   public double progress() {
-    return (double) stepsDone / STEPS;
+    return progress;
   }
 
   /** Cuts the format short, and returns once its end has been reported. */
@@ -78,19 +93,18 @@ public final class FormatJob {
   }
 
   private Outcome run() {
-    Outcome success = reformat.lacksAList() ? Outcome.SUCCEEDED_WITHOUT_A_LIST : Outcome.SUCCEEDED;
     try {
-      if (!plan.has(FormatPlan.Option.FAST)) {
-        sweep();
+      List<byte[]> passes = sweep.passes();
+      consultOverseer();
+      for (int pass = 0; pass < passes.size() && !cancelled; pass++) {
+        writePass(passes.get(pass), pass, passes.size());
       }
-      if (cancelled) {
-        return Outcome.CANCELLED;
-      }
-      reformat.finish();
-      return success;
+      return cancelled ? Outcome.CANCELLED : sweep.finish();
     } catch (IOException | DriveException | RuntimeException e) {
       LOG.error(
-          "the format failed ({}); the drive is format-corrupt until one succeeds", e.getMessage());
+          "a format or sanitize failed ({}); the drive is unusable until one succeeds",
+          e.getMessage());
+      sweep.recordFailure();
       return e instanceof DriveException failure
               && failure.reason() == DriveException.Reason.NO_SPARES
           ? Outcome.OUT_OF_SPARES
@@ -98,20 +112,40 @@ public final class FormatJob {
     }
   }
 
-  private void sweep() throws IOException {
-    byte[] block = plan.block();
-    long patternEnd = reformat.patternBytes();
+  private void writePass(byte[] block, int pass, int passes) throws IOException {
+    Filling filling = new Filling(block);
+    long patternEnd = sweep.patternBytes();
     for (int step = 1; step <= STEPS && !cancelled; step++) {
       long start = boundary(step - 1);
       long end = boundary(step);
       long fillEnd = Math.min(end, patternEnd);
       for (long at = start; at < fillEnd && !cancelled; at += MAX_FILL_BYTES) {
-        image.fill(at, Math.min(fillEnd, at + MAX_FILL_BYTES), block);
+        long upTo = Math.min(fillEnd, at + MAX_FILL_BYTES);
+        image.fill(at, upTo, filling);
+        image.startWriting(at, upTo);
       }
       // Space beyond a clipped capacity loses its old data too.
       image.zero(Math.max(start, fillEnd), end);
-      sleepUntil(startNanos + duration.multipliedBy(step).dividedBy(STEPS).toNanos());
-      stepsDone = step;
+      int stepsDone = pass * STEPS + step;
+      sleepUntil(startNanos + duration.multipliedBy(stepsDone).dividedBy(STEPS).toNanos());
+      progress = (double) stepsDone / (passes * STEPS);
+      consultOverseer();
+    }
+    // Or the next pass would replace this one in the page cache.
+    if (pass + 1 < passes) {
+      image.sync();
+    }
+  }
+
+  private void consultOverseer() throws IOException {
+    while (!cancelled) {
+      switch (overseer.at(progress)) {
+        case GO_ON -> {
+          return;
+        }
+        case WAIT -> sleepUntil(ticker.nanos() + STALL_POLL.toNanos());
+        case FAIL -> throw new IOException("by a fault rule");
+      }
     }
   }
 

@@ -29,8 +29,18 @@ public record FormatPlan(
     CERTIFY,
     STOP_WITHOUT_A_LIST,
     WIPE_RETIRED,
+    /** Moves the grown list into the primary one, which frees its spares. */
+    MERGE_GROWN,
+    REMOVE_PASSWORD,
     /** Leaves the data as it is, and takes no time. */
     FAST
+  }
+
+  /** Zeros over the whole medium, in the layout that it has. */
+  public static FormatPlan zeros(Capacity capacity, Option option) {
+    ByteBuffer none = ByteBuffer.allocate(0);
+    return new FormatPlan(
+        capacity, Protection.NONE, none, List.of(), Set.of(option), Map.of(), none);
   }
 
   public boolean has(Option option) {
@@ -44,14 +54,6 @@ public record FormatPlan(
 
   /** The content of every block. */
   byte[] block() {
-    byte[] block = new byte[capacity.blockSize()];
-    for (int i = 0; pattern.hasRemaining() && i < block.length; i++) {
-      block[i] = pattern.get(pattern.position() + i % pattern.remaining());
-    }
-    return block;
-  }
-
-  boolean writesZeros() {
-    return pattern.equals(ByteBuffer.allocate(pattern.remaining()));
+    return Sweep.blockOf(pattern, capacity.blockSize());
   }
 }

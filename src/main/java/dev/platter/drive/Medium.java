@@ -5,6 +5,7 @@ import dev.platter.image.LazyFill;
 import dev.platter.image.StateFolder;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
@@ -15,6 +16,9 @@ import org.jspecify.annotations.Nullable;
 final class Medium implements AutoCloseable {
   private static final String PROTECTION_FILE = "protection.bin";
   private static final String WRITTEN_FILE = "written.bin";
+  private static final byte[] ZEROS = new byte[1024];
+  private static final ThreadLocal<ByteBuffer> TUPLES =
+      ThreadLocal.withInitial(() -> ByteBuffer.allocate(1024).order(ByteOrder.nativeOrder()));
 
   final Image image;
   private final StateFolder folder;
@@ -48,7 +52,7 @@ final class Medium implements AutoCloseable {
     blockSize = state.capacity().blockSize();
     protectionBytes = state.protection().bytesPerBlock();
     // A format that was cut short may have left them in any state; the next one makes them anew.
-    Map<String, Long> files = state.formatCorrupt() ? Map.of() : sideFiles(state);
+    Map<String, Long> files = state.holdsData() ? sideFiles(state) : Map.of();
     Long protectionSize = files.get(PROTECTION_FILE);
     if (protectionSize != null) {
       protection = folder.map(PROTECTION_FILE, protectionSize, writable);
@@ -71,6 +75,47 @@ final class Medium implements AutoCloseable {
     attach(formatted);
   }
 
+  int blockSize() {
+    return blockSize;
+  }
+
+  int protectionBytes() {
+    return protectionBytes;
+  }
+
+  void reserve(long bytes) throws DriveException {
+    try {
+      if (bytes > 0) {
+        image.reserve(bytes);
+      }
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+  }
+
+  void zero(long lba, long blocks) throws IOException {
+    if (protection != null) {
+      protection.zero(lba * protectionBytes, (lba + blocks) * protectionBytes);
+    }
+    if (lazyFill == null) {
+      image.zero(lba * blockSize, (lba + blocks) * blockSize);
+    } else {
+      lazyFill.zero(lba * blockSize, (lba + blocks) * blockSize);
+    }
+  }
+
+  /** Where the zeros that take no space end, from this position on. */
+  long endOfHole(long position) throws IOException {
+    long data = image.nextData(position);
+    return lazyFill == null ? data : Math.min(data, lazyFill.endOfWritten(position));
+  }
+
+  /** Where such zeros may begin next. */
+  long nextHole(long position) throws IOException {
+    boolean inPattern = lazyFill != null && lazyFill.endOfWritten(position) == position;
+    return inPattern ? image.size() : image.nextHole(position);
+  }
+
   void read(long lba, int blocks, Payload data, @Nullable Payload tuples) throws DriveException {
     try {
       if (lazyFill == null) {
@@ -82,7 +127,7 @@ final class Medium implements AutoCloseable {
         protection.read(lba * protectionBytes, blocks * protectionBytes, tuples, 0, Medium::decode);
       }
     } catch (IOException e) {
-      throw new DriveException(DriveException.Reason.READ_FAILED, String.valueOf(e.getMessage()));
+      throw DriveException.ofRead(e);
     }
   }
 
@@ -138,28 +183,34 @@ final class Medium implements AutoCloseable {
   }
 
   private static void decode(Payload target, int offset, ByteBuffer stored, int index, int length) {
-    ByteBuffer tuples = ByteBuffer.allocate(length).put(0, stored, index, length);
-    invert(tuples);
-    target.put(offset, tuples, 0, length);
+    ByteBuffer tuples = TUPLES.get();
+    for (int done = 0; done < length; done += tuples.capacity()) {
+      int piece = Math.min(length - done, tuples.capacity());
+      target.put(
+          offset + done, invert(tuples.put(0, stored, index + done, piece), piece), 0, piece);
+    }
   }
 
   private static void encode(Payload source, int offset, ByteBuffer stored, int index, int length) {
-    ByteBuffer tuples = ByteBuffer.allocate(length);
-    source.get(offset, tuples, 0, length);
-    invert(tuples);
-    stored.put(index, tuples, 0, length);
+    ByteBuffer tuples = TUPLES.get();
+    for (int done = 0; done < length; done += tuples.capacity()) {
+      int piece = Math.min(length - done, tuples.capacity());
+      source.get(offset + done, tuples, 0, piece);
+      stored.put(index + done, invert(tuples, piece), 0, piece);
+    }
   }
 
   private static void erase(
       Payload unused, int unusedOffset, ByteBuffer stored, int index, int length) {
-    for (int at = index; at < index + length; at += Long.BYTES) {
-      stored.putLong(at, 0);
+    for (int done = 0; done < length; done += ZEROS.length) {
+      stored.put(index + done, ZEROS, 0, Math.min(length - done, ZEROS.length));
     }
   }
 
-  private static void invert(ByteBuffer tuples) {
-    for (int at = 0; at < tuples.capacity(); at += Long.BYTES) {
+  private static ByteBuffer invert(ByteBuffer tuples, int length) {
+    for (int at = 0; at < length; at += Long.BYTES) {
       tuples.putLong(at, ~tuples.getLong(at));
     }
+    return tuples;
   }
 }

@@ -41,6 +41,10 @@ public final class Model {
     return documented.contains(rule);
   }
 
+  public boolean offers(int opcode) {
+    return numbers(Rule.COMMANDS).contains(opcode);
+  }
+
   public boolean flag(Rule rule) {
     return value(rule).booleanValue();
   }

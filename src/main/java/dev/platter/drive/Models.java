@@ -23,7 +23,13 @@ import org.jspecify.annotations.Nullable;
 /** Finds and reads model files. A mistake is an IllegalArgumentException with its line and key. */
 public final class Models {
   public static final List<String> BUILT_IN =
-      List.of("generic", "hitachi-15k450", "seagate-rev-j", "hgst-7k4000", "quantum-atlas-10k2");
+      List.of(
+          "generic",
+          "hitachi-15k450",
+          "seagate-rev-j",
+          "hgst-7k4000",
+          "quantum-atlas-10k2",
+          "hitachi-7k3000");
 
   private static final int MAX_FILE_BYTES = 1 << 16;
   private static final TomlMapper TOML = new TomlMapper();
@@ -83,6 +89,12 @@ public final class Models {
     if (model.numbers(Rule.COMMANDS).contains(0x38)
         && !model.blockSizes().containsAll(model.numbers(Rule.PRESETS))) {
       throw mistake(source, Rule.PRESETS.key(), "give only sizes that are among block-sizes");
+    }
+    if (model.flag(Rule.ATA)
+        && !(model.blockSizes().equals(List.of(512))
+            && model.numbers(Rule.PROTECTION_TYPES).isEmpty())) {
+      throw mistake(
+          source, Rule.ATA.key(), "it needs block-sizes = [512] and protection-types = []");
     }
     return model;
   }

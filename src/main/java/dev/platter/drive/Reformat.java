@@ -6,9 +6,10 @@ import java.io.IOException;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** What one format does to the state of a drive: before its sweep, and after it. */
-final class Reformat {
+final class Reformat implements Sweep {
   private static final int MAX_RECORDED_PARAMETERS = 255;
 
   private final StateKeeper keeper;
@@ -30,38 +31,43 @@ final class Reformat {
     for (Spot spot : plan.defects()) {
       fits = fits && ((skipsPrimary && map.isPrimary(spot)) || map.add(spot));
     }
-    if (!fits || map.grown().size() > Blueprint.MAX_DEFECTS) {
+    if (!fits
+        || map.grown().size() > Blueprint.MAX_DEFECTS
+        || map.primary().size() > 2 * Blueprint.MAX_DEFECTS) {
       throw new DriveException(Reason.NO_SPARES, "the defect list needs more spares than exist");
     }
   }
 
-  boolean lacksAList() {
+  private boolean lacksAList() {
     return keeper.state().unreadableLists().stream().anyMatch(plan::needs);
   }
 
-  /** How much of the image gets the pattern written to it. The rest becomes a hole. */
-  long patternBytes() {
-    return plan.writesZeros() || keeper.state().lazyFill() ? 0 : plan.capacity().bytes();
+  @Override
+  public List<byte[]> passes() {
+    return plan.has(Option.FAST) ? List.of() : List.of(plan.block());
+  }
+
+  @Override
+  public long patternBytes() {
+    return Sweep.isZeros(plan.block()) || keeper.state().lazyFill() ? 0 : plan.capacity().bytes();
   }
 
   /** Secures the space, and records that the format has begun. */
   void begin() throws DriveException {
-    try {
-      if (patternBytes() > 0) {
-        medium.image.reserve(patternBytes());
-      }
-    } catch (IOException e) {
-      throw DriveException.ofWrite(e);
-    }
+    medium.reserve(patternBytes());
     keeper.update(next -> next.formatCorrupt = true);
   }
 
-  /** Certifies the swept medium, and records the success once all of it is durable. */
-  void finish() throws DriveException, IOException {
+  @Override
+  public FormatJob.Outcome finish() throws DriveException, IOException {
+    boolean lackedAList = lacksAList();
     int certified = plan.has(Option.CERTIFY) ? certify() : 0;
     Remnants remnants = new Remnants(keeper);
     // A sector that is back in use has been overwritten like any other.
-    remnants.wipe(spot -> plan.has(Option.WIPE_RETIRED) || !map.isRetired(spot));
+    remnants.wipe(spot -> !map.isRetired(spot));
+    if (plan.has(Option.WIPE_RETIRED)) {
+      remnants.wipeAll();
+    }
     List<Remnants.Entry> kept = remnants.write();
     byte[] parameters = new byte[Math.min(plan.parameters().remaining(), MAX_RECORDED_PARAMETERS)];
     plan.parameters().get(plan.parameters().position(), parameters);
@@ -81,13 +87,17 @@ final class Reformat {
           next.lastFormat = record;
           next.poweredSeconds = 0;
           next.formatCorrupt = false;
+          if (plan.has(Option.REMOVE_PASSWORD)) {
+            next.ata = next.ata.withUserPassword("", false);
+          }
         };
     medium.reinitialize(keeper.state().edit(formatted));
     keeper.save(formatted);
+    return lackedAList ? FormatJob.Outcome.SUCCEEDED_WITHOUT_A_LIST : FormatJob.Outcome.SUCCEEDED;
   }
 
   private String lazyPattern() {
-    boolean recorded = keeper.state().lazyFill() && !plan.writesZeros();
+    boolean recorded = keeper.state().lazyFill() && !Sweep.isZeros(plan.block());
     return recorded ? HexFormat.of().formatHex(plan.block()) : "";
   }
 
@@ -107,7 +117,11 @@ final class Reformat {
   private void layOut(DriveState.Draft next) {
     next.capacity = plan.capacity();
     next.primarySlipped = uses(DefectList.PRIMARY);
-    if (!uses(DefectList.GROWN)) {
+    if (plan.has(Option.MERGE_GROWN) && uses(DefectList.GROWN)) {
+      next.primary =
+          Stream.concat(next.primary.stream(), next.grown.stream()).distinct().sorted().toList();
+    }
+    if (plan.has(Option.MERGE_GROWN) || !uses(DefectList.GROWN)) {
       next.grown = List.of();
     }
   }

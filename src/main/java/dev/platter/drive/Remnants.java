@@ -46,6 +46,13 @@ final class Remnants {
     entries.removeIf(entry -> doomed.test(entry.spot()));
   }
 
+  /** Empties the file at once, with whatever a crash may have left in it unlisted. */
+  void wipeAll() throws IOException {
+    folder.blank(FILE, 0);
+    entries.clear();
+    unwritten.clear();
+  }
+
   /** Makes the changes to the file durable, and returns the entries for the state. */
   List<Entry> write() throws DriveException {
     try {

@@ -2,7 +2,9 @@ package dev.platter.drive;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.platter.image.ImageFiles;
 import dev.platter.image.StateFolder;
 import java.io.IOException;
@@ -15,8 +17,9 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
 
-/** A drive's model and state, and their form in the state folder. */
-record StoredDrive(Model model, DriveState state) {
+/** A drive's model, state and logs, and their form in the state folder. */
+record StoredDrive(Model model, DriveState state, HealthLog health) {
+  private static final String HEALTH_FILE = "health.json";
   private static final String MODEL_FILE = "model.toml";
   private static final String STATE_FILE = "state.json";
   private static final ObjectMapper JSON =
@@ -27,7 +30,7 @@ record StoredDrive(Model model, DriveState state) {
 
   static StoredDrive fresh(Blueprint blueprint) {
     Model model = Models.load(blueprint.model());
-    return new StoredDrive(model, DriveState.fresh(blueprint, model));
+    return new StoredDrive(model, DriveState.fresh(blueprint, model), HealthLog.NEW);
   }
 
   /** Reads the state beside an image, or else describes a plain raw file. It writes nothing. */
@@ -39,10 +42,14 @@ record StoredDrive(Model model, DriveState state) {
       ImageFiles.requireRaw(image);
       return adopt(image, file);
     }
-    folder.requireKnownVersion();
+    int version = folder.version();
     Model model =
         parse(folder, MODEL_FILE, toml -> Models.parse(new String(toml, StandardCharsets.UTF_8)));
-    DriveState state = parse(folder, STATE_FILE, json -> JSON.readValue(json, DriveState.class));
+    DriveState state = parse(folder, STATE_FILE, json -> readState(json, version));
+    HealthLog health =
+        folder.has(HEALTH_FILE)
+            ? parse(folder, HEALTH_FILE, json -> JSON.readValue(json, HealthLog.class))
+            : HealthLog.NEW;
     if (!fits(model, state)) {
       throw folder.damaged(STATE_FILE, "its block size or defects do not fit the model");
     }
@@ -51,7 +58,30 @@ record StoredDrive(Model model, DriveState state) {
           "%s has %d bytes but its drive has %d; restore the size, or move %s away to adopt it anew"
               .formatted(image, file.size(), state.bytes(), folder.path()));
     }
-    return new StoredDrive(model, state);
+    return new StoredDrive(model, state, health);
+  }
+
+  private static DriveState readState(byte[] json, int version) throws IOException {
+    JsonNode tree = JSON.readTree(json);
+    if (version == 1 && tree instanceof ObjectNode state) {
+      state.putIfAbsent("factoryDefects", state.numberNode(state.path("primary").size()));
+      state.putIfAbsent("erasure", state.nullNode());
+      state.putIfAbsent("registrations", JSON.valueToTree(Registrations.NONE));
+      state.putIfAbsent("ata", JSON.valueToTree(AtaSettings.FACTORY));
+    }
+    return JSON.treeToValue(tree, DriveState.class);
+  }
+
+  /** The version comes last, since {@link #load} takes a newer state under the older version. */
+  void migrate(StateFolder folder) throws IOException {
+    if (folder.version() < StateFolder.VERSION) {
+      save(folder, state);
+      folder.markAsCurrentVersion();
+    }
+  }
+
+  static void save(StateFolder folder, HealthLog health) throws IOException {
+    folder.replace(HEALTH_FILE, JSON.writeValueAsBytes(health));
   }
 
   static void save(StateFolder folder, DriveState state) throws IOException {
@@ -86,7 +116,8 @@ record StoredDrive(Model model, DriveState state) {
         && Stream.of(
                 state.primary(), state.grown(), state.flaws().stream().map(Flaw::spot).toList())
             .flatMap(List::stream)
-            .allMatch(spot -> spot != null && geometry.isOnATrack(spot))
+            .allMatch(
+                spot -> spot != null && spot.cylinder() < 1 << 24 && geometry.isOnATrack(spot))
         && new DefectMap(model, state).isComplete();
   }
 

@@ -1,29 +1,60 @@
 package dev.platter.drive;
 
 import dev.platter.drive.DriveException.Reason;
+import dev.platter.drive.Health.Count;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** Transfers as they fare on a surface with flaws, and the reallocation of blocks. */
 public final class Surface {
+  /** What a read is for, which decides where it is counted. */
+  public enum Purpose {
+    READ(Count.BYTES_READ, Count.READS_RECOVERED, Count.READS_FAILED),
+    VERIFY(Count.BYTES_VERIFIED, Count.VERIFIES_RECOVERED, Count.VERIFIES_FAILED);
+
+    private final Count bytes;
+    private final Count recovered;
+    private final Count failed;
+
+    Purpose(Count bytes, Count recovered, Count failed) {
+      this.bytes = bytes;
+      this.recovered = recovered;
+      this.failed = failed;
+    }
+  }
+
   private final StateKeeper keeper;
   private final Medium medium;
+  private final Health health;
+  private final @Nullable VolatileCache cache;
 
-  Surface(StateKeeper keeper, Medium medium) {
+  Surface(StateKeeper keeper, Medium medium, Health health, boolean volatileCache) {
     this.keeper = keeper;
     this.medium = medium;
+    this.health = health;
+    cache = volatileCache ? new VolatileCache(medium) : null;
   }
 
   /** Reads blocks and, if asked, their protection information. Those before a failure arrive. */
   public Recovery.@Nullable Event read(
-      long lba, int blocks, Payload data, @Nullable Payload tuples, Recovery recovery)
+      long lba,
+      int blocks,
+      Payload data,
+      @Nullable Payload tuples,
+      Recovery recovery,
+      Purpose purpose)
       throws DriveException {
     if (keeper.hasTrouble(lba, blocks)) {
-      return readThroughTrouble(lba, blocks, data, tuples, recovery);
+      return readThroughTrouble(lba, blocks, data, tuples, recovery, purpose);
     }
     medium.read(lba, blocks, data, tuples);
+    health.add(purpose.bytes, (long) blocks * medium.blockSize());
     return null;
   }
 
@@ -34,27 +65,92 @@ public final class Surface {
     if (keeper.hasTrouble(lba, blocks)) {
       return writeThroughTrouble(lba, blocks, data, tuples, recovery);
     }
-    medium.write(lba, blocks, data, tuples);
+    if (cache == null) {
+      medium.write(lba, blocks, data, tuples);
+    } else {
+      cache.write(lba, blocks, data, tuples);
+    }
+    health.add(Count.BYTES_WRITTEN, (long) blocks * medium.blockSize());
     return null;
+  }
+
+  /** Writes all blocks durably or none, whatever fails and whenever the daemon dies. Runs alone. */
+  public Recovery.@Nullable Event writeAtomically(
+      long lba, int blocks, HeapPayload data, HeapPayload tuples, Recovery recovery)
+      throws DriveException {
+    Blocks old = Blocks.readFrom(medium, lba, blocks);
+    try {
+      AtomicJournal.begin(keeper.folder, new Blocks(lba, blocks, data, tuples));
+      try {
+        return write(lba, blocks, data, tuples, recovery);
+      } catch (DriveException e) {
+        old.writeTo(medium);
+        throw e;
+      } finally {
+        settle(lba, blocks);
+        try {
+          medium.sync();
+        } finally {
+          AtomicJournal.end(keeper.folder);
+        }
+      }
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+  }
+
+  /** Whether a read would get by without the host's disk. If in doubt, the read will find out. */
+  public boolean isCached(long lba, int blocks) {
+    try {
+      return medium.image.isCached(lba * medium.blockSize(), blocks * medium.blockSize());
+    } catch (IOException e) {
+      return true;
+    }
+  }
+
+  /** Brings blocks into the host's cache. */
+  public void fetch(long lba, int blocks) throws DriveException {
+    try {
+      medium.image.fetch(lba * medium.blockSize(), blocks * medium.blockSize());
+    } catch (IOException e) {
+      throw DriveException.ofRead(e);
+    }
+  }
+
+  /** Takes blocks out of the volatile cache. They are durable after the next sync. */
+  public void settle(long lba, long blocks) {
+    if (cache != null) {
+      cache.settle(lba, blocks);
+    }
   }
 
   /** Reads a block without error correction. Returns whether its check bytes would match. */
   public boolean readRaw(long lba, Payload data, Payload tuples) throws DriveException {
-    Boolean marked = keeper.state().badBlocks().get(lba);
-    if (Boolean.TRUE.equals(marked)) {
+    if (Boolean.TRUE.equals(keeper.state().badBlocks().get(lba))) {
       throw new DriveException(Reason.MARKED_BAD, lba);
     }
     medium.read(lba, 1, data, tuples);
-    return marked == null && keeper.map().flawUnder(lba) != Flaw.Kind.UNREADABLE;
+    return !keeper.isUnreadable(lba);
   }
 
-  /** Makes a block unreadable until it is written: by a mark, or else by wrong check bytes. */
-  public synchronized void spoil(long lba, boolean marked) throws DriveException {
-    Map<Long, Boolean> bad = keeper.state().badBlocks();
-    if (bad.size() >= Blueprint.MAX_DEFECTS && !bad.containsKey(lba)) {
+  /** Makes blocks unreadable until they are written: by a mark, or else by wrong check bytes. */
+  public synchronized void spoil(long lba, int blocks, boolean marked) throws DriveException {
+    Map<Long, Boolean> bad = new HashMap<>(keeper.state().badBlocks());
+    LongStream.range(lba, lba + blocks).forEach(block -> bad.put(block, marked));
+    if (bad.size() > Blueprint.MAX_DEFECTS) {
       throw new DriveException(Reason.TOO_MANY_BAD_BLOCKS, lba);
     }
-    keeper.update(next -> next.badBlocks.put(lba, marked));
+    keeper.update(next -> next.badBlocks.putAll(bad));
+  }
+
+  /** Flips a bit in a block's stored guard, as no command can. */
+  public void corruptProtection(long lba) throws DriveException {
+    Blocks block = Blocks.readFrom(medium, lba, 1);
+    ByteBuffer tuples = block.tuples().bytes();
+    if (tuples.hasRemaining()) {
+      tuples.put(0, (byte) (tuples.get(0) ^ 1));
+      block.writeTo(medium);
+    }
   }
 
   /**
@@ -62,12 +158,12 @@ public final class Surface {
    * becomes zeros.
    */
   public synchronized int reassign(long[] lbas) throws DriveException {
-    Moves moves = new Moves();
+    Moves moves = new Moves(keeper, medium);
     List<Long> lost = new ArrayList<>();
     int done = 0;
     for (long lba : lbas) {
       boolean unreadable =
-          moves.map.flawUnder(lba) == Flaw.Kind.UNREADABLE
+          moves.flawUnder(lba) == Flaw.Kind.UNREADABLE
               || keeper.state().badBlocks().containsKey(lba);
       if (!moves.move(lba)) {
         break;
@@ -78,34 +174,74 @@ public final class Surface {
       done++;
     }
     for (long lba : lost) {
-      medium.write(lba, 1, new HeapPayload(keeper.state().capacity().blockSize()), null);
+      settle(lba, 1);
+      medium.write(lba, 1, new HeapPayload(medium.blockSize()), null);
     }
     moves.commit(lost);
     return done;
   }
 
+  /**
+   * A background scan: logs the blocks that read badly, and reallocates the weak ones if allowed.
+   */
+  public synchronized void scan(Recovery recovery) throws DriveException {
+    Moves moves = new Moves(keeper, medium);
+    List<Health.Finding> found = new ArrayList<>();
+    long minute = health.poweredTime().toMinutes();
+    for (long lba : keeper.troubleIn(0, keeper.state().capacity().blocks())) {
+      if (keeper.isUnreadable(lba)) {
+        found.add(new Health.Finding(minute, lba, true, false));
+      } else if (moves.flawUnder(lba) == Flaw.Kind.WEAK) {
+        boolean moved = recovery.reallocatesOnRead() && moves.moveToSoundSpare(lba);
+        found.add(new Health.Finding(minute, lba, false, moved));
+      }
+    }
+    moves.commit(List.of());
+    health.noteScan(found);
+  }
+
+  int loseCachedWrites(double probability, long seed) throws DriveException {
+    return cache == null ? 0 : cache.lose(probability, seed);
+  }
+
   private synchronized Recovery.@Nullable Event readThroughTrouble(
-      long lba, int blocks, Payload data, @Nullable Payload tuples, Recovery recovery)
+      long lba,
+      int blocks,
+      Payload data,
+      @Nullable Payload tuples,
+      Recovery recovery,
+      Purpose purpose)
       throws DriveException {
-    Moves moves = new Moves();
+    Moves moves = new Moves(keeper, medium);
     Recovery.Event event = null;
     DriveException failure = null;
     for (long block : keeper.troubleIn(lba, blocks)) {
-      Boolean marked = keeper.state().badBlocks().get(block);
-      Flaw.Kind flaw = moves.map.flawUnder(block);
-      if (marked != null || flaw == Flaw.Kind.UNREADABLE) {
-        Reason reason = Boolean.TRUE.equals(marked) ? Reason.MARKED_BAD : Reason.UNREADABLE;
-        failure = new DriveException(reason, block);
+      if (keeper.isUnreadable(block)) {
+        health.add(purpose.failed, 1);
+        health.noteUnreadable(block);
+        failure = new DriveException(Reason.UNREADABLE, block);
         break;
       }
-      if (flaw == Flaw.Kind.WEAK) {
+      if (keeper.state().badBlocks().containsKey(block)) {
+        failure = new DriveException(Reason.MARKED_BAD, block);
+        break;
+      }
+      if (moves.flawUnder(block) == Flaw.Kind.WEAK) {
+        health.add(purpose.recovered, 1);
         event =
             new Recovery.Event(
                 block, recovery.reallocatesOnRead() && moves.moveToSoundSpare(block));
       }
     }
-    moves.commit(List.of());
-    medium.read(lba, failure == null ? blocks : (int) (failure.lba() - lba), data, tuples);
+    try {
+      moves.commit(List.of());
+    } catch (DriveException hostIsFull) {
+      // The data is readable all the same; the block stays where it was.
+      event = event == null ? null : new Recovery.Event(event.lba(), false);
+    }
+    int arriving = failure == null ? blocks : (int) (failure.lba() - lba);
+    medium.read(lba, arriving, data, tuples);
+    health.add(purpose.bytes, (long) arriving * medium.blockSize());
     if (failure != null) {
       throw failure;
     }
@@ -115,17 +251,18 @@ public final class Surface {
   private synchronized Recovery.@Nullable Event writeThroughTrouble(
       long lba, int blocks, Payload data, @Nullable Payload tuples, Recovery recovery)
       throws DriveException {
-    Moves moves = new Moves();
+    Moves moves = new Moves(keeper, medium);
     List<Long> rewritten = new ArrayList<>();
     Recovery.Event event = null;
     DriveException failure = null;
     for (long block : keeper.troubleIn(lba, blocks)) {
-      Flaw.Kind flaw = moves.map.flawUnder(block);
+      Flaw.Kind flaw = moves.flawUnder(block);
       if (flaw != null && flaw != Flaw.Kind.WEAK && recovery.reallocatesOnWrite()) {
         if (!moves.moveToSoundSpare(block)) {
           failure = new DriveException(Reason.REALLOCATION_FAILED, block);
           break;
         }
+        health.add(Count.WRITES_RECOVERED, 1);
         event = new Recovery.Event(block, true);
       } else if (flaw == Flaw.Kind.UNWRITABLE) {
         failure = new DriveException(Reason.UNWRITABLE, block);
@@ -133,55 +270,15 @@ public final class Surface {
       }
       rewritten.add(block);
     }
-    medium.write(lba, failure == null ? blocks : (int) (failure.lba() - lba), data, tuples);
+    int written = failure == null ? blocks : (int) (failure.lba() - lba);
+    settle(lba, written);
+    medium.write(lba, written, data, tuples);
+    health.add(Count.BYTES_WRITTEN, (long) written * medium.blockSize());
     moves.commit(rewritten);
     if (failure != null) {
+      health.add(Count.WRITES_FAILED, 1);
       throw failure;
     }
     return event;
-  }
-
-  /** The reallocations of one command, which become durable together. */
-  private final class Moves {
-    final DefectMap map = keeper.map();
-    private final Remnants remnants = new Remnants(keeper);
-    private boolean moved;
-
-    boolean move(long lba) throws DriveException {
-      Spot old = map.spotOf(lba);
-      if (!map.reassign(lba)) {
-        return false;
-      }
-      HeapPayload content = new HeapPayload(keeper.state().capacity().blockSize());
-      medium.read(lba, 1, content, null);
-      remnants.keep(old, content.bytes().array());
-      moved = true;
-      return true;
-    }
-
-    /** A spare may have a flaw too. */
-    boolean moveToSoundSpare(long lba) throws DriveException {
-      while (map.flawUnder(lba) != null) {
-        if (!move(lba)) {
-          return false;
-        }
-      }
-      return true;
-    }
-
-    void commit(List<Long> rewritten) throws DriveException {
-      if (!moved && rewritten.stream().noneMatch(keeper.state().badBlocks()::containsKey)) {
-        return;
-      }
-      // Or a crash could leave a block readable again, with its old data.
-      medium.sync();
-      List<Remnants.Entry> kept = remnants.write();
-      keeper.update(
-          next -> {
-            next.grown = map.grownSpots();
-            next.remnants = kept;
-            rewritten.forEach(next.badBlocks::remove);
-          });
-    }
   }
 }

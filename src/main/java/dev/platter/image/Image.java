@@ -1,10 +1,11 @@
 package dev.platter.image;
 
+import static dev.platter.image.ChunkSet.CHUNK_BYTES;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import dev.platter.linux.HostFile;
-import java.io.EOFException;
+import dev.platter.linux.PageCache;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -14,8 +15,10 @@ import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 
 /**
- * A raw image, owned and mapped into memory. Reads and writes may run on many threads at once;
- * {@link #zero} and {@link #fill} must run alone.
+ * A raw image, owned and mapped into memory. Only hot chunks, which have disk space and are in the
+ * page cache, go through the mapping: a hole could raise SIGBUS on a full file system, and a cold
+ * page would block. The rest takes system calls, which report their errors. Reads and writes may
+ * run on many threads at once; {@link #zero} must run alone.
  */
 public final class Image implements AutoCloseable {
   /** Copies one contiguous piece, at {@code offset} of a transfer, to or from the image. */
@@ -24,10 +27,16 @@ public final class Image implements AutoCloseable {
   }
 
   /** Ranges that start and end on a multiple of this become holes entirely. */
-  public static final int HOLE_ALIGNMENT = Window.CHUNK_BYTES;
+  public static final int HOLE_ALIGNMENT = CHUNK_BYTES;
 
+  private static final long MAX_BYTES = 1L << 50;
+
+  /** A small copy that takes this long has waited for the disk, or for the scheduler. */
+  private static final long SLOW_COPY_NANOS = 60_000;
+
+  private static final int SLOW_COPIES_IN_A_ROW = 2;
   private static final ThreadLocal<ByteBuffer> BOUNCE =
-      ThreadLocal.withInitial(() -> ByteBuffer.allocateDirect(Window.CHUNK_BYTES));
+      ThreadLocal.withInitial(() -> ByteBuffer.allocateDirect(CHUNK_BYTES));
 
   private final Path path;
   private final HostFile file;
@@ -35,15 +44,28 @@ public final class Image implements AutoCloseable {
   private final MapMode mode;
   private final long size;
   private final AtomicReferenceArray<Window> windows;
-  private volatile boolean syncFailed;
+  private final ChunkSet backed;
+  private final ChunkSet hot;
+  private final Object syncing = new Object();
+  private volatile boolean truncated;
+  private boolean syncFailed;
+  private boolean closed;
+
+  /** Only a hint, so threads may lose each other's updates. */
+  private int slowCopies;
 
   private Image(Path path, HostFile file, boolean writable) throws IOException {
     this.path = path;
     this.file = file;
+    size = file.size();
+    if (size > MAX_BYTES) {
+      throw new IOException(path + " is too large; use a smaller image");
+    }
     channel = writable ? FileChannel.open(path, READ, WRITE) : FileChannel.open(path, READ);
     mode = writable ? MapMode.READ_WRITE : MapMode.READ_ONLY;
-    size = channel.size();
-    windows = new AtomicReferenceArray<>((int) Math.min(size / Window.BYTES + 1, 1 << 20));
+    windows = new AtomicReferenceArray<>((int) (size >> Window.SHIFT) + 1);
+    backed = new ChunkSet(size);
+    hot = new ChunkSet(size);
   }
 
   public static Image open(Path path, boolean writable) throws IOException {
@@ -66,47 +88,76 @@ public final class Image implements AutoCloseable {
 
   /** The first position from here on that may not be zero; past the end if there is none. */
   public long nextData(long position) throws IOException {
+    requireWhole();
     return file.nextData(position);
+  }
+
+  public long nextHole(long position) throws IOException {
+    return file.nextHole(position);
   }
 
   /** Whether an operation failed because the host's file system is full. */
   public static boolean isOutOfSpace(IOException failure) {
-    return failure instanceof HostFile.NoSpaceException;
+    // Java's own file calls give no more than the C library's text.
+    return failure instanceof HostFile.NoSpaceException
+        || String.valueOf(failure.getMessage()).matches(".*(No space left|quota exceeded).*");
+  }
+
+  /** Whether a read would get by without the host's disk. */
+  public boolean isCached(long position, int length) throws IOException {
+    if (hot.covers(position, length)) {
+      return true;
+    }
+    for (long at = position, end = position + length; at < end; at += restOfChunk(at)) {
+      int piece = (int) Math.min(end - at, restOfChunk(at));
+      if (!hot.covers(at, piece)
+          && !PageCache.holds(window(at).mapping, indexOf(at), piece)
+          && file.nextData(at) < at + piece) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Brings a range into the page cache. */
+  public void fetch(long position, int length) throws IOException {
+    for (long at = position, end = position + length; at < end; at += CHUNK_BYTES) {
+      file.read(at, BOUNCE.get(), (int) Math.min(end - at, CHUNK_BYTES));
+    }
   }
 
   /** Reads into {@code target} from its {@code offset} on. */
   public <T> void read(long position, int length, T target, int offset, Copier<T> copier)
       throws IOException {
+    // One small read in 64 is timed, to notice when the host has evicted our pages.
+    boolean timed = length <= CHUNK_BYTES && (position * 0x9E3779B97F4A7C15L) >>> 58 == 1;
+    long start = timed ? System.nanoTime() : 0;
     for (int done = 0; done < length; ) {
       long at = position + done;
-      Window window = window(at);
-      int index = (int) (at % Window.BYTES);
-      int piece = Math.min(length - done, Window.BYTES - index);
-      if (!window.isBacked(index, piece)) {
-        piece = Math.min(piece, Window.CHUNK_BYTES - index % Window.CHUNK_BYTES);
-      }
-      if (window.isBacked(index, piece) || discoverData(window, at, piece)) {
-        copier.copy(target, offset + done, window.mapping, index, piece);
-      } else {
-        copier.copy(target, offset + done, readUnmapped(at, piece), 0, piece);
+      int piece = copyMapped(at, length - done, target, offset + done, copier);
+      if (piece == 0) {
+        piece = Math.min(length - done, restOfChunk(at));
+        ByteBuffer bounce = BOUNCE.get();
+        file.read(at, bounce, piece);
+        copier.copy(target, offset + done, bounce, 0, piece);
+        timed = false;
       }
       done += piece;
+    }
+    if (timed) {
+      noteCopyTime(System.nanoTime() - start);
     }
   }
 
   public <T> void write(long position, int length, T source, Copier<T> copier) throws IOException {
     for (int done = 0; done < length; ) {
       long at = position + done;
-      Window window = window(at);
-      int index = (int) (at % Window.BYTES);
-      int piece = Math.min(length - done, Window.BYTES - index);
-      if (window.isBacked(index, piece) || allocate(window, at, piece)) {
-        copier.copy(source, done, window.mapping, index, piece);
-      } else {
-        piece = Math.min(piece, Window.CHUNK_BYTES);
-        ByteBuffer bounce = BOUNCE.get().clear().limit(piece);
+      int piece = copyMapped(at, length - done, source, done, copier);
+      if (piece == 0) {
+        piece = Math.min(length - done, restOfChunk(at));
+        ByteBuffer bounce = BOUNCE.get();
         copier.copy(source, done, bounce, 0, piece);
-        writeUnmapped(at, bounce);
+        file.write(at, bounce, 0, piece);
       }
       done += piece;
     }
@@ -114,6 +165,7 @@ public final class Image implements AutoCloseable {
 
   /** Secures host space for the first {@code length} bytes, changing none of them. */
   public void reserve(long length) throws IOException {
+    requireWhole();
     long missing = 0;
     for (long hole = file.nextHole(0); hole < length; ) {
       long data = Math.min(file.nextData(hole), length);
@@ -131,61 +183,130 @@ public final class Image implements AutoCloseable {
 
   /** Makes a range read as zeros and gives its space back to the host. */
   public void zero(long start, long end) throws IOException {
-    for (long at = start - start % Window.BYTES; at < end; at += Window.BYTES) {
-      Window window = windows.get((int) (at / Window.BYTES));
-      if (window != null) {
-        window.forgetBacking();
+    requireWhole();
+    if (start >= end) {
+      return;
+    }
+    backed.remove(start, end);
+    hot.remove(start, end);
+    for (long base = start & -Window.BYTES; base < end; base += Window.BYTES) {
+      Window window = windows.get((int) (base >> Window.SHIFT));
+      // Its probe must not come to lie in a hole.
+      if (window != null && !backed.covers(base + window.highestInUse(), 1)) {
+        hot.remove(base, base + window.mapping.capacity());
+        window.forgetUse();
       }
     }
-    if (start < end && !file.punch(start, end - start)) {
-      fill(start, end, new byte[1]);
+    if (!file.punch(start, end - start)) {
+      fill(start, end, new Filling(new byte[Long.BYTES]));
     }
   }
 
-  /** Writes a range as if the whole image were {@code unit}, repeated. */
-  public void fill(long start, long end, byte[] unit) throws IOException {
-    int run = (int) Math.min(end - start, 1 << 20);
-    byte[] repeated = repeat(unit, run + unit.length);
-    for (long at = start; at < end; at += run) {
-      int phase = (int) (at % unit.length);
-      writeUnmapped(at, ByteBuffer.wrap(repeated, phase, (int) Math.min(run, end - at)));
+  public void fill(long start, long end, Filling filling) throws IOException {
+    requireWhole();
+    for (long at = start; at < end; at += Filling.MAX_RUN) {
+      int run = (int) Math.min(Filling.MAX_RUN, end - at);
+      file.write(at, filling.repeated, filling.indexOf(at), run);
     }
+  }
+
+  /** Lets the host's disk begin on a range that a sync will wait for. */
+  public void startWriting(long start, long end) {
+    file.startWriting(start, end - start);
   }
 
   /** Makes every completed write durable; on Linux that includes those through the mapping. */
   public void sync() throws IOException {
-    // Linux reports lost write-back once; a later success would vouch for data that is gone.
-    if (syncFailed) {
-      throw new IOException("an earlier sync of " + path + " failed");
-    }
-    try {
-      channel.force(false);
-    } catch (IOException e) {
+    // Linux reports lost write-back once; any other success would vouch for data that is gone.
+    synchronized (syncing) {
+      if (syncFailed) {
+        throw new IOException("an earlier sync of " + path + " failed");
+      }
       syncFailed = true;
-      throw e;
+      file.sync();
+      syncFailed = false;
     }
+    requireWhole();
   }
 
   @Override
-  public void close() throws IOException {
-    try (file) {
-      channel.close();
+  public synchronized void close() throws IOException {
+    if (!closed) {
+      closed = true;
+      try (file) {
+        channel.close();
+      }
     }
   }
 
-  static byte[] repeat(byte[] unit, int length) {
-    byte[] repeated = new byte[length];
-    for (int at = 0; at < length; at += unit.length) {
-      System.arraycopy(unit, 0, repeated, at, Math.min(unit.length, length - at));
+  /** Copies as much of the start of a range as is hot, and returns how much that was. */
+  private <T> int copyMapped(long position, int length, T other, int offset, Copier<T> copier)
+      throws IOException {
+    int index = indexOf(position);
+    int piece = Math.min(length, Window.BYTES - index);
+    Window window = window(position);
+    if (!hot.covers(position, piece)) {
+      piece = Math.min(piece, restOfChunk(position));
+      if (!hot.covers(position, piece) && !turnsHot(window, position & -CHUNK_BYTES)) {
+        return 0;
+      }
     }
-    return repeated;
+    if (!window.copy(copier, other, offset, index, piece)) {
+      hot.clear();
+      requireWhole();
+      throw new IOException("cannot reach the mapped pages of " + path);
+    }
+    return piece;
+  }
+
+  private boolean turnsHot(Window window, long chunk) throws IOException {
+    requireWhole();
+    int bytes = (int) Math.min(CHUNK_BYTES, size - chunk);
+    if (!PageCache.holds(window.mapping, indexOf(chunk), bytes)) {
+      return false;
+    }
+    if (!backed.covers(chunk, bytes)) {
+      long hole = Math.min(file.nextHole(chunk), chunk + Window.BYTES);
+      for (long at = chunk; at < size && Math.min(at + CHUNK_BYTES, size) <= hole; ) {
+        backed.add(at);
+        at += CHUNK_BYTES;
+      }
+      if (hole < chunk + bytes) {
+        return false;
+      }
+    }
+    window.noteInUse(indexOf(chunk) + bytes - 1);
+    hot.add(chunk);
+    return true;
+  }
+
+  private void noteCopyTime(long nanos) {
+    if (nanos < SLOW_COPY_NANOS) {
+      if (slowCopies != 0) {
+        slowCopies = 0;
+      }
+    } else if (++slowCopies >= SLOW_COPIES_IN_A_ROW) {
+      slowCopies = 0;
+      hot.clear();
+    }
+  }
+
+  /** Fails for good: were the file to grow again, zeros would pass for the lost data. */
+  private void requireWhole() throws IOException {
+    if (truncated || file.size() < size) {
+      truncated = true;
+      hot.clear();
+      throw new IOException(path + " has been truncated; restore it and restart the daemon");
+    }
   }
 
   private Window window(long position) throws IOException {
-    int number = (int) (position / Window.BYTES);
+    int number = (int) (position >> Window.SHIFT);
     Window window = windows.get(number);
     if (window == null) {
-      long start = (long) number * Window.BYTES;
+      // Java would lengthen the file to fit the mapping.
+      requireWhole();
+      long start = (long) number << Window.SHIFT;
       long length = Math.min(Window.BYTES, size - start);
       windows.compareAndSet(number, null, new Window(channel.map(mode, start, length)));
       window = windows.get(number);
@@ -193,40 +314,11 @@ public final class Image implements AutoCloseable {
     return window;
   }
 
-  private boolean discoverData(Window window, long position, int length) throws IOException {
-    int index = (int) (position % Window.BYTES);
-    long base = position - index;
-    int start = index - index % Window.CHUNK_BYTES;
-    long hole = file.nextHole(base + start) - base;
-    window.markBacked(start, (int) Math.min(hole, window.mapping.capacity()));
-    return window.isBacked(index, length);
+  private static int indexOf(long position) {
+    return (int) position & (Window.BYTES - 1);
   }
 
-  private boolean allocate(Window window, long position, int length) throws IOException {
-    int index = (int) (position % Window.BYTES);
-    int start = index - index % Window.CHUNK_BYTES;
-    int roundedUp = (index + length + Window.CHUNK_BYTES - 1) & -Window.CHUNK_BYTES;
-    int end = Math.min(roundedUp, window.mapping.capacity());
-    boolean allocated = file.allocate(position - index + start, end - start);
-    if (allocated) {
-      window.markBacked(start, end);
-    }
-    return allocated;
-  }
-
-  private ByteBuffer readUnmapped(long position, int length) throws IOException {
-    ByteBuffer bounce = BOUNCE.get().clear().limit(length);
-    while (bounce.hasRemaining()) {
-      if (channel.read(bounce, position + bounce.position()) < 0) {
-        throw new EOFException(path + " has been truncated");
-      }
-    }
-    return bounce;
-  }
-
-  private void writeUnmapped(long position, ByteBuffer data) throws IOException {
-    for (long at = position; data.hasRemaining(); ) {
-      at += channel.write(data, at);
-    }
+  private static int restOfChunk(long position) {
+    return CHUNK_BYTES - ((int) position & (CHUNK_BYTES - 1));
   }
 }

@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 
 /** The folder {@code IMAGE.platter}. Each change to it is durable when it returns. */
 public final class StateFolder {
-  private static final int VERSION = 1;
+  public static final int VERSION = 2;
   private static final String VERSION_FILE = "version";
   private static final int MAX_FILE_BYTES = 16 << 20;
 
@@ -60,7 +60,8 @@ public final class StateFolder {
     syncFolder(parent);
   }
 
-  public void requireKnownVersion() throws IOException {
+  /** The format version, which is one that this release can read. */
+  public int version() throws IOException {
     String version = new String(read(VERSION_FILE), US_ASCII).strip();
     if (!version.matches("[1-9][0-9]{0,8}")) {
       throw damaged(VERSION_FILE, "not a version number");
@@ -70,6 +71,20 @@ public final class StateFolder {
           "%s has format version %s, newer than this release's %d; upgrade Platter"
               .formatted(path, version, VERSION));
     }
+    return Integer.parseInt(version);
+  }
+
+  public void markAsCurrentVersion() throws IOException {
+    replace(VERSION_FILE, (VERSION + "\n").getBytes(US_ASCII));
+  }
+
+  public boolean has(String name) {
+    return Files.exists(path.resolve(name), LinkOption.NOFOLLOW_LINKS);
+  }
+
+  public void remove(String name) throws IOException {
+    Files.deleteIfExists(path.resolve(name));
+    syncFolder(path);
   }
 
   public byte[] read(String name) throws IOException {
@@ -107,6 +122,7 @@ public final class StateFolder {
       }
       file.getFD().sync();
     }
+    syncFolder(path);
   }
 
   /** Replaces a file by a hole of this size, or by nothing if that is zero. Not atomic. */
@@ -118,8 +134,8 @@ public final class StateFolder {
     }
     if (bytes > 0) {
       writeBlank(path.resolve(name), bytes);
-      syncFolder(path);
     }
+    syncFolder(path);
   }
 
   /** Maps a file that must have this size. */

@@ -1,43 +1,61 @@
 package dev.platter.image;
 
 import java.nio.ByteBuffer;
-import java.util.concurrent.atomic.AtomicLongArray;
 
 /**
- * One mapped stretch of an image, and which of its chunks are known to have disk space. Touching
- * any other chunk could raise SIGBUS on a full file system, which Java cannot catch reliably.
+ * One mapped stretch of an image. If another program truncates the file, a copy from the mapping
+ * just stops, and Java throws an InternalError some time later. So each copy is followed by a probe
+ * of the highest byte in use, which is the first to go.
  */
 final class Window {
-  static final int BYTES = 1 << 30;
-  static final int CHUNK_BYTES = 1 << 16;
+  static final int SHIFT = 30;
+  static final int BYTES = 1 << SHIFT;
+  private static final int TRIES_TO_SURFACE = 1000;
+  private static final ThreadLocal<ByteBuffer> PROBE =
+      ThreadLocal.withInitial(() -> ByteBuffer.allocate(1));
 
   final ByteBuffer mapping;
-  private final AtomicLongArray backed = new AtomicLongArray(BYTES / CHUNK_BYTES / Long.SIZE);
+  private volatile int highestInUse;
 
   Window(ByteBuffer mapping) {
     this.mapping = mapping;
   }
 
-  boolean isBacked(int index, int length) {
-    for (int chunk = index / CHUNK_BYTES; chunk * CHUNK_BYTES < index + length; chunk++) {
-      if ((backed.get(chunk / Long.SIZE) & (1L << chunk)) == 0) {
-        return false;
+  synchronized void noteInUse(int index) {
+    highestInUse = Math.max(highestInUse, index);
+  }
+
+  int highestInUse() {
+    return highestInUse;
+  }
+
+  synchronized void forgetUse() {
+    highestInUse = 0;
+  }
+
+  /** Returns false if the file was not there to be copied. */
+  <T> boolean copy(Image.Copier<T> copier, T other, int offset, int index, int length) {
+    try {
+      copier.copy(other, offset, mapping, index, length);
+      if (overwrites((byte) 0xA7) || overwrites((byte) 0x58)) {
+        return true;
       }
-    }
-    return true;
-  }
-
-  /** Notes that the chunks from the aligned {@code start} that end by {@code end} have space. */
-  void markBacked(int start, int end) {
-    int chunks = (end == mapping.capacity() ? end + CHUNK_BYTES - 1 : end) / CHUNK_BYTES;
-    for (int chunk = start / CHUNK_BYTES; chunk < chunks; chunk++) {
-      backed.accumulateAndGet(chunk / Long.SIZE, 1L << chunk, (bits, bit) -> bits | bit);
+      surfaceTheError();
+      return false;
+    } catch (InternalError busError) {
+      return false;
     }
   }
 
-  void forgetBacking() {
-    for (int word = 0; word < backed.length(); word++) {
-      backed.set(word, 0);
+  private boolean overwrites(byte marker) {
+    ByteBuffer probe = PROBE.get().put(0, marker);
+    return probe.put(0, mapping, highestInUse, 1).get(0) != marker;
+  }
+
+  /** The JVM delivers it on the way back from its runtime, where such an allocation goes. */
+  private static void surfaceTheError() {
+    for (int i = 0; i < TRIES_TO_SURFACE; i++) {
+      PROBE.get().put(0, (byte) new byte[1 + i % 2][1 + i % 3][1].length);
     }
   }
 }

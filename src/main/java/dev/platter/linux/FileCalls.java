@@ -21,5 +21,17 @@ public interface FileCalls {
 
   long lseek(int fd, long offset, int whence);
 
+  long pread(int fd, long address, long length, long offset);
+
+  long pwrite(int fd, long address, long length, long offset);
+
+  int fdatasync(int fd);
+
+  int sync_file_range(int fd, long offset, long length, int flags);
+
+  int mincore(long address, long length, long vector);
+
+  int getpagesize();
+
   String strerror(int errno);
 }

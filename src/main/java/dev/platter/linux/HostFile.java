@@ -2,10 +2,11 @@ package dev.platter.linux;
 
 import static dev.platter.linux.FileCalls.LIBC;
 
+import java.io.EOFException;
 import java.io.IOException;
+import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.nio.charset.Charset;
 import java.nio.file.Path;
 import jnr.ffi.LastError;
 
@@ -20,6 +21,8 @@ public final class HostFile implements AutoCloseable {
   private static final short F_UNLCK = 2;
   private static final int FLOCK_BYTES = 32;
   private static final int PUNCH_HOLE_KEEP_SIZE = 3;
+  private static final int SYNC_FILE_RANGE_WRITE = 2;
+  private static final int SEEK_END = 2;
   private static final int SEEK_DATA = 3;
   private static final int SEEK_HOLE = 4;
   private static final int EINTR = 4;
@@ -43,7 +46,7 @@ public final class HostFile implements AutoCloseable {
   private final boolean writable;
 
   public HostFile(Path path, boolean writable) throws IOException {
-    byte[] name = (path + "\0").getBytes(Charset.forName(System.getProperty("native.encoding")));
+    byte[] name = LibC.name(path);
     this.writable = writable;
     fd = LIBC.open(name, O_CLOEXEC | (writable ? O_RDWR : 0));
     if (fd < 0) {
@@ -72,6 +75,44 @@ public final class HostFile implements AutoCloseable {
     return lock.getShort(0) != F_UNLCK;
   }
 
+  public long size() throws IOException {
+    return seek(0, SEEK_END, 0);
+  }
+
+  /** Fills the start of a direct buffer. */
+  public void read(long offset, ByteBuffer direct, int length) throws IOException {
+    long address = PageCache.address(direct, 0, length);
+    try {
+      for (long done = 0; done < length; ) {
+        done += progress(LIBC.pread(fd, address + done, length - done, offset + done));
+      }
+    } finally {
+      Reference.reachabilityFence(direct);
+    }
+  }
+
+  public void write(long offset, ByteBuffer direct, int index, int length) throws IOException {
+    long address = PageCache.address(direct, index, length);
+    try {
+      for (long done = 0; done < length; ) {
+        done += progress(LIBC.pwrite(fd, address + done, length - done, offset + done));
+      }
+    } finally {
+      Reference.reachabilityFence(direct);
+    }
+  }
+
+  public void sync() throws IOException {
+    if (LIBC.fdatasync(fd) != 0) {
+      throw failure(errno());
+    }
+  }
+
+  /** A hint that gets the disk working before a sync, which is where any error will show. */
+  public void startWriting(long offset, long length) {
+    LIBC.sync_file_range(fd, offset, length, SYNC_FILE_RANGE_WRITE);
+  }
+
   /** Backs a range with disk space; false if this file system cannot do so ahead of a write. */
   public boolean allocate(long offset, long length) throws IOException {
     return fallocate(0, offset, length);
@@ -95,6 +136,16 @@ public final class HostFile implements AutoCloseable {
   @Override
   public void close() {
     LIBC.close(fd);
+  }
+
+  private static long progress(long result) throws IOException {
+    if (result == 0) {
+      throw new EOFException("the file has been truncated");
+    }
+    if (result < 0 && errno() != EINTR) {
+      throw failure(errno());
+    }
+    return Math.max(0, result);
   }
 
   private long seek(long offset, int whence, long pastTheEnd) throws IOException {

@@ -1,6 +1,8 @@
 package dev.platter.linux;
 
 import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
 import jnr.ffi.LibraryLoader;
 import jnr.ffi.Memory;
 import jnr.ffi.Pointer;
@@ -22,11 +24,9 @@ final class LibC {
 
   /** Public only because JNR implements it from another class loader. */
   public interface Calls {
-    int open(String path, int flags);
+    int open(@In byte[] path, int flags);
 
     int close(int fd);
-
-    int fchmod(int fd, int mode);
 
     int fcntl(int fd, int command, int argument);
 
@@ -49,7 +49,11 @@ final class LibC {
 
     long recvmsg(int fd, Pointer message, int flags);
 
-    long send(int fd, @In byte[] bytes, long count, int flags);
+    long sendmsg(int fd, Pointer message, int flags);
+
+    int memfd_create(String name, int flags);
+
+    int ftruncate(int fd, long size);
 
     String strerror(int errno);
   }
@@ -59,6 +63,11 @@ final class LibC {
   /** Zeroed native memory that the garbage collector frees. */
   static Pointer allocate(int bytes) {
     return Memory.allocateDirect(RUNTIME, bytes, true);
+  }
+
+  /** A path as the kernel takes it, in the bytes that Java's own file calls would use. */
+  static byte[] name(Path path) {
+    return (path + "\0").getBytes(Charset.forName(System.getProperty("sun.jnu.encoding")));
   }
 
   static int errno() {

@@ -17,6 +17,7 @@ public final class SharedMemory implements AutoCloseable {
   private static final int PROT_READ_WRITE = 3;
   private static final int MAP_SHARED = 1;
   private static final long MAP_FAILED = -1;
+  private static final int MFD_CLOEXEC = 1;
 
   private final Pointer base;
   private final long size;
@@ -27,6 +28,18 @@ public final class SharedMemory implements AutoCloseable {
     this.base = base;
     this.size = size;
     this.inode = inode;
+  }
+
+  /** A new file of zeros that lives in memory. */
+  public static Descriptor createFile(long size) throws IOException {
+    Descriptor file =
+        new Descriptor(LibC.check(LibC.CALLS.memfd_create("platter", MFD_CLOEXEC), "memfd_create"));
+    if (LibC.CALLS.ftruncate(file.number(), size) != 0) {
+      try (file) {
+        throw LibC.failure("ftruncate");
+      }
+    }
+    return file;
   }
 
   /** Maps the file. The caller still owns the descriptor, and may close it at once. */

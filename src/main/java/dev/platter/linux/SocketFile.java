@@ -6,32 +6,37 @@ import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.GroupPrincipal;
+import java.nio.file.attribute.PosixFileAttributeView;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Objects;
-import java.util.UUID;
-import jnr.unixsocket.UnixServerSocketChannel;
 import jnr.unixsocket.UnixSocketAddress;
 import jnr.unixsocket.UnixSocketChannel;
+import org.jspecify.annotations.Nullable;
 
-/** A listening Unix socket that only its owner can reach, and its name in the file system. */
+/** The name of a listening Unix socket, which only its owner and perhaps one group can open. */
 public final class SocketFile implements AutoCloseable {
+  /** Binds a socket to a name, and listens on it. */
+  public interface Binder {
+    void bind(Path name) throws IOException;
+  }
+
   private static final int MAX_PATH_BYTES = 107;
   private static final int O_PATH = 0x200000;
-  private static final int OWNER_ONLY = 0600;
   private static final int S_IFMT = 0170000;
   private static final int S_IFSOCK = 0140000;
 
   private final Path path;
-  private final UnixServerSocketChannel channel;
   private final Object inode;
 
-  private SocketFile(Path path, UnixServerSocketChannel channel) throws IOException {
+  private SocketFile(Path path) throws IOException {
     this.path = path;
-    this.channel = channel;
     this.inode = inode(path);
   }
 
-  /** Listens at a path, replacing a socket that a dead process left there. */
-  public static SocketFile listen(Path path) throws IOException {
+  /** Gives a socket this name once it listens, in place of one that a dead process left there. */
+  public static SocketFile create(Path path, @Nullable GroupPrincipal group, Binder binder)
+      throws IOException {
     if (path.toString().getBytes(UTF_8).length > MAX_PATH_BYTES) {
       throw new IOException(
           "socket path %s is longer than %d bytes; choose a shorter one"
@@ -43,29 +48,36 @@ public final class SocketFile implements AutoCloseable {
       throw new IOException(
           "folder " + folder + " does not exist; create it or choose another socket path");
     }
-    UnixServerSocketChannel channel = UnixServerSocketChannel.open();
     try {
-      bind(channel, folder, path);
-      return new SocketFile(path, channel);
+      Path hidden = Files.createTempDirectory(folder, ".platter");
+      try {
+        bindIn(hidden, path, group, binder);
+      } finally {
+        Files.delete(hidden);
+      }
+      return new SocketFile(path);
     } catch (IOException e) {
-      channel.close();
       throw new IOException(
-          "cannot create socket %s (%s); choose a path in a folder that you can write to"
-              .formatted(path, e.getMessage()),
+          "cannot create socket %s (%s); choose a folder that you can write to%s"
+              .formatted(path, e.getMessage(), group == null ? "" : " and a group that you are in"),
           e);
     }
   }
 
-  /** Listens under a temporary name first, so that whoever sees the real one can connect. */
-  private static void bind(UnixServerSocketChannel channel, Path folder, Path path)
+  /** Nobody can enter the folder, so nobody can connect before the permissions are set. */
+  private static void bindIn(Path folder, Path path, @Nullable GroupPrincipal group, Binder binder)
       throws IOException {
-    LibC.check(LibC.CALLS.fchmod(channel.getFD(), OWNER_ONLY), "fchmod");
-    int fd = LibC.check(LibC.CALLS.open(folder.toString(), O_PATH | LibC.O_CLOEXEC), "open");
+    int fd = LibC.check(LibC.CALLS.open(LibC.name(folder), O_PATH | LibC.O_CLOEXEC), "open");
     try (Descriptor opened = new Descriptor(fd)) {
       // Going through the descriptor keeps the temporary name short in any folder.
-      Path temporary = opened.path().resolve("." + UUID.randomUUID());
+      Path temporary = opened.path().resolve(folder.getFileName());
       try {
-        channel.socket().bind(new UnixSocketAddress(temporary.toString()));
+        binder.bind(temporary);
+        if (group != null) {
+          Files.getFileAttributeView(temporary, PosixFileAttributeView.class).setGroup(group);
+        }
+        Files.setPosixFilePermissions(
+            temporary, PosixFilePermissions.fromString(group == null ? "rw-------" : "rw-rw----"));
         // Unlike a rename, a link cannot replace the socket of a daemon that raced us.
         Files.createLink(path, temporary);
       } finally {
@@ -105,18 +117,11 @@ public final class SocketFile implements AutoCloseable {
     return Files.getAttribute(path, "unix:ino", NOFOLLOW_LINKS);
   }
 
-  /** The listening socket, valid until {@link #close}. */
-  public UnixSocket socket() {
-    return new UnixSocket(new Descriptor(channel.getFD()));
-  }
-
-  /** Removes the name, unless it has come to mean another file, and stops listening. */
+  /** Removes the name, unless it has come to mean another file. */
   @Override
   public void close() throws IOException {
-    try (channel) {
-      if (Files.exists(path, NOFOLLOW_LINKS) && inode.equals(inode(path))) {
-        Files.deleteIfExists(path);
-      }
+    if (Files.exists(path, NOFOLLOW_LINKS) && inode.equals(inode(path))) {
+      Files.deleteIfExists(path);
     }
   }
 }

@@ -3,7 +3,9 @@ package dev.platter.linux;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.Objects;
 import jnr.ffi.Pointer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Non-blocking calls on a Unix stream socket, including the descriptor passing that JNR-Unixsocket
@@ -84,12 +86,7 @@ public final class UnixSocket {
    * Returns false once the peer has left.
    */
   public boolean receive(ByteBuffer target, List<Descriptor> passed) throws IOException {
-    block.putLong(MSG_IOV, block.address() + IOV_BASE);
-    block.putLong(MSG_IOVLEN, 1);
-    block.putLong(MSG_CONTROL, block.address() + CONTROL);
-    block.putLong(MSG_CONTROLLEN, CONTROL_BYTES);
-    block.putLong(IOV_BASE, block.address() + DATA);
-    block.putLong(IOV_LEN, Math.min(target.remaining(), DATA_BYTES));
+    describe(Math.min(target.remaining(), DATA_BYTES), CONTROL_BYTES);
     long count = LibC.CALLS.recvmsg(descriptor.number(), block, MSG_DONTWAIT | MSG_CMSG_CLOEXEC);
     if (count < 0) {
       return switch (LibC.errno()) {
@@ -123,11 +120,32 @@ public final class UnixSocket {
     }
   }
 
-  /** Sends a short message whole. A peer that has stopped reading is an error, not a wait. */
   public void send(byte[] bytes) throws IOException {
-    int flags = MSG_DONTWAIT | MSG_NOSIGNAL;
-    if (LibC.CALLS.send(descriptor.number(), bytes, bytes.length, flags) != bytes.length) {
+    send(bytes, null);
+  }
+
+  /** Sends a short message whole. A peer that has stopped reading is an error, not a wait. */
+  public void send(byte[] bytes, @Nullable Descriptor passed) throws IOException {
+    block.put(DATA, bytes, 0, Objects.checkIndex(bytes.length, DATA_BYTES));
+    describe(bytes.length, passed == null ? 0 : CMSG_DATA + Long.BYTES);
+    if (passed != null) {
+      block.putLong(CONTROL, CMSG_DATA + Integer.BYTES);
+      block.putInt(CONTROL + CMSG_LEVEL, SOL_SOCKET);
+      block.putInt(CONTROL + CMSG_TYPE, SCM_RIGHTS);
+      block.putInt(CONTROL + CMSG_DATA, passed.number());
+    }
+    if (LibC.CALLS.sendmsg(descriptor.number(), block, MSG_DONTWAIT | MSG_NOSIGNAL)
+        != bytes.length) {
       throw LibC.failure("send");
     }
+  }
+
+  private void describe(int dataBytes, int controlBytes) {
+    block.putLong(MSG_IOV, block.address() + IOV_BASE);
+    block.putLong(MSG_IOVLEN, 1);
+    block.putLong(MSG_CONTROL, block.address() + CONTROL);
+    block.putLong(MSG_CONTROLLEN, controlBytes);
+    block.putLong(IOV_BASE, block.address() + DATA);
+    block.putLong(IOV_LEN, dataBytes);
   }
 }

@@ -1,6 +1,6 @@
 package dev.platter.scsi;
 
-/** Reads the unsigned big-endian fields of CDBs and parameter lists. */
+/** The unsigned big-endian fields of CDBs and parameter lists. */
 public final class Bytes {
   private Bytes() {}
 
@@ -23,6 +23,12 @@ public final class Bytes {
       value = (value << 8) | u8(data, at + i);
     }
     return value;
+  }
+
+  public static void put(byte[] data, int at, int width, long value) {
+    for (int i = 0; i < width; i++) {
+      data[at + i] = (byte) (value >> (8 * (width - 1 - i)));
+    }
   }
 
   public static boolean bit(byte[] data, int at, int bit) {

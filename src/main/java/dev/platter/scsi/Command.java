@@ -2,8 +2,10 @@ package dev.platter.scsi;
 
 import dev.platter.drive.DriveException;
 import java.nio.ByteBuffer;
+import java.util.EnumSet;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Set;
 
 /** One row of the command table. */
 public final class Command {
@@ -13,13 +15,13 @@ public final class Command {
     int execute(Task task, Initiator initiator) throws Sense, DriveException;
   }
 
-  /** The handler has passed the task to something that will end it later. */
+  /** The handler has ended the task itself, or passed it to something that will. */
   public static final int HELD = -1;
 
   static final int VARIABLE_LENGTH = 0x7F;
 
   /** What a command needs of the drive. Each level needs all that the ones before it do. */
-  enum Needs {
+  public enum Needs {
     /** Runs during a format and past a unit attention. */
     NOTHING,
     NO_FORMAT_RUNNING,
@@ -28,7 +30,15 @@ public final class Command {
   }
 
   /** What a command does besides reporting. */
-  enum Trait {
+  public enum Trait {
+    /** Passes a persistent reservation that excludes only writers. */
+    ONLY_READS,
+    PASSES_PERSISTENT_RESERVATIONS,
+    PASSES_ALL_RESERVATIONS,
+    /** Worth running off the queue's thread if the host has to fetch its blocks. */
+    READS_BLOCKS,
+    /** Runs on a drive whose sanitize operation has failed. */
+    RUNS_AFTER_FAILED_SANITIZE,
     HAS_SERVICE_ACTION,
     /** Refused under write protection. */
     WRITES_MEDIUM,
@@ -37,20 +47,39 @@ public final class Command {
   }
 
   final Needs needs;
+  final boolean readsBlocks;
   final boolean writesMedium;
   final boolean runsAlone;
   final Handler handler;
   private final boolean hasServiceAction;
   private final byte[] usage;
+  private final String name;
+  private final Set<Trait> traits = EnumSet.noneOf(Trait.class);
 
   /** {@code usage} is the CDB usage data of SPC-5: opcode, service action, the bits in use. */
-  Command(String usage, Needs needs, Handler handler, Trait... traits) {
+  Command(String name, String usage, Needs needs, Handler handler, Trait... traits) {
+    this.name = name;
+    this.traits.addAll(List.of(traits));
     this.usage = HexFormat.ofDelimiter(" ").parseHex(usage);
     this.needs = needs;
     this.handler = handler;
-    hasServiceAction = List.of(traits).contains(Trait.HAS_SERVICE_ACTION);
-    writesMedium = List.of(traits).contains(Trait.WRITES_MEDIUM);
-    runsAlone = List.of(traits).contains(Trait.RUNS_ALONE);
+    hasServiceAction = has(Trait.HAS_SERVICE_ACTION);
+    readsBlocks = has(Trait.READS_BLOCKS);
+    writesMedium = has(Trait.WRITES_MEDIUM);
+    runsAlone = has(Trait.RUNS_ALONE);
+  }
+
+  /** As the standards have it, such as {@code READ(10)}. */
+  public String name() {
+    return name;
+  }
+
+  public Needs needs() {
+    return needs;
+  }
+
+  public boolean has(Trait trait) {
+    return traits.contains(trait);
   }
 
   public int opcode() {
@@ -66,7 +95,7 @@ public final class Command {
     return hasServiceAction ? serviceActionIn(usage) : 0;
   }
 
-  static int serviceActionIn(byte[] cdb) {
+  public static int serviceActionIn(byte[] cdb) {
     return cdb[0] == VARIABLE_LENGTH ? Bytes.u16(cdb, 8) : cdb[1] & 0x1F;
   }
 

@@ -14,7 +14,16 @@ public final class Initiator {
   // Spares the data path the monitor.
   private volatile boolean hasNews;
 
-  Initiator() {}
+  private final int number;
+
+  Initiator(int number) {
+    this.number = number;
+  }
+
+  /** Its place in the order of connection, which is its identity from one start to the next. */
+  public int number() {
+    return number;
+  }
 
   /** Takes the next thing to report, if there is one. */
   public @Nullable Sense takeNews() {
@@ -32,7 +41,7 @@ public final class Initiator {
     }
   }
 
-  synchronized void raise(Condition attention) {
+  public synchronized void raise(Condition attention) {
     if (!attentions.contains(attention)) {
       attentions.add(attention);
     }

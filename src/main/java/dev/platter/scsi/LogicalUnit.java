@@ -1,15 +1,18 @@
 package dev.platter.scsi;
 
-import dev.platter.drive.Capacity;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.FormatJob;
-import dev.platter.drive.FormatPlan;
+import dev.platter.drive.Health;
 import dev.platter.drive.Rule;
+import dev.platter.drive.SelfTests;
 import dev.platter.scsi.Command.Needs;
+import dev.platter.scsi.health.InformationalExceptions;
 import dev.platter.scsi.mode.ModeSettings;
+import dev.platter.scsi.reserve.Reservations;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Objects;
+import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.StampedLock;
 import org.jspecify.annotations.Nullable;
@@ -20,17 +23,25 @@ public final class LogicalUnit {
   final StampedLock lock = new StampedLock();
 
   final Complaints complaints;
-
   private final Drive drive;
   private final ModeSettings modes;
+  private final Spindle spindle;
+  private final Formats formats;
+  private final Flusher flusher;
+  private final Reservations reservations;
+  private final InformationalExceptions exceptions;
+  private final Map<Object, byte[]> buffers = new HashMap<>();
   private final List<Initiator> initiators = new CopyOnWriteArrayList<>();
-  private volatile @Nullable RunningFormat format;
-  private boolean stopped;
 
   LogicalUnit(Drive drive) {
     this.drive = drive;
     modes = new ModeSettings(drive);
     complaints = new Complaints(drive);
+    spindle = new Spindle(drive);
+    formats = new Formats(this);
+    flusher = new Flusher(this);
+    reservations = new Reservations(drive);
+    exceptions = new InformationalExceptions(drive, modes);
   }
 
   public Drive drive() {
@@ -41,13 +52,63 @@ public final class LogicalUnit {
     return modes;
   }
 
-  public void setStopped(boolean stopped) {
-    this.stopped = stopped;
+  public Spindle spindle() {
+    return spindle;
+  }
+
+  public Formats formats() {
+    return formats;
+  }
+
+  public Reservations reservations() {
+    return reservations;
+  }
+
+  public InformationalExceptions exceptions() {
+    return exceptions;
+  }
+
+  /** What WRITE BUFFER has stored, by its owner. A sanitize or a loss of power empties it. */
+  public Map<Object, byte[]> buffers() {
+    return buffers;
+  }
+
+  public List<Initiator> initiators() {
+    return Collections.unmodifiableList(initiators);
+  }
+
+  /** Runs a change with no command beside it. Not for handlers, which hold the lock already. */
+  public void exclusively(Runnable change) {
+    long stamp = lock.writeLock();
+    try {
+      change.run();
+    } finally {
+      lock.unlockWrite(stamp);
+    }
+  }
+
+  /** Ends a command once all that is outside the volatile cache is durable. */
+  public int endAfterSync(Task task, int moved) throws DriveException {
+    return flusher.endAfterSync(task, moved);
+  }
+
+  public void refuse(Task task, Sense sense) {
+    boolean descriptors = task.lun() == 0 && modes.descriptorSense() && !sense.isAlwaysFixed();
+    task.complete(Status.CHECK_CONDITION, sense.encode(descriptors), sense.transferred());
+  }
+
+  public void requireWritable() throws Sense {
+    if (drive.isReadOnly()) {
+      throw new Sense(Condition.WRITE_PROTECTED);
+    }
+    if (modes.softwareWriteProtect()) {
+      throw new Sense(Condition.SOFTWARE_WRITE_PROTECTED);
+    }
   }
 
   /** What TEST UNIT READY would complain of. */
   public @Nullable Sense readiness() {
-    Sense obstacle = obstacleTo(Needs.SPINNING);
+    Sense obstacle = obstacleTo(Needs.SPINNING, /* passesFailedSanitize= */ false);
     if (obstacle != null || !drive.isFormatCorrupt()) {
       return obstacle;
     }
@@ -57,8 +118,14 @@ public final class LogicalUnit {
             : Condition.MEDIUM_FORMAT_CORRUPTED);
   }
 
+  /** Whether the medium can be read now. */
+  public boolean isSound() {
+    return obstacleTo(Needs.SOUND_FORMAT, /* passesFailedSanitize= */ false) == null;
+  }
+
   public boolean isFormatting() {
-    return format != null;
+    RunningFormat running = formats.running();
+    return running != null && !running.sanitizes;
   }
 
   public Condition noSpares() {
@@ -75,13 +142,14 @@ public final class LogicalUnit {
         switch (failure.reason()) {
           case NO_SPARES -> noSpares();
           case LIST_UNREADABLE -> Condition.DEFECT_LIST_ERROR;
-          case UNREADABLE, READ_FAILED -> Condition.UNRECOVERED_READ_ERROR;
+          case UNREADABLE -> Condition.UNRECOVERED_READ_ERROR;
           case MARKED_BAD -> Condition.LBA_MARKED_BAD;
           case UNWRITABLE -> Condition.WRITE_ERROR_RECOMMEND_REASSIGNMENT;
           case REALLOCATION_FAILED -> Condition.AUTO_REALLOCATION_FAILED;
           case TOO_MANY_BAD_BLOCKS -> Condition.INSUFFICIENT_RESOURCES;
-          case HOST_FULL -> Condition.SPACE_ALLOCATION_FAILED;
-          case WRITE_FAILED -> Condition.WRITE_ERROR;
+          case HOST_FULL -> hostFailure(Condition.SPACE_ALLOCATION_FAILED);
+          case READ_FAILED -> hostFailure(Condition.UNRECOVERED_READ_ERROR);
+          case WRITE_FAILED -> hostFailure(Condition.WRITE_ERROR);
         };
     return new Sense(condition).withInformation(failure.lba());
   }
@@ -97,92 +165,66 @@ public final class LogicalUnit {
    */
   public void announceCapacity(Initiator cause) {
     tellOthers(cause, Condition.CAPACITY_DATA_HAS_CHANGED);
+    tellTransportsOfCapacity();
+  }
+
+  public void tellTransportsOfCapacity() {
     initiators.forEach(initiator -> initiator.capacityListeners.forEach(Runnable::run));
   }
 
-  /** Starts a format, at whose end {@code waiting} completes with that many bytes moved. */
-  public void beginFormat(FormatPlan plan, Initiator sender, @Nullable Task waiting, int moved)
-      throws DriveException {
-    Capacity before = drive.capacity();
-    // A guest that found the drive corrupt may have given up on its size.
-    boolean wasCorrupt = drive.isFormatCorrupt();
-    boolean announce =
-        wasCorrupt
-            || !before.equals(plan.capacity())
-            || !drive.protection().equals(plan.protection());
-    FormatJob job = drive.format(plan, outcome -> endFormat(outcome, announce, moved));
-    format = new RunningFormat(job, sender, waiting);
-  }
-
-  Initiator addInitiator() {
-    Initiator initiator = new Initiator();
+  synchronized Initiator addInitiator() {
+    Initiator initiator = new Initiator(initiators.size());
     initiator.raiseReset(Condition.POWER_ON_OCCURRED);
     initiators.add(initiator);
     return initiator;
   }
 
-  @Nullable RunningFormat runningFormat() {
-    return format;
+  @Nullable Sense obstacleTo(Command command) {
+    return obstacleTo(command.needs, command.has(Command.Trait.RUNS_AFTER_FAILED_SANITIZE));
   }
 
-  @Nullable Sense obstacleTo(Needs needs) {
-    RunningFormat running = format;
+  /** Needs the exclusive lock. */
+  void powerOn() {
+    drive.health().notePowerOn();
+    reservations.powerOn();
+    buffers.clear();
+    spindle.spinUp();
+    reset(Condition.POWER_ON_OCCURRED);
+    formats.resumeSanitize();
+  }
+
+  /** Needs the exclusive lock. */
+  void reset(Condition attention) {
+    modes.revertToSaved();
+    reservations.dropLegacy(null);
+    drive.selfTests().stop(SelfTests.Result.INTERRUPTED);
+    initiators.forEach(each -> each.raiseReset(attention));
+  }
+
+  private Condition hostFailure(Condition condition) {
+    drive.health().add(Health.Count.HOST_FAILURES, 1);
+    return condition;
+  }
+
+  private @Nullable Sense obstacleTo(Needs needs, boolean passesFailedSanitize) {
+    RunningFormat running = formats.running();
     if (running != null && needs != Needs.NOTHING) {
-      return new Sense(Condition.FORMAT_IN_PROGRESS).withProgress(running.job.progress());
+      return new Sense(
+              running.sanitizes ? Condition.SANITIZE_IN_PROGRESS : Condition.FORMAT_IN_PROGRESS)
+          .withProgress(running.job.progress());
     }
-    if (stopped && needs.compareTo(Needs.SPINNING) >= 0) {
-      return new Sense(Condition.INITIALIZING_COMMAND_REQUIRED);
+    if (needs.compareTo(Needs.SPINNING) < 0) {
+      return null;
     }
-    if (needs == Needs.SOUND_FORMAT && drive.isFormatCorrupt()) {
-      return new Sense(Condition.MEDIUM_FORMAT_CORRUPTED);
+    Sense notReady = spindle.obstacle();
+    if (notReady != null) {
+      return notReady;
     }
-    return null;
-  }
-
-  void reset() {
-    RunningFormat running = format;
-    if (running != null) {
-      running.job.cancel();
+    if (drive.erasure() != null && !passesFailedSanitize) {
+      return new Sense(Condition.SANITIZE_COMMAND_FAILED);
     }
-    long stamp = lock.writeLock();
-    try {
-      modes.revertToSaved();
-      initiators.forEach(each -> each.raiseReset(Condition.BUS_DEVICE_RESET_FUNCTION_OCCURRED));
-    } finally {
-      lock.unlockWrite(stamp);
-    }
-  }
-
-  /** To the waiting command, or else as a deferred error. */
-  private void report(RunningFormat ended, Condition error, int moved) {
-    Sense sense = new Sense(error).afterMoving(moved);
-    if (!ended.release(task -> Target.refuse(task, sense, modes.descriptorSense()))) {
-      ended.sender.defer(error);
-    }
-  }
-
-  private void endFormat(FormatJob.Outcome outcome, boolean announce, int moved) {
-    long stamp = lock.writeLock();
-    try {
-      RunningFormat ended = Objects.requireNonNull(format);
-      // Under the lock, so that no command or abort sees the format gone and its task still held.
-      if (!drive.isFormatCorrupt()) {
-        modes.forgetPendingCapacity();
-        if (announce) {
-          announceCapacity(ended.sender);
-        }
-      }
-      switch (outcome) {
-        case SUCCEEDED -> ended.release(task -> Target.succeed(task, moved));
-        case SUCCEEDED_WITHOUT_A_LIST ->
-            report(ended, Condition.RECOVERED_DEFECT_LIST_ERROR, moved);
-        case OUT_OF_SPARES -> report(ended, noSpares(), moved);
-        case FAILED -> report(ended, Condition.FORMAT_COMMAND_FAILED, moved);
-        case CANCELLED -> ended.release(task -> task.fail(Task.Failure.RESET));
-      }
-      format = null;
-    } finally {
-      lock.unlockWrite(stamp);
-    }
+    return needs == Needs.SOUND_FORMAT && drive.isFormatCorrupt()
+        ? new Sense(Condition.MEDIUM_FORMAT_CORRUPTED)
+        : null;
   }
 }

@@ -4,13 +4,18 @@ import dev.platter.drive.FormatJob;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** A format under way and, unless IMMED was set, the command that waits for its end. */
+/**
+ * A format or sanitize operation under way and, unless IMMED was set, the command that waits for
+ * its end.
+ */
 final class RunningFormat {
   final FormatJob job;
   final Initiator sender;
+  final boolean sanitizes;
   private @Nullable Task waiting;
 
-  RunningFormat(FormatJob job, Initiator sender, @Nullable Task waiting) {
+  RunningFormat(FormatJob job, Initiator sender, @Nullable Task waiting, boolean sanitizes) {
+    this.sanitizes = sanitizes;
     this.job = job;
     this.sender = sender;
     this.waiting = waiting;

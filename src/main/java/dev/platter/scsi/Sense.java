@@ -16,7 +16,8 @@ public final class Sense extends Exception {
   private static final int BIT_POINTER_VALID = 0x080000;
   private static final long MAX_FIXED_FIELD = 0xFFFFFFFFL;
 
-  private final Condition condition;
+  private final int triple;
+  private byte @Nullable [] ataStatus;
   private int keySpecific;
   private long information = -1;
   private boolean hasCommandSpecific;
@@ -27,8 +28,29 @@ public final class Sense extends Exception {
   private @Nullable Rule rule;
 
   public Sense(Condition condition) {
-    super(condition.name(), null, false, false);
-    this.condition = condition;
+    this(condition.triple());
+  }
+
+  /** Any key, code and qualifier, as 0xKKAAQQ. */
+  public Sense(int triple) {
+    super(null, null, false, false);
+    this.triple = triple;
+  }
+
+  /** The key, code and qualifier in sense data of either format; negative if it has none. */
+  public static int tripleIn(byte[] data) {
+    if (data.length >= 4 && (data[0] & 0x7E) == 0x72) {
+      return (int) Bytes.field(data, 1, 3) & 0x0FFFFF;
+    }
+    return data.length < 14 ? -1 : (data[2] & 0x0F) << 16 | Bytes.u16(data, 12);
+  }
+
+  /**
+   * Adds the 12 bytes of an ATA Status Return descriptor. Tools look for it in that format only.
+   */
+  public Sense withAtaStatus(byte[] registers) {
+    ataStatus = registers.clone();
+    return this;
   }
 
   /** Refuses the CDB field that starts at this byte. */
@@ -111,14 +133,21 @@ public final class Sense extends Exception {
     return this;
   }
 
-  Sense deferred() {
+  public Sense deferred() {
     deferred = true;
     return this;
   }
 
   /** SPC-5 keeps these in fixed format, as the initiator cannot know D_SENSE after them. */
   boolean isAlwaysFixed() {
-    return condition.code == 0x29 || condition == Condition.MODE_PARAMETERS_CHANGED;
+    return triple >> 8 == 0x0629 || triple == Condition.MODE_PARAMETERS_CHANGED.triple();
+  }
+
+  /** The block that could not be read, if that is what this reports; else negative. */
+  long unreadableBlock() {
+    return triple == Condition.UNRECOVERED_READ_ERROR.triple() && ataStatus == null
+        ? information
+        : -1;
   }
 
   int transferred() {
@@ -126,7 +155,7 @@ public final class Sense extends Exception {
   }
 
   public byte[] encode(boolean descriptorFormat) {
-    return descriptorFormat ? descriptors() : fixed();
+    return descriptorFormat || ataStatus != null ? descriptors() : fixed();
   }
 
   private Sense atBit(int bit) {
@@ -141,20 +170,22 @@ public final class Sense extends Exception {
     return ByteBuffer.allocate(18)
         .put((byte) ((valid ? 0x80 : 0) | (deferred ? 0x71 : 0x70)))
         .put((byte) 0)
-        .put((byte) (condition.key | (incorrectLength ? 0x20 : 0)))
+        .put((byte) (triple >> 16 | (incorrectLength ? 0x20 : 0)))
         .putInt(valid ? (int) information : 0)
         .put((byte) 10)
         .putInt(commandSpecific >>> 32 == 0 ? (int) commandSpecific : -1)
-        .put(condition.code)
-        .put(condition.qualifier)
+        .putShort((short) triple)
         .putInt(keySpecific)
         .array();
   }
 
   private byte[] descriptors() {
-    ByteBuffer data = ByteBuffer.allocate(44);
+    ByteBuffer data = ByteBuffer.allocate(64);
     data.put((byte) (deferred ? 0x73 : 0x72));
-    data.put(condition.key).put(condition.code).put(condition.qualifier).putInt(0);
+    data.put((byte) (triple >> 16)).putShort((short) triple).putInt(0);
+    if (ataStatus != null) {
+      data.putShort((short) 0x090C).put(ataStatus);
+    }
     if (information >= 0) {
       data.putInt(0x000A8000).putLong(information);
     }

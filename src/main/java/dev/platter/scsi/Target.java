@@ -3,23 +3,34 @@ package dev.platter.scsi;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.Rule;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A SCSI target with one drive as LUN 0: takes each command through its gates to its handler. */
 public final class Target {
-
-  private static final int GOOD = 0x00;
-  private static final int CHECK_CONDITION = 0x02;
-  private static final byte[] NO_SENSE = {};
-
   private final LogicalUnit unit;
   private final CommandTable table;
   private final TaskManager tasks;
+  private final Bridge bridge;
+  private final Fetcher fetcher;
+  private final LongAdder commands = new LongAdder();
+  private boolean unplugged;
 
   public Target(Drive drive) {
+    this(drive, unit -> Bridge.NONE);
+  }
+
+  /** Powers the drive on, which takes up a sanitize operation that was cut short. */
+  public Target(Drive drive, Function<LogicalUnit, Bridge> bridgeFor) {
     unit = new LogicalUnit(drive);
-    table = new CommandTable(unit);
-    tasks = new TaskManager(unit);
+    bridge = bridgeFor.apply(unit);
+    table = new CommandTable(drive.model());
+    new StandardCommands(table, unit).addAll(bridge);
+    bridge.addCommands(table);
+    fetcher = new Fetcher(drive);
+    tasks = new TaskManager(unit, fetcher, bridge);
+    unit.exclusively(unit::powerOn);
   }
 
   /** Adds an initiator, which finds a drive that has just been powered on. */
@@ -28,11 +39,12 @@ public final class Target {
     return new Nexus() {
       @Override
       public void submit(Task task) {
-        execute(task, initiator);
+        commands.increment();
+        execute(task, initiator, /* mayWait= */ true);
       }
 
       @Override
-      public Response manage(Function function, int lun, long tag) {
+      public Response manage(Nexus.Function function, int lun, long tag) {
         return tasks.manage(initiator, function, lun, tag);
       }
 
@@ -43,32 +55,68 @@ public final class Target {
     };
   }
 
-  static void succeed(Task task, int transferred) {
-    task.complete(GOOD, NO_SENSE, transferred);
+  public LogicalUnit unit() {
+    return unit;
   }
 
-  static void refuse(Task task, Sense sense, boolean descriptorFormat) {
-    task.complete(CHECK_CONDITION, sense.encode(descriptorFormat), sense.transferred());
+  public CommandTable table() {
+    return table;
   }
 
-  private void execute(Task task, Initiator initiator) {
+  public long commandsReceived() {
+    return commands.sum();
+  }
+
+  /**
+   * Cuts the power and restores it. Each block in the volatile cache is lost with this probability;
+   * returns how many were.
+   */
+  public int cutPower(double probability, long seed) throws DriveException {
+    long stamp = unit.formats().stopAndLock(/* sanitizeToo= */ true);
+    try {
+      return unplugged ? 0 : unit.drive().losePower(probability, seed);
+    } finally {
+      try {
+        if (!unplugged) {
+          bridge.reset(/* powerWasLost= */ true);
+          unit.powerOn();
+        }
+      } finally {
+        unit.lock.unlockWrite(stamp);
+      }
+    }
+  }
+
+  /** Ends all work on the drive, so that it can be closed. Later commands find no target. */
+  public void unplug() {
+    long stamp = unit.formats().stopAndLock(/* sanitizeToo= */ true);
+    unplugged = true;
+    unit.lock.unlockWrite(stamp);
+    fetcher.drain();
+  }
+
+  private void execute(Task task, Initiator initiator, boolean mayWait) {
     byte[] cdb = task.cdb();
-    Command command = table.find(Bytes.u8(cdb, 0), Command.serviceActionIn(cdb));
+    Command command = table.find(cdb);
     long stamp =
         command != null && command.runsAlone ? unit.lock.writeLock() : unit.lock.readLock();
     try {
-      int transferred = admit(task, command, initiator).handler.execute(task, initiator);
-      if (transferred != Command.HELD) {
-        succeed(task, transferred);
+      if (unplugged) {
+        task.fail(Task.Failure.BAD_TARGET);
+      } else {
+        run(task, admit(task, command, initiator), initiator, mayWait);
       }
     } catch (Sense sense) {
       Rule rule = sense.rule();
       if (rule != null) {
         unit.complaints.refusal(Bytes.u8(cdb, 0), rule);
       }
-      refuse(task, sense, usesDescriptors(task, sense));
+      if (sense.unreadableBlock() >= 0) {
+        bridge.noteUnreadable(cdb, sense.unreadableBlock());
+      }
+      unit.refuse(task, sense);
     } catch (DriveException e) {
-      refuse(task, unit.senseFor(e), unit.modes().descriptorSense());
+      unit.refuse(task, unit.senseFor(e));
     } catch (Transfers.Overrun e) {
       task.fail(Task.Failure.OVERRUN);
     } finally {
@@ -76,30 +124,46 @@ public final class Target {
     }
   }
 
-  /** Applies the refusals that all commands share, in their order of precedence. */
+  private void run(Task task, Command command, Initiator initiator, boolean mayWait)
+      throws Sense, DriveException {
+    if (unit.reservations().bars(initiator, command)) {
+      Status.end(task, Status.RESERVATION_CONFLICT, 0);
+      return;
+    }
+    raise(unit.obstacleTo(command));
+    bridge.admit(command);
+    if (command.writesMedium) {
+      unit.requireWritable();
+    }
+    if (mayWait
+        && command.readsBlocks
+        && fetcher.isCold(task.cdb())
+        && fetcher.fetch(task, () -> execute(task, initiator, /* mayWait= */ false))) {
+      return;
+    }
+    int transferred = command.handler.execute(task, initiator);
+    if (transferred != Command.HELD) {
+      if (command.needs == Command.Needs.SOUND_FORMAT) {
+        raise(unit.exceptions().takeForResult(transferred));
+      }
+      Status.end(task, Status.GOOD, transferred);
+    }
+  }
+
+  /** Applies the refusals that come before all others, in their order of precedence. */
   private Command admit(Task task, @Nullable Command command, Initiator initiator) throws Sense {
     if (command == null || command.needs != Command.Needs.NOTHING) {
       if (task.lun() != 0) {
         throw new Sense(Condition.LOGICAL_UNIT_NOT_SUPPORTED);
       }
       raise(initiator.takeNews());
+      raise(unit.exceptions().takeAttention());
     }
     if (command == null) {
       throw unknown(Bytes.u8(task.cdb(), 0));
     }
     command.refuseUnusedBits(task.cdb());
-    raise(unit.obstacleTo(command.needs));
-    if (command.writesMedium && unit.drive().isReadOnly()) {
-      throw new Sense(Condition.WRITE_PROTECTED);
-    }
-    if (command.writesMedium && unit.modes().softwareWriteProtect()) {
-      throw new Sense(Condition.SOFTWARE_WRITE_PROTECTED);
-    }
     return command;
-  }
-
-  private boolean usesDescriptors(Task task, Sense sense) {
-    return task.lun() == 0 && unit.modes().descriptorSense() && !sense.isAlwaysFixed();
   }
 
   private static void raise(@Nullable Sense sense) throws Sense {

@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One command, as a transport hands it over. It ends with exactly one call of {@link #complete} or
  * {@link #fail}, which may come later and from another thread; then the transport may reuse it. The
- * CDB and the buffers are touched only while {@link Nexus#submit} runs.
+ * buffers are touched only while {@link Nexus#submit} or a step of {@link #resume} runs.
  */
 public interface Task {
   /** Why a task ended without a SCSI status. */
@@ -13,7 +13,13 @@ public interface Task {
     /** The CDB asks for more data than the buffers hold. */
     OVERRUN,
     ABORTED,
-    RESET
+    RESET,
+    BAD_TARGET,
+    BUSY,
+    TRANSPORT_FAILURE,
+    TARGET_FAILURE,
+    NEXUS_FAILURE,
+    FAILURE
   }
 
   long tag();
@@ -35,6 +41,11 @@ public interface Task {
   /** As {@link #protectionOut}. Its bytes do not count as moved. */
   default @Nullable DataBuffer protectionIn() {
     return null;
+  }
+
+  /** Runs a step where it may touch the buffers. It never runs if the initiator has gone. */
+  default void resume(Runnable step) {
+    step.run();
   }
 
   /** Ends the task with a SCSI status, sense data (empty for none) and the data bytes moved. */

@@ -5,13 +5,18 @@ import dev.platter.scsi.Nexus.Response;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Task management. Only a FORMAT UNIT outlasts its submission, so it is the only task to find.
- * Aborting it ends the command and lets the format run on; a reset ends both.
+ * Task management. Other commands are waited out, so a format or sanitize command is the only task
+ * to find. Aborting it lets the work run on. A reset ends a format too, but not a sanitize.
  */
 final class TaskManager {
   private final LogicalUnit unit;
 
-  TaskManager(LogicalUnit unit) {
+  private final Fetcher fetcher;
+  private final Bridge bridge;
+
+  TaskManager(LogicalUnit unit, Fetcher fetcher, Bridge bridge) {
+    this.fetcher = fetcher;
+    this.bridge = bridge;
     this.unit = unit;
   }
 
@@ -20,8 +25,9 @@ final class TaskManager {
       return Response.INCORRECT_LUN;
     }
     // Waits out the commands that are executing now.
-    unit.lock.unlockWrite(unit.lock.writeLock());
-    RunningFormat format = unit.runningFormat();
+    unit.exclusively(() -> {});
+    fetcher.drain();
+    RunningFormat format = unit.formats().running();
     RunningFormat own = format != null && format.sender == initiator ? format : null;
     switch (function) {
       case QUERY_TASK -> {
@@ -43,11 +49,23 @@ final class TaskManager {
       }
       case NEXUS_RESET -> {
         end(own, Task.Failure.RESET);
+        unit.exclusively(() -> unit.reservations().dropLegacy(initiator));
         initiator.raiseReset(Condition.NEXUS_LOSS_OCCURRED);
       }
-      case LOGICAL_UNIT_RESET -> unit.reset();
+      case LOGICAL_UNIT_RESET -> reset();
     }
     return Response.COMPLETE;
+  }
+
+  private void reset() {
+    long stamp = unit.formats().stopAndLock(/* sanitizeToo= */ false);
+    try {
+      end(unit.formats().running(), Task.Failure.RESET);
+      bridge.reset(/* powerWasLost= */ false);
+      unit.reset(Condition.BUS_DEVICE_RESET_FUNCTION_OCCURRED);
+    } finally {
+      unit.lock.unlockWrite(stamp);
+    }
   }
 
   private static Response found(boolean present) {

@@ -30,6 +30,12 @@ public final class Transfers {
     return length;
   }
 
+  /** A private copy of as much data as the CDB announces. */
+  public static byte[] data(Task task, int length) throws Sense {
+    require(task.dataOut(), length);
+    return parameters(task, length);
+  }
+
   /** A private copy of the start of the parameter list, which the guest can no longer change. */
   public static byte[] parameters(Task task, int length) throws Sense {
     if (length > task.dataOut().length()) {

@@ -1,6 +1,8 @@
 package dev.platter.vhost;
 
+import dev.platter.linux.Descriptor;
 import dev.platter.linux.EventFd;
+import dev.platter.linux.SharedMemory;
 import dev.platter.linux.UnixSocket;
 import java.io.IOException;
 import java.net.ProtocolException;
@@ -25,6 +27,7 @@ final class Connection implements AutoCloseable {
 
   private GuestMemory memory = GuestMemory.NONE;
   private long features;
+  private @Nullable InflightRegion inflight;
 
   Connection(UnixSocket socket, EventFd stop, Device device) {
     this.device = device;
@@ -57,6 +60,14 @@ final class Connection implements AutoCloseable {
         Vring ring = ring(message.nextInt());
         channel.reply(message, ring.index(), ring.stop());
       }
+      case Message.GET_INFLIGHT_FD -> {
+        message.nextLong(); // size
+        message.nextLong(); // offset
+        InflightRegion.Shape shape = InflightRegion.Shape.readFrom(message);
+        try (Descriptor file = SharedMemory.createFile(shape.bytes())) {
+          channel.reply(message, shape.describe().array(), file);
+        }
+      }
       default -> {
         apply(message);
         if (message.needsAck()) {
@@ -69,7 +80,13 @@ final class Connection implements AutoCloseable {
   private void apply(Message message) throws IOException {
     switch (message.request()) {
       case Message.SET_OWNER, Message.SET_PROTOCOL_FEATURES -> {}
-      case Message.RESET_OWNER, Message.RESET_DEVICE -> rings.values().forEach(Vring::reset);
+      case Message.RESET_OWNER, Message.RESET_DEVICE -> {
+        rings.values().forEach(Vring::reset);
+        if (inflight != null) {
+          inflight.clear();
+        }
+      }
+      case Message.SET_INFLIGHT_FD -> setInflight(new InflightRegion(message));
       case Message.SET_FEATURES -> setFeatures(message.nextLong());
       case Message.SET_MEM_TABLE -> setMemory(GuestMemory.map(message));
       case Message.SET_VRING_NUM -> ring(message.nextInt()).setSize(message.nextInt());
@@ -96,8 +113,21 @@ final class Connection implements AutoCloseable {
     rings.values().forEach(Vring::suspend);
     memory.close();
     memory = next;
+    resumeRings();
+  }
+
+  private void setInflight(InflightRegion next) throws IOException {
+    rings.values().forEach(Vring::suspend);
+    if (inflight != null) {
+      inflight.close();
+    }
+    inflight = next;
+    resumeRings();
+  }
+
+  private void resumeRings() throws IOException {
     for (Vring ring : rings.descendingMap().values()) {
-      ring.resume(memory, features);
+      ring.resume(memory, features, inflight);
     }
   }
 
@@ -117,7 +147,7 @@ final class Connection implements AutoCloseable {
     } else if (message.request() == Message.SET_VRING_ERR) {
       ring.error().replace(eventFd);
     } else if (eventFd != null) {
-      ring.start(eventFd, memory, features);
+      ring.start(eventFd, memory, features, inflight);
     } else {
       throw new ProtocolException("rings without a kick eventfd are not supported");
     }
@@ -139,5 +169,8 @@ final class Connection implements AutoCloseable {
   public void close() {
     rings.values().forEach(Vring::close);
     memory.close();
+    if (inflight != null) {
+      inflight.close();
+    }
   }
 }

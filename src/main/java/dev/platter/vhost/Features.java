@@ -11,8 +11,10 @@ final class Features {
 
   private static final long PROTOCOL_MQ = 1L << 0;
   private static final long PROTOCOL_REPLY_ACK = 1L << 3;
+  private static final long PROTOCOL_INFLIGHT = 1L << 12;
   private static final long PROTOCOL_RESET_DEVICE = 1L << 13;
-  static final long PROTOCOL_OFFERED = PROTOCOL_MQ | PROTOCOL_REPLY_ACK | PROTOCOL_RESET_DEVICE;
+  static final long PROTOCOL_OFFERED =
+      PROTOCOL_MQ | PROTOCOL_REPLY_ACK | PROTOCOL_INFLIGHT | PROTOCOL_RESET_DEVICE;
 
   private Features() {}
 }

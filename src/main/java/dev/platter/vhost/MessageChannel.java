@@ -78,18 +78,18 @@ final class MessageChannel {
   }
 
   void reply(Message message, long value) throws IOException {
-    socket.send(replyTo(message).putLong(value).array());
+    reply(message, allocate(Long.BYTES).putLong(value).array(), null);
   }
 
   void reply(Message message, int first, int second) throws IOException {
-    socket.send(replyTo(message).putInt(first).putInt(second).array());
+    reply(message, allocate(Long.BYTES).putInt(first).putInt(second).array(), null);
   }
 
-  private static ByteBuffer replyTo(Message message) {
-    return allocate(HEADER_BYTES + Long.BYTES)
-        .putInt(message.request())
-        .putInt(VERSION | REPLY)
-        .putInt(Long.BYTES);
+  void reply(Message message, byte[] payload, @Nullable Descriptor passed) throws IOException {
+    ByteBuffer reply = ByteBuffer.allocate(HEADER_BYTES + payload.length);
+    reply.order(ByteOrder.nativeOrder());
+    reply.putInt(message.request()).putInt(VERSION | REPLY).putInt(payload.length).put(payload);
+    socket.send(reply.array(), passed);
   }
 
   private static ByteBuffer allocate(int bytes) {

@@ -67,6 +67,10 @@ final class SplitRing {
     return available.getChar(ENTRIES + (index & (size - 1)) * AVAILABLE_ENTRY_BYTES);
   }
 
+  int usedHeadAt(char index) {
+    return used.getInt(ENTRIES + (index & (size - 1)) * USED_ENTRY_BYTES);
+  }
+
   /** Releases, so that the driver sees the entry and the data before the index. */
   void publish(char index, int head, int written) {
     int at = ENTRIES + (index & (size - 1)) * USED_ENTRY_BYTES;

@@ -2,15 +2,17 @@ package dev.platter.vhost;
 
 import dev.platter.linux.Descriptor;
 import dev.platter.linux.EventFd;
+import dev.platter.linux.Listener;
 import dev.platter.linux.Poller;
-import dev.platter.linux.SocketFile;
 import dev.platter.linux.UnixSocket;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.nio.file.attribute.GroupPrincipal;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -45,8 +47,14 @@ public final class VhostServer implements AutoCloseable {
 
   /** Creates a socket file, which appears only once it accepts connections. */
   public static VhostServer listen(Path socket, Device device) throws IOException {
-    SocketFile file = SocketFile.listen(socket);
-    return new VhostServer(file.socket(), file::close, device);
+    return listen(socket, null, device);
+  }
+
+  /** Also lets the members of a group connect. */
+  public static VhostServer listen(Path socket, @Nullable GroupPrincipal group, Device device)
+      throws IOException {
+    Listener listener = new Listener(socket, group);
+    return new VhostServer(listener.socket(), listener::close, device);
   }
 
   /** Takes over an inherited socket, either listening or connected. */

@@ -1,5 +1,7 @@
 package dev.platter.vhost;
 
+import java.util.ArrayDeque;
+import java.util.Deque;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -33,9 +35,12 @@ public final class Virtqueue {
   private char announcedUsed;
   private int held;
   private long complaints;
+  private @Nullable InflightLog inflight;
+  private final Deque<Integer> recovered = new ArrayDeque<>();
+  private boolean enabled;
   private volatile @Nullable RingThread thread;
 
-  Virtqueue(int index, long features, SplitRing ring, char base) {
+  Virtqueue(int index, long features, SplitRing ring, char base, @Nullable InflightLog log) {
     this.index = index;
     this.features = features;
     this.ring = ring;
@@ -43,6 +48,11 @@ public final class Virtqueue {
     availableLimit = base;
     nextUsed = ring.usedIndex();
     announcedUsed = nextUsed;
+    if (log != null && log.isInUse()) {
+      recovered.addAll(log.unfinished(ring));
+      nextAvailable = (char) (nextUsed + recovered.size());
+      availableLimit = nextAvailable;
+    }
   }
 
   public int index() {
@@ -56,15 +66,18 @@ public final class Virtqueue {
 
   /** Loads the next chain of those that were available when this poll began, if there is one. */
   public boolean pop(Chain chain) {
-    if (nextAvailable == availableLimit) {
+    boolean again = enabled && !recovered.isEmpty();
+    if (!again && nextAvailable == availableLimit) {
       return false;
     }
-    int head = ring.headAt(nextAvailable);
+    int head = again ? recovered.remove() : ring.headAt(nextAvailable++);
     if (head >= ring.size() || held == ring.size()) {
       throw new BrokenException("the driver offered a descriptor that it does not have");
     }
-    nextAvailable++;
     held++;
+    if (inflight != null) {
+      inflight.taken(head);
+    }
     chain.load(head, ring.descriptors(), ring.memory());
     String fault = chain.fault();
     if (fault != null) {
@@ -77,6 +90,9 @@ public final class Virtqueue {
   public void push(Chain chain, int written) {
     ring.publish(nextUsed++, chain.head(), written);
     held--;
+    if (inflight != null) {
+      inflight.settle(ring, nextUsed);
+    }
   }
 
   /** Logs why a request was refused, ever more rarely so that a guest cannot flood the log. */
@@ -111,7 +127,11 @@ public final class Virtqueue {
         && nextFeatures == features;
   }
 
-  void moveTo(SplitRing next, RingThread nextThread) {
+  void moveTo(SplitRing next, RingThread nextThread, @Nullable InflightLog log) {
+    inflight = log;
+    if (log != null && !log.isInUse()) {
+      log.begin(nextUsed);
+    }
     ring = next;
     thread = nextThread;
   }
@@ -126,6 +146,7 @@ public final class Virtqueue {
 
   /** Fixes the batch for one poll, so that a busy driver cannot keep the thread from stopping. */
   void beginPoll(boolean enabled) {
+    this.enabled = enabled;
     availableLimit = enabled ? ring.availableIndex() : nextAvailable;
     if ((char) (availableLimit - nextAvailable) > ring.size()) {
       throw new BrokenException("the available index moved by more than the ring holds");

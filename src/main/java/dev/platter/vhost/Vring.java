@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** What the front end has said about one ring, and the life cycle that follows from it. */
 final class Vring implements AutoCloseable {
   /** QEMU's own limit. */
-  private static final int MAX_SIZE = 1024;
+  static final int MAX_SIZE = 1024;
 
   private record Attachment(Virtqueue queue, QueueHandler handler) {}
 
@@ -87,13 +87,14 @@ final class Vring implements AutoCloseable {
     }
   }
 
-  void start(EventFd newKick, GuestMemory memory, long features) throws IOException {
+  void start(EventFd newKick, GuestMemory memory, long features, @Nullable InflightRegion inflight)
+      throws IOException {
     stop();
     kick = newKick;
     if ((features & Features.PROTOCOL_FEATURES) == 0) {
       enabled = true;
     }
-    resume(memory, features);
+    resume(memory, features, inflight);
   }
 
   /** Stops the ring without waiting for held requests, and returns the next available index. */
@@ -116,7 +117,8 @@ final class Vring implements AutoCloseable {
   }
 
   /** Gives the ring a thread on this memory, if the ring is started. */
-  void resume(GuestMemory memory, long features) throws IOException {
+  void resume(GuestMemory memory, long features, @Nullable InflightRegion inflight)
+      throws IOException {
     EventFd started = kick;
     if (started == null) {
       return;
@@ -125,13 +127,14 @@ final class Vring implements AutoCloseable {
       throw new ProtocolException("ring " + index + " was started without a size or addresses");
     }
     SplitRing ring = new SplitRing(memory, addresses, size, features, frontEndPid);
+    InflightLog log = inflight == null ? null : inflight.logFor(index, size);
     if (attachment == null || !attachment.queue().isContinuedBy(ring, base, features)) {
       detach();
-      Virtqueue queue = new Virtqueue(index, features, ring, base);
+      Virtqueue queue = new Virtqueue(index, features, ring, base, log);
       attachment = new Attachment(queue, device.attach(queue));
     }
     RingThread next = new RingThread(this, attachment.queue(), attachment.handler(), started);
-    attachment.queue().moveTo(ring, next);
+    attachment.queue().moveTo(ring, next, log);
     next.start();
     thread = next;
   }

@@ -9,31 +9,29 @@ import java.nio.ByteOrder;
 /** Tells the guest to rescan a disk. An event waits until there is a buffer, so none is lost. */
 final class EventQueue implements QueueHandler {
   private static final int EVENT_BYTES = 16;
-  private static final int PARAMETER_CHANGE = 3;
-
-  /** CAPACITY DATA HAS CHANGED, with the ASC in the low byte and the ASCQ in the next. */
-  private static final int CAPACITY_CHANGED = 0x092a;
 
   private final Virtqueue queue;
-  private final CapacityChanges changes;
+  private final Events events;
   private final Chain chain;
 
-  EventQueue(Virtqueue queue, CapacityChanges changes) {
+  EventQueue(Virtqueue queue, Events events) {
     this.queue = queue;
-    this.changes = changes;
+    this.events = events;
     chain = new Chain(queue);
+    events.setListener(queue::wake);
   }
 
   @Override
   public boolean poll() {
-    if ((queue.features() & VirtioScsi.CHANGE) == 0 || changes.isEmpty() || !queue.pop(chain)) {
+    Events.Event event = events.next(queue.features());
+    if (event == null || !queue.pop(chain)) {
       return false;
     }
-    queue.push(chain, writeEvent());
+    queue.push(chain, write(event));
     return true;
   }
 
-  private int writeEvent() {
+  private int write(Events.Event event) {
     if (chain.isMalformed()) {
       return 0;
     }
@@ -41,14 +39,18 @@ final class EventQueue implements QueueHandler {
       queue.complain("its buffer is too short for an event");
       return 0;
     }
-    ByteBuffer event = ByteBuffer.allocate(EVENT_BYTES).order(ByteOrder.LITTLE_ENDIAN);
-    event.putInt(PARAMETER_CHANGE).put(Targets.lunZeroOf(changes.take())).putInt(CAPACITY_CHANGED);
-    chain.writable().put(0, event, 0, EVENT_BYTES);
+    events.remove(event);
+    ByteBuffer bytes = ByteBuffer.allocate(EVENT_BYTES).order(ByteOrder.LITTLE_ENDIAN);
+    bytes
+        .putInt(event.kind().event)
+        .put(Targets.lunZeroOf(event.target()))
+        .putInt(event.kind().reason);
+    chain.writable().put(0, bytes, 0, EVENT_BYTES);
     return EVENT_BYTES;
   }
 
   @Override
   public void detach() {
-    changes.setListener(() -> {});
+    events.setListener(() -> {});
   }
 }

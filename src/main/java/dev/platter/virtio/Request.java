@@ -51,6 +51,8 @@ final class Request implements Task {
       ByteBuffer.allocate(RESPONSE_BYTES).order(ByteOrder.LITTLE_ENDIAN);
   private final AtomicBoolean ended = new AtomicBoolean();
   private int transferred;
+  private boolean waited;
+  private boolean retired;
 
   Request(RequestQueue owner, Chain chain, boolean carriesProtection) {
     this.owner = owner;
@@ -67,9 +69,23 @@ final class Request implements Task {
     return chain;
   }
 
+  /** Whether it has outlasted its submission, so that the memory table may have changed. */
+  boolean hasWaited() {
+    return waited;
+  }
+
+  void retire() {
+    retired = true;
+  }
+
+  boolean isRetired() {
+    return retired;
+  }
+
   /** Hands the chain that was just popped to its target, or refuses it. */
   void submit(Targets targets) {
     ended.setRelease(false);
+    waited = false;
     placeBuffers(0, 0);
     if (chain.isMalformed()) {
       refuse(ResponseCode.FAILURE);
@@ -90,6 +106,7 @@ final class Request implements Task {
         refuse(ResponseCode.BAD_TARGET);
       } else {
         nexus.submit(this);
+        waited = true;
       }
     }
   }
@@ -154,6 +171,11 @@ final class Request implements Task {
   }
 
   @Override
+  public void resume(Runnable step) {
+    owner.resume(this, step);
+  }
+
+  @Override
   public void complete(int status, byte[] sense, int transferred) {
     end(ResponseCode.OK, status, sense, transferred);
   }
@@ -165,6 +187,12 @@ final class Request implements Task {
           case OVERRUN -> ResponseCode.OVERRUN;
           case ABORTED -> ResponseCode.ABORTED;
           case RESET -> ResponseCode.RESET;
+          case BAD_TARGET -> ResponseCode.BAD_TARGET;
+          case BUSY -> ResponseCode.BUSY;
+          case TRANSPORT_FAILURE -> ResponseCode.TRANSPORT_FAILURE;
+          case TARGET_FAILURE -> ResponseCode.TARGET_FAILURE;
+          case NEXUS_FAILURE -> ResponseCode.NEXUS_FAILURE;
+          case FAILURE -> ResponseCode.FAILURE;
         });
   }
 

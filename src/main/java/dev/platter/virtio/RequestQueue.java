@@ -12,8 +12,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Carries commands to their targets and back. A command that ends on another thread waits for the
- * next poll: after a pause that comes with the resume, and after a reset it never comes.
+ * Carries commands to their targets and back. What happens to a command on another thread waits for
+ * the next poll: after a pause that comes with the resume, and after a reset it never comes.
  */
 final class RequestQueue implements QueueHandler {
   private static final Logger LOG = LoggerFactory.getLogger(RequestQueue.class);
@@ -22,7 +22,8 @@ final class RequestQueue implements QueueHandler {
   private final Targets targets;
   private final Runnable onDetach;
   private final Deque<Request> idle = new ArrayDeque<>();
-  private final Queue<Request> endedElsewhere = new ConcurrentLinkedQueue<>();
+  private final Queue<Runnable> fromElsewhere = new ConcurrentLinkedQueue<>();
+  private long failures;
 
   /** Needs no fence: a thread only asks whether it is the one, and sees its own writes. */
   private @Nullable Thread polling;
@@ -40,13 +41,8 @@ final class RequestQueue implements QueueHandler {
     while (submitNext()) {
       worked = true;
     }
-    for (Request late = endedElsewhere.poll(); late != null; late = endedElsewhere.poll()) {
-      if (late.chain().writable().isMapped()) {
-        finish(late, late.writeReply());
-      } else {
-        complain("its buffers have left the memory table");
-        finish(late, 0);
-      }
+    for (Runnable late = fromElsewhere.poll(); late != null; late = fromElsewhere.poll()) {
+      late.run();
       worked = true;
     }
     return worked;
@@ -63,21 +59,28 @@ final class RequestQueue implements QueueHandler {
     try {
       request.submit(targets);
     } catch (RuntimeException e) {
-      LOG.error("queue {}: a command failed inside the target", queue.index(), e);
-      request.refuse(ResponseCode.FAILURE);
-      // The target may have kept it, so it must never stand for another command.
-      idle.remove(request);
+      giveUp(request, e);
     }
     return true;
   }
 
+  void resume(Request request, Runnable step) {
+    later(
+        () -> {
+          try {
+            step.run();
+          } catch (RuntimeException e) {
+            giveUp(request, e);
+          }
+        });
+  }
+
   /** Takes back a request that has its reply, from any thread. */
   void ended(Request request) {
-    if (Thread.currentThread().equals(polling)) {
+    if (Thread.currentThread().equals(polling) && !request.hasWaited()) {
       finish(request, request.writeReply());
     } else {
-      endedElsewhere.add(request);
-      queue.wake();
+      later(() -> finishLate(request));
     }
   }
 
@@ -85,9 +88,41 @@ final class RequestQueue implements QueueHandler {
     queue.complain(reason);
   }
 
+  private void later(Runnable work) {
+    fromElsewhere.add(work);
+    if (!Thread.currentThread().equals(polling)) {
+      queue.wake();
+    }
+  }
+
+  private void giveUp(Request request, RuntimeException cause) {
+    if (Long.bitCount(++failures) == 1) {
+      LOG.error(
+          "queue {}: a command failed inside the target ({} so far)",
+          queue.index(),
+          failures,
+          cause);
+    }
+    request.refuse(ResponseCode.FAILURE);
+    // The target may have kept it, so it must never stand for another command.
+    request.retire();
+    idle.remove(request);
+  }
+
+  private void finishLate(Request request) {
+    if (request.chain().writable().isMapped()) {
+      finish(request, request.writeReply());
+    } else {
+      complain("its buffers have left the memory table");
+      finish(request, 0);
+    }
+  }
+
   private void finish(Request request, int written) {
     queue.push(request.chain(), written);
-    idle.push(request);
+    if (!request.isRetired()) {
+      idle.push(request);
+    }
   }
 
   @Override

@@ -7,6 +7,10 @@ final class ResponseCode {
   static final byte ABORTED = 2;
   static final byte BAD_TARGET = 3;
   static final byte RESET = 4;
+  static final byte BUSY = 5;
+  static final byte TRANSPORT_FAILURE = 6;
+  static final byte TARGET_FAILURE = 7;
+  static final byte NEXUS_FAILURE = 8;
   static final byte FAILURE = 9;
   static final byte FUNCTION_SUCCEEDED = 10;
   static final byte FUNCTION_REJECTED = 11;

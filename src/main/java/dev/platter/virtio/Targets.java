@@ -2,26 +2,25 @@ package dev.platter.virtio;
 
 import dev.platter.scsi.Nexus;
 import java.nio.ByteBuffer;
-import java.util.List;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /** Resolves virtio-scsi's LUN field: the byte 1, the target, two LUN bytes and four zeros. */
 final class Targets {
-  private static final int MAX_TARGETS = 256;
+
   private static final byte FIRST_BYTE = 1;
 
-  private final List<Nexus> targets;
+  private final AtomicReferenceArray<@Nullable Nexus> targets =
+      new AtomicReferenceArray<>(VirtioScsi.MAX_TARGETS);
 
-  Targets(List<Nexus> targets) {
-    if (targets.size() > MAX_TARGETS) {
-      throw new IllegalArgumentException("virtio-scsi has at most " + MAX_TARGETS + " targets");
-    }
-    this.targets = List.copyOf(targets);
+  void set(int target, @Nullable Nexus nexus) {
+    targets.set(target, nexus);
   }
 
   @Nullable Nexus find(ByteBuffer request, int field) {
-    int target = Byte.toUnsignedInt(request.get(field + 1));
-    return request.get(field) == FIRST_BYTE && target < targets.size() ? targets.get(target) : null;
+    return request.get(field) == FIRST_BYTE
+        ? targets.get(Byte.toUnsignedInt(request.get(field + 1)))
+        : null;
   }
 
   /** Drops the addressing method: Linux and firmware use flat space, Windows peripheral. */

@@ -66,8 +66,8 @@ class StorageTest {
   @CsvSource(
       delimiter = '|',
       value = {
-        "version    | 1              | 2                | newer",
-        "version    | 1              | one              | version is damaged",
+        "version    | 2              | 3                | newer",
+        "version    | 2              | one              | version is damaged",
         "state.json | \"grown\":[]   | \"grown\":null   | state.json is damaged",
         "state.json | \"blocks\":2048| \"blocks\":2049  | capacity does not fit",
         "state.json | \"head\":0     | \"head\":9       | do not fit the model",

@@ -6,11 +6,19 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 
 /** Runs Platter's own commands in a folder, as a user would. */
-record Workbench(Path folder) {
+record Workbench(Path folder, Map<String, String> environment) {
+  Workbench(Path folder) {
+    this(folder, Map.of());
+  }
+
   static final String SOCKET = "platter.sock";
 
   /** Standard output and errors of a command that must succeed. */
@@ -52,9 +60,34 @@ record Workbench(Path folder) {
     return run("qemu/launch", launch);
   }
 
-  private Output run(String program, List<String> args) throws IOException, InterruptedException {
-    Path out = folder.resolve("out.txt");
-    Path err = folder.resolve("err.txt");
+  /** As {@link #guest}, in the background. */
+  FutureTask<Output> start(int disks, List<String> launchOptions, String script) {
+    FutureTask<Output> guest = new FutureTask<>(() -> guest(disks, launchOptions, script));
+    new Thread(guest).start();
+    return guest;
+  }
+
+  /** Waits for a guest to make a file in the shared folder. */
+  void await(String file, FutureTask<Output> guest) throws Exception {
+    while (!Files.exists(folder.resolve(file))) {
+      if (guest.isDone()) {
+        throw new AssertionError("the guest ended before " + file + ": " + guest.get());
+      }
+      Thread.sleep(20);
+    }
+  }
+
+  static List<String> qemuArgs(String... args) {
+    return Arrays.stream(args).flatMap(arg -> Stream.of("--qemu-arg", arg)).toList();
+  }
+
+  static String resource(String name) throws IOException {
+    return Files.readString(Path.of("src/test/resources/dev/platter/guest", name));
+  }
+
+  Output run(String program, List<String> args) throws IOException, InterruptedException {
+    Path out = Files.createTempFile(folder, "out", ".txt");
+    Path err = Files.createTempFile(folder, "err", ".txt");
     Process process =
         command(program, args).redirectOutput(out.toFile()).redirectError(err.toFile()).start();
     boolean ended = process.waitFor(5, TimeUnit.MINUTES);
@@ -67,6 +100,8 @@ record Workbench(Path folder) {
   ProcessBuilder command(String program, List<String> args) {
     List<String> words = new ArrayList<>(List.of(Path.of(program).toAbsolutePath().toString()));
     words.addAll(args);
-    return new ProcessBuilder(words).directory(folder.toFile());
+    ProcessBuilder builder = new ProcessBuilder(words).directory(folder.toFile());
+    builder.environment().putAll(environment);
+    return builder;
   }
 }

@@ -20,7 +20,7 @@ class BlockCommandsTest extends TargetFixture {
   void capacityIsTheLastLba() {
     send(READ_CAPACITY).returns("000007FF 00000200");
     send("9E 10 0000000000000000 00000020 00 00")
-        .returns("00000000000007FF 00000200" + "00".repeat(20));
+        .returns("00000000000007FF 00000200 0000 C000" + "00".repeat(16)); // LBPME, LBPRZ
   }
 
   @ParameterizedTest

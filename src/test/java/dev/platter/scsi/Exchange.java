@@ -9,8 +9,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** One command and its outcome, in hex. */
-final class Exchange implements Task {
-  static final long TAG = 7;
+public final class Exchange implements Task {
+  public static final long TAG = 7;
 
   private final int lun;
   private final byte[] cdb;
@@ -21,7 +21,7 @@ final class Exchange implements Task {
   private byte[] sense = {};
   private int transferred;
 
-  Exchange(int lun, String cdb, String dataOut, int dataInBytes) {
+  public Exchange(int lun, String cdb, String dataOut, int dataInBytes) {
     this.lun = lun;
     this.cdb = Arrays.copyOf(hex(cdb), 32);
     out = new Buffer(hex(dataOut));
@@ -30,27 +30,27 @@ final class Exchange implements Task {
     Arrays.fill(in.bytes, (byte) 0xEE);
   }
 
-  static byte[] hex(String text) {
+  public static byte[] hex(String text) {
     return HexFormat.of().parseHex(text.replace(" ", ""));
   }
 
-  boolean hasEnded() {
+  public boolean hasEnded() {
     return outcome.isDone();
   }
 
   /** Waits for the end: "GOOD", a key/ASC/ASCQ triple, or the name of a transport failure. */
-  String outcome() {
+  public String outcome() {
     String result = outcome.join();
     assertThat(endings).hasValue(1);
     return result;
   }
 
-  void isGood() {
+  public void isGood() {
     assertThat(outcome()).isEqualTo("GOOD");
     assertThat(sense).isEmpty();
   }
 
-  void endsWith(String expected) {
+  public void endsWith(String expected) {
     assertThat(outcome()).isEqualTo(expected);
   }
 
@@ -61,17 +61,26 @@ final class Exchange implements Task {
     assertThat(transferred).isZero();
   }
 
-  void hasSense(String expected) {
+  public void hasSense(String expected) {
     assertThat(outcome()).isNotEqualTo("GOOD");
     assertThat(sense).inHexadecimal().isEqualTo(hex(expected));
   }
 
-  byte[] data() {
-    isGood();
+  public byte[] sense() {
+    return sense;
+  }
+
+  /** The data that came in, whatever the outcome. */
+  public byte[] received() {
     return Arrays.copyOf(in.bytes, transferred);
   }
 
-  void returns(String expected) {
+  public byte[] data() {
+    isGood();
+    return received();
+  }
+
+  public void returns(String expected) {
     assertThat(data()).inHexadecimal().isEqualTo(hex(expected));
   }
 
@@ -125,7 +134,7 @@ final class Exchange implements Task {
   private static String triple(byte[] sense) {
     return (sense[0] & 0x7F) >= 0x72
         ? "%02X/%02X/%02X".formatted(sense[1], sense[2], sense[3])
-        : "%02X/%02X/%02X".formatted(sense[2], sense[12], sense[13]);
+        : "%02X/%02X/%02X".formatted(sense[2] & 15, sense[12], sense[13]);
   }
 
   private static final class Buffer implements DataBuffer {

@@ -22,8 +22,8 @@ class IdentityTest extends TargetFixture {
             "00 00 07 12 5B 01 00 02"
                 + ascii("PLATTER GENERIC DISK    0001")
                 + "00".repeat(22)
-                + "00A0 05C0 0600"
-                + "00".repeat(32));
+                + "00A0 05C0 0600 04C0"
+                + "00".repeat(30));
   }
 
   @Test
@@ -34,8 +34,8 @@ class IdentityTest extends TargetFixture {
 
   @Test
   void everyListedVpdPageIsWellFormed() {
-    send("12 01 00 00FF 00").returns("00 00 0007 00 80 83 86 B0 B1 B8");
-    for (byte code : hex("80 83 86 B0 B1 B8")) {
+    send("12 01 00 00FF 00").returns("00 00 0008 00 80 83 86 B0 B1 B2 B8");
+    for (byte code : hex("80 83 86 B0 B1 B2 B8")) {
       byte[] page = send("12 01 %02X 00FF 00".formatted(code)).data();
       assertThat(page).startsWith(hex("00 %02X %04X".formatted(code, page.length - 4)));
     }
@@ -43,7 +43,7 @@ class IdentityTest extends TargetFixture {
 
   @Test
   void blockPagesGiveTheTransferLimitAndTheRotationRate() {
-    send("12 01 B0 00FF 00").returns("00 B0 003C 00000000 00020000" + "00".repeat(52));
+    send("12 01 B0 000C 00").returns("00 B0 003C 00FF0000 00020000");
     send("12 01 B1 0006 00").returns("00 B1 003C 1C20");
   }
 
@@ -84,6 +84,8 @@ class IdentityTest extends TargetFixture {
       listed.add(opcode);
       assertThat(all.getShort(at + 6)).isEqualTo(new short[] {6, 10, 10, 32, 16, 12}[opcode >> 5]);
     }
+    assertThat(listed).as("without protection of type 2").doesNotContain(0x7F);
+    listed.add(0x7F);
     for (int opcode = 0; opcode < 256; opcode++) {
       // The reserved bits keep a known command from running.
       String outcome = send("%02X".formatted(opcode) + "FF".repeat(15)).outcome();

@@ -4,7 +4,7 @@ import dev.platter.drive.Ticker;
 import java.time.Duration;
 
 /** A clock that moves only when a test says so. */
-final class ManualTicker implements Ticker {
+public final class ManualTicker implements Ticker {
   private long now;
   private long awaited;
 
@@ -22,13 +22,13 @@ final class ManualTicker implements Ticker {
     }
   }
 
-  synchronized void advance(Duration time) {
+  public synchronized void advance(Duration time) {
     now += time.toNanos();
     notifyAll();
   }
 
   /** Returns once the sleeper has done all that is due and waits for a later time. */
-  synchronized void awaitSleeper() throws InterruptedException {
+  public synchronized void awaitSleeper() throws InterruptedException {
     while (awaited <= now) {
       wait();
     }

@@ -24,11 +24,11 @@ class ModeTest extends TargetFixture {
 
   @Test
   void allPagesComeInOrderAndCanBeSentBack() {
-    send("1A 00 3F 00 04 00").returns("37 00 10 08");
+    send("1A 00 3F 00 04 00").returns("43 00 10 08");
     byte[] all = send("1A 00 3F 00 FF 00").data();
-    assertThat(new byte[] {all[12], all[24], all[44]}).isEqualTo(hex("81 88 8A"));
+    assertThat(new byte[] {all[12], all[24], all[44], all[56]}).isEqualTo(hex("81 88 8A 9C"));
     all[0] = 0;
-    send("15 11 00 00 38 00", HexFormat.of().formatHex(all)).isGood();
+    send("15 11 00 00 44 00", HexFormat.of().formatHex(all)).isGood();
   }
 
   @Test

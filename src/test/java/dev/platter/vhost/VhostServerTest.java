@@ -71,7 +71,7 @@ class VhostServerTest {
   @Test
   void offersWhatQemuNeeds() throws IOException {
     assertThat(frontEnd.get(1)).isEqualTo(0x1_7000_000EL);
-    assertThat(frontEnd.get(15)).isEqualTo(0x2009);
+    assertThat(frontEnd.get(15)).isEqualTo(0x3009); // MQ, REPLY_ACK, INFLIGHT_SHMFD, RESET_DEVICE
     assertThat(frontEnd.get(17)).isGreaterThanOrEqualTo(254);
   }
 

@@ -3,7 +3,7 @@ package dev.platter.scsi.block;
 import dev.platter.scsi.Bytes;
 
 /** Where the block commands of each CDB length keep their range and flags. */
-enum CdbLayout {
+public enum CdbLayout {
   SIX(1, 3, 4, 1),
   TEN(2, 4, 7, 2),
   TWELVE(2, 4, 6, 4),
@@ -23,7 +23,7 @@ enum CdbLayout {
   }
 
   /** By the opcode's group code. */
-  static CdbLayout of(byte[] cdb) {
+  public static CdbLayout of(byte[] cdb) {
     return switch (Bytes.u8(cdb, 0) >> 5) {
       case 0 -> SIX;
       case 3 -> THIRTY_TWO;
@@ -33,11 +33,19 @@ enum CdbLayout {
     };
   }
 
-  long lba(byte[] cdb) {
+  public long lba(byte[] cdb) {
     return Bytes.field(cdb, lbaAt, lbaBytes);
   }
 
-  long count(byte[] cdb) {
+  public void setLba(byte[] cdb, long lba) {
+    Bytes.put(cdb, lbaAt, lbaBytes, this == SIX ? lba & 0x1FFFFF : lba);
+  }
+
+  public void setCount(byte[] cdb, long count) {
+    Bytes.put(cdb, countAt, countBytes, count);
+  }
+
+  public long count(byte[] cdb) {
     long count = Bytes.field(cdb, countAt, countBytes);
     return this == SIX && count == 0 ? 256 : count;
   }
@@ -47,7 +55,7 @@ enum CdbLayout {
   }
 
   /** RDPROTECT, WRPROTECT or VRPROTECT. */
-  int protectCode(byte[] cdb) {
+  public int protectCode(byte[] cdb) {
     return this == SIX ? 0 : Bytes.u8(cdb, flagsAt()) >> 5;
   }
 

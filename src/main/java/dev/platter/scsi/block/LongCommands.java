@@ -4,6 +4,7 @@ import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.HeapPayload;
 import dev.platter.drive.Rule;
+import dev.platter.drive.Surface;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Initiator;
@@ -37,7 +38,10 @@ public final class LongCommands {
     ByteBuffer block = ByteBuffer.allocate(length);
     boolean correct = isTen(cdb) ? Bytes.bit(cdb, 1, 1) : Bytes.bit(cdb, 14, 0); // CORRCT
     if (correct) {
-      drive.surface().read(lba, 1, new HeapPayload(block), tuplesIn(block), unit.modes());
+      drive
+          .surface()
+          .read(
+              lba, 1, new HeapPayload(block), tuplesIn(block), unit.modes(), Surface.Purpose.READ);
     }
     boolean intact = drive.surface().readRaw(lba, new HeapPayload(block), tuplesIn(block));
     long check = checkBytes(block.array());
@@ -54,20 +58,20 @@ public final class LongCommands {
       throw Sense.badCdb(1, correctionDisabled ? 7 : 6).because(Rule.WRITE_UNCORRECTABLE);
     }
     if (markOnly) {
-      drive.surface().spoil(lba, /* marked= */ true);
+      drive.surface().spoil(lba, 1, /* marked= */ true);
       return 0;
     }
     int length = checkedLength(cdb);
     if (length == 0) {
       return 0;
     }
-    Transfers.require(task.dataOut(), length);
-    byte[] bytes = Transfers.parameters(task, length);
+    byte[] bytes = Transfers.data(task, length);
     ByteBuffer block = ByteBuffer.wrap(bytes);
     drive.surface().write(lba, 1, new HeapPayload(block), tuplesIn(block), unit.modes());
-    drive.flush();
+    drive.surface().settle(lba, 1);
+    drive.sync();
     if (correctionDisabled || block.getLong(length - CHECK_BYTES) != checkBytes(bytes)) {
-      drive.surface().spoil(lba, correctionDisabled);
+      drive.surface().spoil(lba, 1, correctionDisabled);
     }
     return length;
   }

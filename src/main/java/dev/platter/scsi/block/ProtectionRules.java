@@ -12,17 +12,17 @@ final class ProtectionRules {
   static final int TUPLE_BYTES = 8;
   private static final int ESCAPE = 0xFFFF;
 
-  final int intervalBytes;
-  private final Protection protection;
-  private final boolean hostOwnsApplicationTag;
-  private final long firstLba;
-  private final boolean checksGuard;
-  private final boolean checksReference;
-  private final int firstReference;
-  private final int applicationTag;
-  private final int applicationMask;
+  private int intervalBytes;
+  private Protection protection = Protection.NONE;
+  private boolean hostOwnsApplicationTag;
+  private long firstLba;
+  private boolean checksGuard;
+  private boolean checksReference;
+  private int firstReference;
+  private int applicationTag;
+  private int applicationMask;
 
-  ProtectionRules(LogicalUnit unit, CdbLayout layout, byte[] cdb) {
+  void begin(LogicalUnit unit, CdbLayout layout, byte[] cdb) {
     protection = unit.drive().protection();
     intervalBytes = unit.drive().capacity().blockSize() >> protection.exponent();
     hostOwnsApplicationTag = unit.modes().hostOwnsApplicationTag();
@@ -39,7 +39,9 @@ final class ProtectionRules {
   }
 
   /** Checks blocks that start this far into the transfer. */
-  void check(int firstBlock, int blocks, ByteBuffer data, ByteBuffer tuples) throws Sense {
+  void check(int firstBlock, int blocks, Batch batch) throws Sense {
+    ByteBuffer data = batch.data().bytes();
+    ByteBuffer tuples = batch.tuples().bytes();
     int first = firstBlock << protection.exponent();
     for (int i = 0; i < blocks << protection.exponent(); i++) {
       int application = tuples.getChar(i * TUPLE_BYTES + 2);
@@ -65,7 +67,9 @@ final class ProtectionRules {
    * Makes the information for blocks that came without. Types 2 and 3 have no reference tag to
    * give, so their tags say "do not check", or a host that uses protection could not read them.
    */
-  void generate(int firstBlock, int blocks, ByteBuffer data, ByteBuffer tuples) {
+  void generate(int firstBlock, int blocks, Batch batch) {
+    ByteBuffer data = batch.data().bytes();
+    ByteBuffer tuples = batch.tuples().bytes();
     boolean known = protection.type() == 1 || checksReference;
     int first = firstReference + (firstBlock << protection.exponent());
     for (int i = 0; i < blocks << protection.exponent(); i++) {

@@ -35,6 +35,9 @@ public final class ReadCapacity {
       reply.put(12, (byte) (((protection.type() - 1) << 1) | 1)); // P_TYPE, PROT_EN
       reply.put(13, (byte) (protection.exponent() << 4));
     }
+    if (ProvisioningCommands.isThin(drive.model())) {
+      reply.put(14, (byte) 0xC0); // LBPME, LBPRZ
+    }
     reply.putLong(capacity.blocks() - 1).putInt(capacity.blockSize()).position(32);
     return Transfers.reply(task, reply, Bytes.u32(task.cdb(), 10));
   }

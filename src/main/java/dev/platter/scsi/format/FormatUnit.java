@@ -91,7 +91,7 @@ public final class FormatUnit {
             pages,
             list.bytes());
     boolean immediate = list.options().immediate();
-    unit.beginFormat(plan, initiator, immediate ? null : task, list.bytes().remaining());
+    unit.formats().begin(plan, initiator, immediate ? null : task, list.bytes().remaining());
     return immediate ? list.bytes().remaining() : Command.HELD;
   }
 

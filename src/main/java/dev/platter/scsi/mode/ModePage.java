@@ -3,9 +3,11 @@ package dev.platter.scsi.mode;
 import dev.platter.drive.Drive;
 import dev.platter.drive.Model;
 import dev.platter.drive.Rule;
+import dev.platter.drive.SelfTests;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
-import org.jspecify.annotations.Nullable;
+import java.util.List;
 
 /** The mode pages: their default values, and the bits that have an effect and so may change. */
 enum ModePage {
@@ -14,7 +16,11 @@ enum ModePage {
   /** WCE. */
   CACHING("0812040000000000000000000000000000000000", "0812040000000000000000000000000000000000"),
   /** Unrestricted reordering, as queues run in parallel; D_SENSE, SWP and ATO. */
-  CONTROL("0a0a001000000000ffff0000", "0a0a04000880000000000000");
+  CONTROL("0a0a001000000000ffff0000", "0a0a04000880000000000000"),
+  /** DEXCPT, TEST and MRIE. An exception is reported once. */
+  EXCEPTIONS("1c0a00060000000000000001", "1c0a0c0f0000000000000000"),
+  /** EN_BMS, and the hours between scans. */
+  BACKGROUND("5c01000c000000a80000000000000000", "5c01000c0100ffff0000000000000000");
 
   private final String defaults;
   private final String changeable;
@@ -24,16 +30,35 @@ enum ModePage {
     this.changeable = changeable;
   }
 
-  static @Nullable ModePage withCode(int code) {
-    return Arrays.stream(values()).filter(page -> page.code() == code).findAny().orElse(null);
+  static List<ModePage> offeredBy(Model model) {
+    List<Integer> keys = model.numbers(Rule.MODE_PAGES);
+    return Arrays.stream(values()).filter(page -> keys.contains(page.key())).toList();
   }
 
   int code() {
-    return defaults()[0];
+    return HexFormat.fromHexDigits(defaults, 0, 2) & 0x3F;
   }
 
-  byte[] defaults() {
-    return HexFormat.of().parseHex(defaults);
+  int subpage() {
+    return headerBytes() == 2 ? 0 : HexFormat.fromHexDigits(defaults, 2, 4);
+  }
+
+  /** Its name in a model file and among the saved pages. */
+  int key() {
+    return subpage() == 0 ? code() : code() << 8 | subpage();
+  }
+
+  int headerBytes() {
+    return (HexFormat.fromHexDigits(defaults, 0, 2) & 0x40) == 0 ? 2 : 4; // SPF
+  }
+
+  byte[] defaults(Drive drive) {
+    byte[] page = HexFormat.of().parseHex(defaults);
+    if (this == CONTROL) {
+      long seconds = drive.selfTests().duration(SelfTests.Kind.EXTENDED).toSeconds();
+      ByteBuffer.wrap(page).putShort(10, (short) Math.min(seconds, 0xFFFF));
+    }
+    return page;
   }
 
   byte[] changeable(Model model) {
@@ -44,15 +69,19 @@ enum ModePage {
     if (this == CONTROL && model.numbers(Rule.PROTECTION_TYPES).isEmpty()) {
       mask[5] = 0;
     }
+    // An ATA drive always reallocates, and never says so.
+    if (this == ERROR_RECOVERY && model.flag(Rule.ATA)) {
+      mask[2] = 0;
+    }
     return mask;
   }
 
   /** The defaults, with the changeable bits of what was saved. */
   byte[] saved(Drive drive) {
-    byte[] page = defaults();
+    byte[] page = defaults(drive);
     byte[] mask = changeable(drive.model());
-    byte[] stored = drive.savedPage(code());
-    for (int at = 2; at < Math.min(page.length, stored.length); at++) {
+    byte[] stored = drive.savedPage(key());
+    for (int at = headerBytes(); at < Math.min(page.length, stored.length); at++) {
       page[at] = (byte) ((page[at] & ~mask[at]) | (stored[at] & mask[at]));
     }
     return page;

@@ -45,8 +45,7 @@ public final class ModeSelect {
       throw Sense.badCdb(1, 0);
     }
     int length = (int) Bytes.field(cdb, lengthAt, width);
-    Transfers.require(task.dataOut(), length);
-    byte[] list = Transfers.parameters(task, length);
+    byte[] list = Transfers.data(task, length);
     Capacity selected = modes.selectedCapacity();
     Map<ModePage, byte[]> pages = new EnumMap<>(ModePage.class);
     if (length > 0) {
@@ -63,6 +62,10 @@ public final class ModeSelect {
         }
         requireBytes(list, header + descriptorBytes, lengthAt);
         selected = parseBlockDescriptor(list, header, longLba);
+        // SAT leaves the size of an ATA drive to its own commands.
+        if (drive.model().flag(Rule.ATA) && !selected.equals(drive.capacity())) {
+          throw Sense.badParameter(header).because(Rule.ATA);
+        }
       }
       int at = header + descriptorBytes;
       if (at < length && !Bytes.bit(cdb, 1, 4)) {
@@ -104,26 +107,34 @@ public final class ModeSelect {
   private int parsePage(byte[] list, int at, int lengthAt, Map<ModePage, byte[]> pages)
       throws Sense {
     requireBytes(list, at + 2, lengthAt);
-    if (Bytes.bit(list, at, 6)) {
-      throw Sense.badParameter(at, 6); // SPF: there are no subpages
-    }
-    ModePage page = ModePage.withCode(list[at] & 0x3F);
-    if (page == null) {
-      throw Sense.badParameter(at, 5);
-    }
+    int subpage = Bytes.bit(list, at, 6) ? Bytes.u8(list, at + 1) : 0; // SPF
+    ModePage page =
+        modes.offered().stream()
+            .filter(each -> each.code() == (list[at] & 0x3F) && each.subpage() == subpage)
+            .filter(each -> Bytes.bit(list, at, 6) == (subpage != 0))
+            .findAny()
+            .orElseThrow(() -> Sense.badParameter(at, Bytes.bit(list, at, 6) ? 6 : 5));
     byte[] current = modes.current(page);
-    if (list[at + 1] != current[1]) {
-      throw Sense.badParameter(at + 1);
+    int header = page.headerBytes();
+    requireBytes(list, at + header, lengthAt);
+    if (Bytes.field(list, at + header / 2, header / 2) != current.length - header) {
+      throw Sense.badParameter(at + header / 2);
     }
     requireBytes(list, at + current.length, lengthAt);
     byte[] values = Arrays.copyOfRange(list, at, at + current.length);
     values[0] = current[0];
     byte[] changeable = page.changeable(drive.model());
-    for (int i = 2; i < values.length; i++) {
+    for (int i = header; i < values.length; i++) {
       int forbidden = (values[i] ^ current[i]) & ~changeable[i] & 0xFF;
       if (forbidden != 0) {
         throw Sense.badParameter(at + i, Bytes.topBit(forbidden));
       }
+    }
+    if (page == ModePage.EXCEPTIONS && (values[3] == 1 || values[3] > 6)) {
+      throw Sense.badParameter(at + 3, 3); // MRIE
+    }
+    if (page == ModePage.EXCEPTIONS && (values[2] & 0x0C) == 0x0C) {
+      throw Sense.badParameter(at + 2, 2); // TEST with DEXCPT
     }
     pages.put(page, values);
     return values.length;
@@ -139,11 +150,11 @@ public final class ModeSelect {
     }
     boolean pagesChange = false;
     Map<Integer, byte[]> toSave = new HashMap<>();
-    for (ModePage page : ModePage.values()) {
+    for (ModePage page : modes.offered()) {
       byte[] values = pages.getOrDefault(page, modes.current(page));
       pagesChange |= !Arrays.equals(values, modes.current(page));
       if (save) {
-        toSave.put(page.code(), values);
+        toSave.put(page.key(), values);
       }
     }
     if (pagesChange) {
@@ -151,7 +162,7 @@ public final class ModeSelect {
       drive.flush();
     }
     boolean changed = pagesChange || !selected.equals(modes.selectedCapacity());
-    drive.configure(resize ? selected.blocks() : before.blocks(), toSave);
+    drive.configure(resize ? selected.blocks() : drive.savedCapacity().blocks(), toSave);
     modes.apply(pages, selected);
     if (resize) {
       unit.announceCapacity(sender);

@@ -10,6 +10,7 @@ import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
 import java.nio.ByteBuffer;
+import java.util.List;
 
 /** MODE SENSE (6) and (10). */
 public final class ModeSense {
@@ -69,22 +70,27 @@ public final class ModeSense {
 
   private void putPages(ByteBuffer reply, byte[] cdb) throws Sense {
     int code = cdb[2] & ALL_PAGES;
-    if (code != ALL_PAGES && ModePage.withCode(code) == null) {
+    int subpage = Bytes.u8(cdb, 3);
+    List<ModePage> pages =
+        modes.offered().stream().filter(page -> code == ALL_PAGES || code == page.code()).toList();
+    if (pages.isEmpty() && code != ALL_PAGES) {
       throw Sense.badCdb(2, 5);
     }
-    if (cdb[3] != 0 && Bytes.u8(cdb, 3) != ALL_SUBPAGES) {
+    if (subpage != 0
+        && subpage != ALL_SUBPAGES
+        && (code == ALL_PAGES || pages.stream().noneMatch(page -> page.subpage() == subpage))) {
       throw Sense.badCdb(3);
     }
-    for (ModePage page : ModePage.values()) {
-      if (code == ALL_PAGES || code == page.code()) {
+    for (ModePage page : pages) {
+      if (subpage == ALL_SUBPAGES || subpage == page.subpage()) {
         byte[] values =
             switch (Bytes.u8(cdb, 2) >> 6) {
               case 0 -> modes.current(page);
               case 1 -> page.changeable(drive.model());
-              case 2 -> page.defaults();
+              case 2 -> page.defaults(drive);
               default -> page.saved(drive);
             };
-        reply.put((byte) (page.code() | (drive.isReadOnly() ? 0 : SAVABLE)));
+        reply.put((byte) (values[0] | (drive.isReadOnly() ? 0 : SAVABLE)));
         reply.put(values, 1, values.length - 1);
       }
     }

@@ -4,8 +4,9 @@ import dev.platter.drive.Capacity;
 import dev.platter.drive.Drive;
 import dev.platter.drive.Recovery;
 import dev.platter.scsi.Bytes;
-import java.util.Arrays;
+import java.time.Duration;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
@@ -15,10 +16,12 @@ import org.jspecify.annotations.Nullable;
 public final class ModeSettings implements Recovery {
   private final Drive drive;
   private final Map<ModePage, byte[]> pages = new EnumMap<>(ModePage.class);
+  private final List<ModePage> offered;
   private @Nullable Capacity pendingCapacity;
 
   public ModeSettings(Drive drive) {
     this.drive = drive;
+    offered = ModePage.offeredBy(drive.model());
     revertToSaved();
   }
 
@@ -48,8 +51,35 @@ public final class ModeSettings implements Recovery {
   }
 
   public Map<Integer, byte[]> currentPages() {
-    return Arrays.stream(ModePage.values())
-        .collect(Collectors.toMap(ModePage::code, this::current));
+    return offered.stream().collect(Collectors.toMap(ModePage::key, this::current));
+  }
+
+  /** MRIE, or zero while exceptions are disabled. */
+  public int exceptionMethod() {
+    byte[] page = current(ModePage.EXCEPTIONS);
+    return Bytes.bit(page, 2, 3) ? 0 : page[3];
+  }
+
+  public boolean testsExceptions() {
+    return Bytes.bit(current(ModePage.EXCEPTIONS), 2, 2);
+  }
+
+  public boolean scansInBackground() {
+    return Bytes.bit(current(ModePage.BACKGROUND), 4, 0);
+  }
+
+  public Duration scanInterval() {
+    return Duration.ofHours(Bytes.u16(current(ModePage.BACKGROUND), 6));
+  }
+
+  public void setWriteCache(boolean enabled) {
+    byte[] page = current(ModePage.CACHING).clone();
+    page[2] = (byte) (enabled ? page[2] | 4 : page[2] & ~4);
+    pages.put(ModePage.CACHING, page);
+  }
+
+  List<ModePage> offered() {
+    return offered;
   }
 
   boolean isWriteProtected() {

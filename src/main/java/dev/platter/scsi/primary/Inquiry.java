@@ -1,8 +1,10 @@
 package dev.platter.scsi.primary;
 
+import dev.platter.drive.Allocation;
 import dev.platter.drive.Drive;
 import dev.platter.drive.Model;
 import dev.platter.drive.Rule;
+import dev.platter.drive.SelfTests;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Command;
 import dev.platter.scsi.Condition;
@@ -10,11 +12,14 @@ import dev.platter.scsi.Initiator;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
-import dev.platter.scsi.block.BlockCommands;
+import dev.platter.scsi.block.AtomicCommands;
+import dev.platter.scsi.block.ProvisioningCommands;
+import dev.platter.scsi.block.RangeChecks;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Consumer;
@@ -28,12 +33,17 @@ public final class Inquiry implements Command.Handler {
   private static final short SAM_5 = 0x00A0;
   private static final short SPC_5 = 0x05C0;
   private static final short SBC_4 = 0x0600;
+  private static final short SBC_3 = 0x04C0;
 
   private final Drive drive;
   private final SortedMap<Integer, Consumer<ByteBuffer>> pages = new TreeMap<>();
 
-  public Inquiry(Drive drive) {
+  public Inquiry(Drive drive, Map<Integer, Consumer<ByteBuffer>> morePages) {
     this.drive = drive;
+
+    if (ProvisioningCommands.isThin(drive.model())) {
+      pages.put(0xB2, this::provisioning);
+    }
     pages.put(0x00, page -> pages.keySet().forEach(code -> page.put(code.byteValue())));
     pages.put(0x80, page -> page.put(drive.serial().getBytes(StandardCharsets.US_ASCII)));
     pages.put(0x83, this::deviceIdentification);
@@ -41,6 +51,7 @@ public final class Inquiry implements Command.Handler {
     pages.put(0xB0, this::blockLimits);
     pages.put(0xB1, this::characteristics);
     pages.put(0xB8, this::formatPresets);
+    pages.putAll(morePages);
     pages
         .keySet()
         .removeIf(code -> code != 0 && !drive.model().numbers(Rule.VPD_PAGES).contains(code));
@@ -51,7 +62,7 @@ public final class Inquiry implements Command.Handler {
     byte[] cdb = task.cdb();
     int code = Bytes.u8(cdb, 2);
     ByteBuffer reply =
-        ByteBuffer.allocate(256 + PRESET_BYTES * drive.model().numbers(Rule.PRESETS).size());
+        ByteBuffer.allocate(1024 + PRESET_BYTES * drive.model().numbers(Rule.PRESETS).size());
     if (Bytes.bit(cdb, 1, 0)) {
       if (task.lun() != 0) {
         throw new Sense(Condition.LOGICAL_UNIT_NOT_SUPPORTED);
@@ -85,7 +96,7 @@ public final class Inquiry implements Command.Handler {
         .put(ascii(model.text(Rule.PRODUCT), 16));
     reply.put(ascii(model.text(Rule.REVISION), 4));
     if (version == 7) {
-      reply.position(58).putShort(SAM_5).putShort(SPC_5).putShort(SBC_4);
+      reply.position(58).putShort(SAM_5).putShort(SPC_5).putShort(SBC_4).putShort(SBC_3);
     }
     reply.position(STANDARD_BYTES);
   }
@@ -127,12 +138,37 @@ public final class Inquiry implements Command.Handler {
     int uncorrectable = drive.model().flag(Rule.WRITE_UNCORRECTABLE) ? 0x0C : 0; // WU_SUP, CRD_SUP
 
     page.put(5, (byte) 0x01); // SIMPSUP
+    long minutes = drive.selfTests().duration(SelfTests.Kind.EXTENDED).plusSeconds(59).toMinutes();
+    page.putShort(10, (short) Math.min(minutes, 0xFFFF));
     page.put(6, (byte) (uncorrectable | 0x01)); // V_SUP
     page.position(BLOCK_PAGE_BYTES);
   }
 
   private void blockLimits(ByteBuffer page) {
-    page.putInt(8, BlockCommands.maxTransferBlocks(drive.capacity())).position(BLOCK_PAGE_BYTES);
+    Model model = drive.model();
+    int blockSize = drive.capacity().blockSize();
+    page.putInt(8, RangeChecks.MAX_TRANSFER_BYTES / blockSize);
+    if (model.offers(0x89)) {
+      page.put(5, (byte) AtomicCommands.MAX_COMPARE_BLOCKS);
+    }
+    if (ProvisioningCommands.isThin(model)) {
+      page.putInt(20, -1).putInt(24, ProvisioningCommands.MAX_DESCRIPTORS);
+      page.putInt(28, Math.max(1, Allocation.HOST_BLOCK_BYTES / blockSize));
+    }
+    if (model.offers(0x41) || model.offers(0x93)) {
+      page.putLong(36, ProvisioningCommands.MAX_WRITE_SAME_BYTES / blockSize);
+    }
+    if (model.offers(0x9C)) {
+      page.putInt(44, AtomicCommands.MAX_ATOMIC_BYTES / blockSize);
+    }
+    page.position(BLOCK_PAGE_BYTES);
+  }
+
+  private void provisioning(ByteBuffer page) {
+    int writeSame =
+        (drive.model().offers(0x93) ? 0x40 : 0) | (drive.model().offers(0x41) ? 0x20 : 0);
+    page.put(5, (byte) (0x84 | writeSame)); // LBPU, LBPRZ, LBPWS, LBPWS10
+    page.put(6, (byte) 0x02).position(8); // thin
   }
 
   private void characteristics(ByteBuffer page) {

@@ -1,5 +1,6 @@
 package dev.platter.scsi.primary;
 
+import dev.platter.drive.Drive;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Command;
 import dev.platter.scsi.CommandTable;
@@ -22,7 +23,10 @@ public final class SupportedOpcodes implements Command.Handler {
 
   private final CommandTable table;
 
-  public SupportedOpcodes(CommandTable table) {
+  private final Drive drive;
+
+  public SupportedOpcodes(CommandTable table, Drive drive) {
+    this.drive = drive;
     this.table = table;
   }
 
@@ -48,8 +52,13 @@ public final class SupportedOpcodes implements Command.Handler {
     return option == BY_EITHER && plain && serviceAction != 0 ? null : command;
   }
 
+  /** The 32-byte commands are unknown opcodes unless the medium has protection of type 2. */
+  private boolean isUsable(Command command) {
+    return command.cdbLength() != 32 || drive.protection().type() == 2;
+  }
+
   private ByteBuffer all(boolean timeouts) {
-    List<Command> commands = table.all();
+    List<Command> commands = table.all().stream().filter(this::isUsable).toList();
     ByteBuffer reply = ByteBuffer.allocate(4 + 20 * commands.size()).position(4);
     for (Command command : commands) {
       reply.put((byte) command.opcode()).put((byte) 0).putShort((short) command.serviceAction());
@@ -62,9 +71,9 @@ public final class SupportedOpcodes implements Command.Handler {
     return reply.putInt(0, reply.position() - 4);
   }
 
-  private static ByteBuffer one(@Nullable Command command, boolean timeouts) {
+  private ByteBuffer one(@Nullable Command command, boolean timeouts) {
     ByteBuffer reply = ByteBuffer.allocate(48);
-    if (command == null) {
+    if (command == null || !isUsable(command)) {
       return reply.putShort((short) NOT_SUPPORTED).putShort((short) 0);
     }
     reply.putShort((short) ((timeouts ? 0x80 : 0) | SUPPORTED));

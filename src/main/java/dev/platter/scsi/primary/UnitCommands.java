@@ -37,7 +37,15 @@ public final class UnitCommands {
       sense = unit.readiness();
     }
     if (sense == null) {
-      sense = new Sense(Condition.NO_SENSE);
+      sense = unit.exceptions().onRequest();
+    }
+    if (sense == null) {
+      double progress = unit.drive().selfTests().progress();
+      // SPC-5 gives a background self-test's progress under the key NO SENSE.
+      sense =
+          progress < 1
+              ? new Sense(Condition.SELF_TEST_IN_PROGRESS.triple() & 0xFFFF).withProgress(progress)
+              : new Sense(Condition.NO_SENSE);
     }
     byte[] data = sense.encode(Bytes.bit(task.cdb(), 1, 0));
     return Transfers.reply(
@@ -78,7 +86,11 @@ public final class UnitCommands {
     if (stop && !noFlush) {
       unit.drive().flush();
     }
-    unit.setStopped(stop);
+    if (stop) {
+      unit.spindle().stop();
+    } else {
+      unit.spindle().start();
+    }
     return 0;
   }
 }

@@ -2,6 +2,7 @@ package dev.platter.scsi.mechanism;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.platter.ata.SatBridge;
 import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
@@ -9,17 +10,15 @@ import dev.platter.drive.DriveOptions;
 import dev.platter.drive.Flaw;
 import dev.platter.drive.FormatTime;
 import dev.platter.drive.Ticker;
-import dev.platter.scsi.DataBuffer;
+import dev.platter.scsi.Exchange;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.Target;
-import dev.platter.scsi.Task;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Arrays;
 import java.util.HexFormat;
-import java.util.concurrent.CompletableFuture;
+import java.util.Locale;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -41,6 +40,9 @@ abstract class HexBench {
   Path image;
   Drive drive;
   Nexus nexus;
+  Target target;
+  Ticker ticker = Ticker.SYSTEM;
+  boolean volatileCache;
 
   void create(String model) throws IOException {
     create(new Blueprint(model, 1 << 20, 512, 0, 8, 1));
@@ -54,9 +56,11 @@ abstract class HexBench {
 
   void restart(Duration formatTime) throws IOException {
     close();
-    drive = Drive.open(image, new DriveOptions(false, FormatTime.of(formatTime), Ticker.SYSTEM));
-    nexus = new Target(drive).connect();
-    assertThat(send(TEST_UNIT_READY).outcome()).startsWith("06/29");
+    drive =
+        Drive.open(
+            image, new DriveOptions(false, FormatTime.of(formatTime), ticker, volatileCache));
+    target = new Target(drive, SatBridge::ifNeeded);
+    nexus = connect();
   }
 
   @AfterEach
@@ -104,80 +108,27 @@ abstract class HexBench {
   }
 
   Reply send(String cdb, String dataOut) {
-    HexTask task =
-        new HexTask(Arrays.copyOf(bytes(cdb), 32), new Buffer(ByteBuffer.wrap(bytes(dataOut))));
-    nexus.submit(task);
-    return task.reply.join();
+    return send(nexus, cdb, dataOut);
   }
 
-  private static byte[] bytes(String hex) {
-    return HexFormat.of().parseHex(hex.replace(" ", ""));
+  static Reply send(Nexus via, String cdb, String dataOut) {
+    Exchange exchange = new Exchange(0, cdb, dataOut, 1 << 18);
+    via.submit(exchange);
+    String outcome = exchange.outcome().toLowerCase(Locale.ROOT);
+    return new Reply(
+        outcome,
+        ByteBuffer.wrap(exchange.sense()),
+        dataOut.isEmpty() ? HexFormat.of().formatHex(exchange.received()) : "");
   }
 
-  private record Buffer(ByteBuffer bytes) implements DataBuffer {
-    @Override
-    public int length() {
-      return bytes.capacity();
-    }
-
-    @Override
-    public void put(int offset, ByteBuffer source, int index, int length) {
-      bytes.put(offset, source, index, length);
-    }
-
-    @Override
-    public void get(int offset, ByteBuffer target, int index, int length) {
-      target.put(index, bytes, offset, length);
-    }
+  /** Another initiator, past its power-on unit attention. */
+  Nexus connect() {
+    Nexus other = target.connect();
+    assertThat(send(other, TEST_UNIT_READY, "").outcome()).isEqualTo("06/29/01");
+    return other;
   }
 
-  private static final class HexTask implements Task {
-    final CompletableFuture<Reply> reply = new CompletableFuture<>();
-    private final byte[] cdb;
-    private final Buffer out;
-    private final byte[] in = new byte[1 << 18];
-
-    HexTask(byte[] cdb, Buffer out) {
-      this.cdb = cdb;
-      this.out = out;
-    }
-
-    @Override
-    public long tag() {
-      return 0;
-    }
-
-    @Override
-    public int lun() {
-      return 0;
-    }
-
-    @Override
-    public byte[] cdb() {
-      return cdb;
-    }
-
-    @Override
-    public DataBuffer dataOut() {
-      return out;
-    }
-
-    @Override
-    public DataBuffer dataIn() {
-      return new Buffer(ByteBuffer.wrap(in));
-    }
-
-    @Override
-    public void complete(int status, byte[] sense, int transferred) {
-      String outcome =
-          status == 0 ? GOOD : "%02x/%02x/%02x".formatted(sense[2] & 15, sense[12], sense[13]);
-      String data = out.length() > 0 ? "" : HexFormat.of().formatHex(in, 0, transferred);
-      reply.complete(new Reply(outcome, ByteBuffer.wrap(sense), data));
-    }
-
-    @Override
-    public void fail(Failure failure) {
-      reply.complete(new Reply(failure.name(), ByteBuffer.allocate(0), ""));
-    }
+  static String hex(String spaced) {
+    return spaced.replace(" ", "");
   }
 }

@@ -107,7 +107,7 @@ class SurfaceDamageTest extends HexBench {
     assertThat(HexFormat.of().formatHex(Files.readAllBytes(retired))).isEqualTo(BLOCK);
     good("04 10", "00b80000 20010001 00");
     assertThat(DriveSummary.of(image).retiredSectorsWithData()).isZero();
-    assertThat(Files.readAllBytes(retired)).containsOnly(0);
+    assertThat(retired).doesNotExist();
     assertThat(grownList()).isEqualTo("00000003");
   }
 

@@ -1,0 +1,95 @@
+package dev.platter.drive;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Destroys all data, in retired sectors and beyond a clipped capacity too, and keeps the layout.
+ */
+final class Sanitization implements Sweep {
+  private static final Logger LOG = LoggerFactory.getLogger(Sanitization.class);
+
+  private final StateKeeper keeper;
+  private final Medium medium;
+  private final Erasure erasure;
+  private final List<byte[]> passes = new ArrayList<>();
+
+  Sanitization(StateKeeper keeper, Medium medium, Erasure erasure) {
+    this.keeper = keeper;
+    this.medium = medium;
+    this.erasure = erasure;
+    ByteBuffer pattern = ByteBuffer.wrap(HexFormat.of().parseHex(erasure.pattern()));
+    for (int pass = 0; pass < erasure.passes(); pass++) {
+      byte[] block = Sweep.blockOf(pattern, keeper.state().capacity().blockSize());
+      for (int i = 0; erasure.inverts() && pass % 2 == 1 && i < block.length; i++) {
+        block[i] = (byte) ~block[i];
+      }
+      passes.add(block);
+    }
+  }
+
+  @Override
+  public List<byte[]> passes() {
+    return passes;
+  }
+
+  @Override
+  public long patternBytes() {
+    boolean writes = !keeper.state().lazyFill() && !passes.stream().allMatch(Sweep::isZeros);
+    return writes ? medium.image.size() : 0;
+  }
+
+  /** Secures the space, and records that the operation has begun. */
+  void begin() throws DriveException {
+    medium.reserve(patternBytes());
+    keeper.update(next -> next.erasure = erasure);
+  }
+
+  @Override
+  public FormatJob.Outcome finish() throws DriveException, IOException {
+    Remnants remnants = new Remnants(keeper);
+    remnants.wipeAll();
+    byte[] last = passes.get(passes.size() - 1);
+    boolean recorded = keeper.state().lazyFill() && !Sweep.isZeros(last);
+    Consumer<DriveState.Draft> sanitized =
+        next -> {
+          next.erasure = null;
+          next.badBlocks.clear();
+          next.remnants = List.of();
+          next.lazyPattern = recorded ? HexFormat.of().formatHex(last) : "";
+        };
+    medium.reinitialize(keeper.state().edit(sanitized));
+    keeper.save(sanitized);
+    return FormatJob.Outcome.SUCCEEDED;
+  }
+
+  @Override
+  public void recordFailure() {
+    try {
+      keeper.update(next -> next.erasure = erasure.afterFailure());
+    } catch (DriveException e) {
+      LOG.warn("cannot record the failure, so the next start tries again: {}", e.getMessage());
+    }
+  }
+
+  /** Gives the medium back as a failed operation left it. */
+  static void abandon(StateKeeper keeper, Medium medium) throws DriveException {
+    Consumer<DriveState.Draft> abandoned =
+        next -> {
+          next.erasure = null;
+          next.lazyPattern = "";
+        };
+    try {
+      medium.reinitialize(keeper.state().edit(abandoned));
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+    keeper.update(abandoned);
+  }
+}

@@ -1,0 +1,64 @@
+package dev.platter.drive;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lets a power cut lose the writes that were never flushed. They go to the image like any others,
+ * and the cache keeps what they replaced. When it is full the oldest become safe, as a real drive
+ * writes them back to make room.
+ */
+final class VolatileCache {
+  private static final int MAX_BYTES = 16 << 20;
+
+  /** Bounds the heap that small blocks take. */
+  private static final int MAX_BLOCKS = 32768;
+
+  private final Medium medium;
+  private final Map<Long, Blocks> replaced = new LinkedHashMap<>();
+
+  VolatileCache(Medium medium) {
+    this.medium = medium;
+  }
+
+  synchronized void write(long lba, int blocks, Payload data, @Nullable Payload tuples)
+      throws DriveException {
+    int room = Math.min(MAX_BLOCKS, MAX_BYTES / medium.blockSize());
+    for (long block = lba; block < lba + blocks; block++) {
+      if (!replaced.containsKey(block)) {
+        replaced.put(block, Blocks.readFrom(medium, block, 1));
+      }
+      if (replaced.size() > room) {
+        replaced.remove(replaced.keySet().iterator().next());
+      }
+    }
+    medium.write(lba, blocks, data, tuples);
+  }
+
+  /** Puts a range beyond the reach of a power cut. */
+  synchronized void settle(long lba, long blocks) {
+    if (blocks < replaced.size()) {
+      LongStream.range(lba, lba + blocks).forEach(replaced::remove);
+    } else {
+      replaced.keySet().removeIf(block -> block >= lba && block - lba < blocks);
+    }
+  }
+
+  /** Undoes the write of each block with this probability, and returns how many it undid. */
+  synchronized int lose(double probability, long seed) throws DriveException {
+    Random random = new Random(seed);
+    int lost = 0;
+    for (Blocks old : new TreeMap<>(replaced).values()) {
+      if (random.nextDouble() < probability) {
+        old.writeTo(medium);
+        lost++;
+      }
+    }
+    replaced.clear();
+    return lost;
+  }
+}

@@ -1,0 +1,64 @@
+package dev.platter.image;
+
+import java.util.concurrent.atomic.AtomicLongArray;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+
+/**
+ * A sparse set of an image's 64 KiB chunks. Any thread may use it, and a test allocates nothing.
+ */
+final class ChunkSet {
+  static final int CHUNK_SHIFT = 16;
+  static final int CHUNK_BYTES = 1 << CHUNK_SHIFT;
+  private static final int GROUP_SHIFT = 14;
+  private static final int GROUP_WORDS = (1 << GROUP_SHIFT) / Long.SIZE;
+
+  private final AtomicReferenceArray<AtomicLongArray> groups;
+
+  ChunkSet(long imageBytes) {
+    groups = new AtomicReferenceArray<>((int) (imageBytes >>> (CHUNK_SHIFT + GROUP_SHIFT)) + 1);
+  }
+
+  /** Whether it has every chunk that a range of bytes touches. */
+  boolean covers(long position, int length) {
+    long last = (position + length - 1) >> CHUNK_SHIFT;
+    for (long chunk = position >> CHUNK_SHIFT; chunk <= last; chunk++) {
+      AtomicLongArray group = groups.get((int) (chunk >> GROUP_SHIFT));
+      if (group == null || (group.get(wordOf(chunk)) & (1L << chunk)) == 0) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** Adds the chunk that holds a byte. */
+  void add(long position) {
+    long chunk = position >> CHUNK_SHIFT;
+    int number = (int) (chunk >> GROUP_SHIFT);
+    if (groups.get(number) == null) {
+      groups.compareAndSet(number, null, new AtomicLongArray(GROUP_WORDS));
+    }
+    groups.get(number).accumulateAndGet(wordOf(chunk), 1L << chunk, (bits, bit) -> bits | bit);
+  }
+
+  /** Removes every chunk that the bytes from {@code start} up to {@code end} touch. */
+  void remove(long start, long end) {
+    for (long chunk = start >> CHUNK_SHIFT; chunk << CHUNK_SHIFT < end; chunk++) {
+      AtomicLongArray group = groups.get((int) (chunk >> GROUP_SHIFT));
+      if (group == null) {
+        chunk |= (1 << GROUP_SHIFT) - 1;
+      } else {
+        group.accumulateAndGet(wordOf(chunk), 1L << chunk, (bits, bit) -> bits & ~bit);
+      }
+    }
+  }
+
+  void clear() {
+    for (int number = 0; number < groups.length(); number++) {
+      groups.set(number, null);
+    }
+  }
+
+  private static int wordOf(long chunk) {
+    return (int) (chunk >> 6) & (GROUP_WORDS - 1);
+  }
+}

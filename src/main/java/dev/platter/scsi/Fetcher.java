@@ -1,0 +1,61 @@
+package dev.platter.scsi;
+
+import dev.platter.drive.Capacity;
+import dev.platter.drive.Drive;
+import dev.platter.drive.DriveException;
+import dev.platter.scsi.block.CdbLayout;
+import dev.platter.scsi.block.RangeChecks;
+import java.util.concurrent.Executor;
+import java.util.concurrent.locks.StampedLock;
+
+/** Brings cold blocks into the host's cache on other threads, so that no read holds up a queue. */
+final class Fetcher {
+  private static final Executor THREADS = Threads.pool("fetch", 32);
+
+  private final Drive drive;
+  private final StampedLock inFlight = new StampedLock();
+
+  Fetcher(Drive drive) {
+    this.drive = drive;
+  }
+
+  /** False for a range that the command is going to refuse. */
+  boolean isCold(byte[] cdb) {
+    CdbLayout layout = CdbLayout.of(cdb);
+    long lba = layout.lba(cdb);
+    long blocks = layout.count(cdb);
+    Capacity capacity = drive.capacity();
+    return lba >= 0
+        && blocks <= capacity.blocks() - lba
+        && blocks * capacity.blockSize() <= RangeChecks.MAX_TRANSFER_BYTES
+        && !drive.surface().isCached(lba, (int) blocks);
+  }
+
+  /** Resumes the task once its blocks are there. Returns false if it should run now instead. */
+  boolean fetch(Task task, Runnable step) {
+    long stamp = inFlight.tryReadLock();
+    if (stamp == 0) {
+      return false;
+    }
+    CdbLayout layout = CdbLayout.of(task.cdb());
+    long lba = layout.lba(task.cdb());
+    int blocks = (int) layout.count(task.cdb());
+    THREADS.execute(
+        () -> {
+          try {
+            drive.surface().fetch(lba, blocks);
+            task.resume(step);
+          } catch (DriveException forTheReadToReport) {
+            task.resume(step);
+          } finally {
+            inFlight.unlockRead(stamp);
+          }
+        });
+    return true;
+  }
+
+  /** Returns once the tasks that are waiting now have been resumed. */
+  void drain() {
+    inFlight.unlockWrite(inFlight.writeLock());
+  }
+}

@@ -1,0 +1,49 @@
+package dev.platter.scsi;
+
+import dev.platter.drive.DriveException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.Executor;
+import java.util.concurrent.LinkedBlockingQueue;
+
+/** Waits for the host's disk off the queues' threads. Commands that wait together share a sync. */
+final class Flusher {
+  private record Waiting(Task task, int moved, long stamp) {}
+
+  private final LogicalUnit unit;
+  private final BlockingQueue<Waiting> waiting = new LinkedBlockingQueue<>();
+  private final Executor thread = Threads.pool("flush", 1);
+
+  Flusher(LogicalUnit unit) {
+    this.unit = unit;
+  }
+
+  /** Returns what the handler should. */
+  int endAfterSync(Task task, int moved) throws DriveException {
+    // A share of the lock keeps the command in execution, for resets and formats to wait out.
+    long stamp = unit.lock.tryReadLock();
+    if (stamp == 0) {
+      unit.drive().sync();
+      return moved;
+    }
+    waiting.add(new Waiting(task, moved, stamp));
+    thread.execute(this::sync);
+    return Command.HELD;
+  }
+
+  private void sync() {
+    List<Waiting> batch = new ArrayList<>();
+    if (waiting.drainTo(batch) == 0) {
+      return;
+    }
+    try {
+      unit.drive().sync();
+      batch.forEach(each -> Status.end(each.task(), Status.GOOD, each.moved()));
+    } catch (DriveException e) {
+      batch.forEach(each -> unit.refuse(each.task(), unit.senseFor(e)));
+    } finally {
+      batch.forEach(each -> unit.lock.unlockRead(each.stamp()));
+    }
+  }
+}

@@ -1,0 +1,132 @@
+package dev.platter.scsi.block;
+
+import dev.platter.drive.Allocation;
+import dev.platter.drive.Drive;
+import dev.platter.drive.DriveException;
+import dev.platter.drive.Model;
+import dev.platter.scsi.Bytes;
+import dev.platter.scsi.Condition;
+import dev.platter.scsi.Initiator;
+import dev.platter.scsi.LogicalUnit;
+import dev.platter.scsi.Sense;
+import dev.platter.scsi.Task;
+import dev.platter.scsi.Transfers;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+
+/** WRITE SAME, UNMAP and GET LBA STATUS. An unmapped block is a hole in the image. */
+public final class ProvisioningCommands {
+  /** It runs alone, so this bounds the time for which it holds up all queues. */
+  public static final int MAX_WRITE_SAME_BYTES = 16 << 20;
+
+  public static final int MAX_DESCRIPTORS = 256;
+
+  private static final int HEADER_BYTES = 8;
+  private static final int DESCRIPTOR_BYTES = 16;
+
+  private final LogicalUnit unit;
+  private final Drive drive;
+
+  public ProvisioningCommands(LogicalUnit unit) {
+    this.unit = unit;
+    drive = unit.drive();
+  }
+
+  /** A drive is thinly provisioned if it has UNMAP. */
+  public static boolean isThin(Model model) {
+    return model.offers(0x42);
+  }
+
+  public int writeSame(Task task, Initiator initiator) throws Sense, DriveException {
+    byte[] cdb = task.cdb();
+    CdbLayout layout = CdbLayout.of(cdb);
+    RangeChecks.checkProtectCode(drive, layout, layout.protectCode(cdb));
+    long blocks = RangeChecks.checkedRangeToEnd(drive, layout, cdb);
+    int size = drive.capacity().blockSize();
+    if (blocks * size > MAX_WRITE_SAME_BYTES) {
+      throw Sense.badCdb(layout.countAt);
+    }
+    int sent = Bytes.bit(cdb, 1, 0) ? 0 : 1; // NDOB
+    Staging staging = Staging.begin(unit, task);
+    int bytes = staging.expect(sent);
+    if (task.dataOut().length() != bytes) {
+      throw Sense.badCdb(1, 0);
+    }
+    byte[] block = staging.stored.data().bytes().array();
+    Arrays.fill(block, 0, size, (byte) 0);
+    staging.receive(0, 0, sent, staging.stored);
+    // SBC-4 unmaps only if the blocks would then read as what was sent.
+    if (Bytes.bit(cdb, 1, 3)
+        && !staging.carriage.hasTuples()
+        && Arrays.equals(block, 0, size, new byte[size], 0, size)) {
+      drive.allocation().release(layout.lba(cdb), blocks, unit.modes());
+    } else {
+      repeat(staging, (int) blocks);
+    }
+    return Endings.ofWrite(unit, task, blocks, /* forced= */ false, bytes, staging.recovered());
+  }
+
+  public int unmap(Task task, Initiator initiator) throws Sense, DriveException {
+    int length = Bytes.u16(task.cdb(), 7);
+    if (length == 0) {
+      return 0;
+    }
+    if (length < HEADER_BYTES) {
+      throw new Sense(Condition.PARAMETER_LIST_LENGTH_ERROR).inCdb(7);
+    }
+    byte[] list = Transfers.data(task, length);
+    // SBC-4 ignores a last descriptor that is cut off.
+    int count = Math.min(Bytes.u16(list, 2), length - HEADER_BYTES) / DESCRIPTOR_BYTES;
+    if (count > MAX_DESCRIPTORS) {
+      throw Sense.badParameter(2);
+    }
+    int end = HEADER_BYTES + count * DESCRIPTOR_BYTES;
+    for (int at = HEADER_BYTES; at < end; at += DESCRIPTOR_BYTES) {
+      long lba = Bytes.field(list, at, 8);
+      if (lba < 0 || Bytes.u32(list, at + 8) > drive.capacity().blocks() - lba) {
+        throw new Sense(Condition.LBA_OUT_OF_RANGE).inParameters(at);
+      }
+    }
+    for (int at = HEADER_BYTES; at < end; at += DESCRIPTOR_BYTES) {
+      drive.allocation().release(Bytes.field(list, at, 8), Bytes.u32(list, at + 8), unit.modes());
+    }
+    return unit.modes().writeCacheEnabled() ? length : unit.endAfterSync(task, length);
+  }
+
+  public int getLbaStatus(Task task, Initiator initiator) throws Sense, DriveException {
+    long lba = Bytes.field(task.cdb(), 2, 8);
+    long room = Bytes.u32(task.cdb(), 10);
+    long end = drive.capacity().blocks();
+    if (lba < 0 || lba >= end) {
+      throw new Sense(Condition.LBA_OUT_OF_RANGE).inCdb(2);
+    }
+    ByteBuffer reply =
+        ByteBuffer.allocate(HEADER_BYTES + MAX_DESCRIPTORS * DESCRIPTOR_BYTES)
+            .position(HEADER_BYTES);
+    do {
+      Allocation.Extent extent = drive.allocation().extentAt(lba, Math.min(end, lba + 0xFFFFFFFFL));
+      reply.putLong(lba).putInt((int) extent.blocks()).putInt(extent.released() ? 1 << 24 : 0);
+      lba += extent.blocks();
+    } while (lba < end && reply.hasRemaining() && reply.position() + DESCRIPTOR_BYTES <= room);
+    return Transfers.reply(task, reply.putInt(0, reply.position() - 4), room);
+  }
+
+  /** Writes the block in the staging's {@code stored} again and again. */
+  private void repeat(Staging staging, int blocks) throws Sense {
+    int size = drive.capacity().blockSize();
+    int tupleBytes = drive.protection().bytesPerBlock();
+    ByteBuffer tuples = staging.given.tuples().bytes();
+    for (int i = 0; i < Math.min(blocks, staging.batchBlocks()); i++) {
+      staging.given.data().put(i * size, staging.stored.data().bytes(), 0, size);
+      tuples.put(i * tupleBytes, staging.stored.tuples().bytes(), 0, tupleBytes);
+    }
+    for (int first = 0; first < blocks; first += staging.batchBlocks()) {
+      int count = Math.min(staging.batchBlocks(), blocks - first);
+      boolean countsUp = staging.carriage.hasTuples() && drive.protection().type() == 1;
+      for (int i = 0; countsUp && i < count; i++) {
+        tuples.putInt(i * tupleBytes + 4, staging.stored.tuples().bytes().getInt(4) + first + i);
+      }
+      staging.store(first, count, !staging.carriage.hasTuples());
+    }
+  }
+}

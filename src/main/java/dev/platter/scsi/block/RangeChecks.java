@@ -1,0 +1,53 @@
+package dev.platter.scsi.block;
+
+import dev.platter.drive.Drive;
+import dev.platter.drive.Rule;
+import dev.platter.scsi.Condition;
+import dev.platter.scsi.Sense;
+
+/** The checks that the commands on a range of blocks share. */
+public final class RangeChecks {
+  public static final int MAX_TRANSFER_BYTES = 64 << 20;
+
+  private RangeChecks() {}
+
+  /** Returns the number of blocks, which is at most {@code maxBytes} worth. */
+  static int checkedTransfer(Drive drive, CdbLayout layout, byte[] cdb, int maxBytes) throws Sense {
+    checkProtectCode(drive, layout, layout.protectCode(cdb));
+    long blocks = checkedRange(drive, layout, cdb);
+    if (blocks * drive.capacity().blockSize() > maxBytes) {
+      throw Sense.badCdb(layout.countAt);
+    }
+    return (int) blocks;
+  }
+
+  static long checkedRange(Drive drive, CdbLayout layout, byte[] cdb) throws Sense {
+    long lba = layout.lba(cdb);
+    long count = layout.count(cdb);
+    long blocks = drive.capacity().blocks();
+    if (lba < 0 || lba >= blocks || count > blocks - lba) {
+      throw new Sense(Condition.LBA_OUT_OF_RANGE).inCdb(layout.lbaAt);
+    }
+    return count;
+  }
+
+  /** For the commands in which a length of zero means "to the end". */
+  static long checkedRangeToEnd(Drive drive, CdbLayout layout, byte[] cdb) throws Sense {
+    long count = checkedRange(drive, layout, cdb);
+    return count == 0 ? drive.capacity().blocks() - layout.lba(cdb) : count;
+  }
+
+  static void checkProtectCode(Drive drive, CdbLayout layout, int code) throws Sense {
+    int type = drive.protection().type();
+    // Under type 2, protection goes with the 32-byte commands alone, and they with it alone.
+    if (layout == CdbLayout.THIRTY_TWO ? type != 2 : type == 2 && code != 0) {
+      throw new Sense(Condition.INVALID_COMMAND_OPERATION_CODE).inCdb(0);
+    }
+    if (code != 0 && type == 0) {
+      throw Sense.badCdb(layout.flagsAt(), 7);
+    }
+    if (code != 0 && code > drive.model().number(Rule.HIGHEST_PROTECT_CODE)) {
+      throw Sense.badCdb(layout.flagsAt(), 7).because(Rule.HIGHEST_PROTECT_CODE);
+    }
+  }
+}

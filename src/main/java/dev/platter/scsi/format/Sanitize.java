@@ -1,0 +1,92 @@
+package dev.platter.scsi.format;
+
+import dev.platter.drive.Drive;
+import dev.platter.drive.DriveException;
+import dev.platter.drive.Erasure;
+import dev.platter.drive.Model;
+import dev.platter.drive.Rule;
+import dev.platter.scsi.Bytes;
+import dev.platter.scsi.Command;
+import dev.platter.scsi.Initiator;
+import dev.platter.scsi.LogicalUnit;
+import dev.platter.scsi.Sense;
+import dev.platter.scsi.Task;
+import dev.platter.scsi.Transfers;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** SANITIZE. The image is not encrypted, so a cryptographic erase erases the blocks too. */
+public final class Sanitize implements Command.Handler {
+  private static final int OVERWRITE = 0x01;
+  private static final int EXIT_FAILURE_MODE = 0x1F;
+  private static final Map<String, Integer> ACTIONS =
+      Map.of("overwrite", OVERWRITE, "block-erase", 2, "crypto-erase", 3);
+  private static final int HEADER_BYTES = 4;
+
+  private final LogicalUnit unit;
+  private final Drive drive;
+
+  public Sanitize(LogicalUnit unit) {
+    this.unit = unit;
+    drive = unit.drive();
+  }
+
+  /** The service actions that a model has. */
+  public static Set<Integer> actionsOf(Model model) {
+    Set<Integer> actions = new TreeSet<>(Set.of(EXIT_FAILURE_MODE));
+    model.texts(Rule.SANITIZE_KINDS).forEach(kind -> actions.add(ACTIONS.get(kind)));
+    return actions;
+  }
+
+  @Override
+  public int execute(Task task, Initiator initiator) throws Sense, DriveException {
+    byte[] cdb = task.cdb();
+    int action = Command.serviceActionIn(cdb);
+    int length = Bytes.u16(cdb, 7);
+    boolean mayBeAbandoned = Bytes.bit(cdb, 1, 5); // AUSE
+    if (action == OVERWRITE
+        ? length <= HEADER_BYTES || length > HEADER_BYTES + drive.capacity().blockSize()
+        : length != 0) {
+      throw Sense.badCdb(7);
+    }
+    Erasure failed = drive.erasure();
+    boolean restricted = failed != null && !failed.mayBeAbandoned();
+    if (action == EXIT_FAILURE_MODE) {
+      if (restricted) {
+        throw Sense.badCdb(1, 4);
+      }
+      if (failed != null) {
+        drive.abandonErasure();
+        unit.announceCapacity(initiator);
+      }
+      return 0;
+    }
+    if (restricted && mayBeAbandoned) {
+      throw Sense.badCdb(1, 5);
+    }
+    Erasure erasure =
+        action == OVERWRITE
+            ? overwrite(Transfers.data(task, length), mayBeAbandoned)
+            : new Erasure("", 1, false, mayBeAbandoned, false);
+    boolean immediate = Bytes.bit(cdb, 1, 7);
+    unit.formats().begin(erasure, initiator, immediate ? null : task, length);
+    return immediate ? length : Command.HELD;
+  }
+
+  private static Erasure overwrite(byte[] list, boolean mayBeAbandoned) throws Sense {
+    Sense.allowOnly(list, 0, 0x9F); // TEST is for vendors
+    Sense.allowOnly(list, 1, 0);
+    int passes = list[0] & 0x1F;
+    if (passes == 0) {
+      throw Sense.badParameter(0, 4);
+    }
+    int patternBytes = Bytes.u16(list, 2);
+    if (patternBytes == 0 || patternBytes > list.length - HEADER_BYTES) {
+      throw Sense.badParameter(2);
+    }
+    String pattern = HexFormat.of().formatHex(list, HEADER_BYTES, HEADER_BYTES + patternBytes);
+    return new Erasure(pattern, passes, Bytes.bit(list, 0, 7), mayBeAbandoned, false);
+  }
+}

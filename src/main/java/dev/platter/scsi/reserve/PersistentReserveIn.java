@@ -1,0 +1,71 @@
+package dev.platter.scsi.reserve;
+
+import dev.platter.drive.Registrations;
+import dev.platter.scsi.Bytes;
+import dev.platter.scsi.Command;
+import dev.platter.scsi.Initiator;
+import dev.platter.scsi.LogicalUnit;
+import dev.platter.scsi.Status;
+import dev.platter.scsi.Task;
+import dev.platter.scsi.Transfers;
+import java.nio.ByteBuffer;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** PERSISTENT RESERVE IN. */
+public final class PersistentReserveIn implements Command.Handler {
+  public static final int ACTIONS = 4;
+  private static final int READ_KEYS = 0;
+  private static final int READ_RESERVATION = 1;
+  private static final int REPORT_CAPABILITIES = 2;
+  private static final int TRANSPORT_ID_BYTES = 24;
+  private static final int STATUS_BYTES = 24 + TRANSPORT_ID_BYTES;
+
+  private final LogicalUnit unit;
+  private final Reservations state;
+
+  public PersistentReserveIn(LogicalUnit unit) {
+    this.unit = unit;
+    state = unit.reservations();
+  }
+
+  @Override
+  public int execute(Task task, Initiator initiator) {
+    if (state.hasLegacyHolder()) {
+      return Status.conflict(task);
+    }
+    Registrations now = state.persistent();
+    SortedMap<Integer, Long> keys = new TreeMap<>(now.keys());
+    ByteBuffer reply = ByteBuffer.allocate(24 + STATUS_BYTES * keys.size());
+    int action = task.cdb()[1];
+    if (action == REPORT_CAPABILITIES) {
+      reply
+          .putShort((short) 8)
+          .put((byte) (unit.drive().isReadOnly() ? 0x14 : 0x15)); // CRH, ATP_C, PTPL_C
+      reply.put((byte) (0xB0 | (now.kept() ? 1 : 0))); // TMV, ALLOW COMMANDS 011b, PTPL_A
+      reply.putInt(0xEA010000); // all six types
+    } else {
+      reply.putInt(state.generation()).putInt(0);
+      switch (action) {
+        case READ_KEYS -> keys.values().forEach(reply::putLong);
+        case READ_RESERVATION -> {
+          if (now.type() != 0) {
+            reply.putLong(state.isHeldByAll() ? 0 : keys.getOrDefault(now.holder(), 0L));
+            reply.putLong((long) now.type() << 16);
+          }
+        }
+        default -> keys.forEach((number, key) -> putStatus(reply, number, key));
+      }
+      reply.putInt(4, reply.position() - 8);
+    }
+    return Transfers.reply(task, reply, Bytes.u16(task.cdb(), 7));
+  }
+
+  /** virtio-scsi has no TransportID of its own, so this is a SAS one with a local address. */
+  private void putStatus(ByteBuffer reply, int initiator, long key) {
+    int holding = state.isHeldBy(initiator) ? 0x100 | state.persistent().type() : 0;
+    reply.putLong(key).putInt(0).putShort((short) holding).putInt(0).putShort((short) 1);
+    reply.putInt(TRANSPORT_ID_BYTES).putInt(0x06000000).putLong(3L << 60 | (initiator + 1));
+    reply.putInt(0).putLong(0);
+  }
+}
