@@ -31,6 +31,10 @@ class ArchitectureTest {
     "drive, image",
     "scsi, drive",
     "ata, scsi drive",
+    "fault, scsi drive",
+    "trace, scsi drive",
+    "control, drive scsi fault trace",
+    "daemon, linux vhost drive scsi ata fault trace virtio control",
     "virtio, vhost scsi"
   })
   void aLayerUsesOnly(String layer, String allowed) {

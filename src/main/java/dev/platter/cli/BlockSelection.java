@@ -1,31 +1,29 @@
 package dev.platter.cli;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.platter.control.Json;
+import dev.platter.drive.BlockRange;
 import dev.platter.drive.Damage;
+import dev.platter.drive.DefectList;
+import dev.platter.drive.Fields;
 import dev.platter.drive.TypedText;
-import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Set;
-import java.util.TreeSet;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** The drive and the blocks that a {@code defect} command names, as arguments or in a file. */
 final class BlockSelection {
-  private static final String NUMBER = "(0x[0-9a-f]{1,15}|\\d{1,18})";
-  private static final Pattern RANGE = Pattern.compile(NUMBER + "(?:-" + NUMBER + ")?");
-  private static final int MAX_FILE_BYTES = 4 << 20;
+  private static final int MAX_FILE_KIBIBYTES = 4096;
 
-  @Parameters(index = "0", paramLabel = "IMAGE", description = "The drive's image.")
-  Path image;
+  @Mixin Served.Address address;
 
   @Parameters(
       index = "1..*",
@@ -44,58 +42,38 @@ final class BlockSelection {
     return ranges.isEmpty() && file == null;
   }
 
-  long[] lbas() throws IOException {
-    Set<Long> lbas = new TreeSet<>();
-    ranges.forEach(range -> add(range, "", lbas));
-    if (file != null) {
-      List<String> lines = read(file).lines().toList();
-      for (int i = 0; i < lines.size(); i++) {
-        String range = lines.get(i).replaceFirst("#.*", "").strip();
-        if (!range.isEmpty()) {
-          add(range, file + " line " + (i + 1) + ": ", lbas);
+  /** The body of a request. A mistake is an IllegalArgumentException. */
+  ObjectNode request(@Nullable DefectList list) {
+    ObjectNode request = Json.object();
+    if (list != null) {
+      request.put("list", Fields.word(list));
+    }
+    if (!isEmpty()) {
+      Set<BlockRange> blocks = new LinkedHashSet<>();
+      ranges.forEach(range -> blocks.add(BlockRange.parse(range)));
+      if (file != null) {
+        addLines(file, blocks);
+      }
+      ArrayNode lbas = request.putArray("lbas");
+      blocks.forEach(range -> lbas.add(range.toString()));
+    }
+    return request;
+  }
+
+  private static void addLines(Path file, Set<BlockRange> blocks) {
+    Iterator<String> lines = TypedText.read(file, MAX_FILE_KIBIBYTES).lines().iterator();
+    for (int number = 1; lines.hasNext(); number++) {
+      String range = lines.next().replaceFirst("#.*", "").strip().replaceFirst("^\"(.*)\"$", "$1");
+      try {
+        if (!range.isEmpty()
+            && blocks.add(BlockRange.parse(range))
+            && blocks.size() > Damage.MAX_FLAWS) {
+          throw new IllegalArgumentException(
+              "more than " + Damage.MAX_FLAWS + " blocks; name fewer");
         }
+      } catch (IllegalArgumentException e) {
+        throw new IllegalArgumentException(file + " line " + number + ": " + e.getMessage(), e);
       }
     }
-    return lbas.stream().mapToLong(Long::longValue).toArray();
-  }
-
-  private static String read(Path file) throws IOException {
-    byte[] content;
-    try (InputStream in = Files.newInputStream(file)) {
-      content = in.readNBytes(MAX_FILE_BYTES + 1);
-    } catch (IOException e) {
-      throw new IOException("cannot read " + file + "; check its name and permissions", e);
-    }
-    if (content.length > MAX_FILE_BYTES) {
-      throw new IOException(file + " is over 4 MiB; list fewer blocks");
-    }
-    try {
-      return TypedText.decode(content);
-    } catch (IllegalArgumentException e) {
-      throw new IOException(file + ": " + e.getMessage(), e);
-    }
-  }
-
-  private static void add(String text, String place, Set<Long> lbas) {
-    Matcher range = RANGE.matcher(text.toLowerCase(Locale.ROOT));
-    if (!range.matches()) {
-      throw new IllegalArgumentException(
-          place + "'" + text + "' is not a block; write it like 100, 0x64 or 100-199");
-    }
-    long first = number(range.group(1));
-    long last = range.group(2) == null ? first : number(range.group(2));
-    if (last < first) {
-      throw new IllegalArgumentException(
-          place + text + " runs backwards; put the lower block first");
-    }
-    LongStream.rangeClosed(first, last).limit(Damage.MAX_FLAWS + 1).forEach(lbas::add);
-    if (lbas.size() > Damage.MAX_FLAWS) {
-      throw new IllegalArgumentException(
-          place + "more than " + Damage.MAX_FLAWS + " blocks; name fewer");
-    }
-  }
-
-  private static long number(String text) {
-    return text.startsWith("0x") ? Long.parseLong(text.substring(2), 16) : Long.parseLong(text);
   }
 }

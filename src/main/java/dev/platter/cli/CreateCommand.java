@@ -2,7 +2,6 @@ package dev.platter.cli;
 
 import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
-import dev.platter.drive.DriveSummary;
 import dev.platter.drive.Models;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -13,10 +12,8 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
-import picocli.CommandLine.TypeConversionException;
 
 /** {@code platter create}. */
 @Command(name = "create", description = "Make a new drive. Never overwrites.")
@@ -80,17 +77,13 @@ final class CreateCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    try {
-      boolean isNative = size.equalsIgnoreCase("native");
-      long bytes = isNative ? Models.load(model).nativeBytes() : new Sizes().convert(size);
-      boolean lazy = lazyFill == null ? isNative : lazyFill;
-      Drive.create(
-          image,
-          new Blueprint(model, bytes, blockSize, primaryDefects, spares, seed, protection, lazy));
-    } catch (IllegalArgumentException | TypeConversionException e) {
-      throw new ParameterException(spec.commandLine(), e.getMessage(), e);
-    }
-    String capacity = InfoCommand.capacity(DriveSummary.of(image));
+    boolean isNative = size.equalsIgnoreCase("native");
+    long bytes = isNative ? Models.load(model).nativeBytes() : Sizes.parse(size);
+    boolean lazy = lazyFill == null ? isNative : lazyFill;
+    Drive.create(
+        image,
+        new Blueprint(model, bytes, blockSize, primaryDefects, spares, seed, protection, lazy));
+    String capacity = InfoCommand.capacity(bytes / blockSize, blockSize);
     spec.commandLine().getOut().println("Created " + image + ": " + capacity);
     return ExitCode.OK;
   }

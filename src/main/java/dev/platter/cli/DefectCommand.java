@@ -1,15 +1,14 @@
 package dev.platter.cli;
 
-import dev.platter.drive.Damage;
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.platter.control.Defects;
 import dev.platter.drive.DefectList;
-import dev.platter.drive.DefectMap;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
+import dev.platter.drive.Fields;
 import dev.platter.drive.Flaw;
-import dev.platter.drive.Spot;
 import java.io.IOException;
 import java.io.PrintWriter;
-import java.nio.file.Path;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -17,14 +16,13 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
-import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 /** {@code platter defect}. */
 @Command(
     name = "defect",
     synopsisSubcommandLabel = "COMMAND",
-    description = "Damage, inspect or mend the surface of a drive that is not being served.")
+    description = "Damage, inspect or mend the surface of a drive, served or not.")
 final class DefectCommand {
   @Spec CommandSpec spec;
 
@@ -46,14 +44,7 @@ final class DefectCommand {
     if (blocks.isEmpty() && list == null) {
       throw new ParameterException(spec.commandLine(), "name blocks, --from FILE or --list LIST");
     }
-    change(
-        blocks.image,
-        damage -> {
-          damage.add(blocks.lbas(), kind);
-          if (list != null) {
-            damage.setUnreadable(list, true);
-          }
-        });
+    change(blocks.address, "POST", blocks.request(list).put("kind", Fields.word(kind)));
   }
 
   @Command(
@@ -67,65 +58,55 @@ final class DefectCommand {
               description = "Make the primary or the grown list readable again.")
           @Nullable DefectList list)
       throws IOException {
-    change(
-        blocks.image,
-        damage -> {
-          damage.remove(blocks.lbas());
-          if (list != null) {
-            damage.setUnreadable(list, false);
-          } else if (blocks.isEmpty()) {
-            damage.removeAll();
-          }
-        });
+    change(blocks.address, "DELETE", blocks.request(list));
   }
 
   @Command(description = "Show the flaws and both defect lists.")
-  void list(@Parameters(paramLabel = "IMAGE", description = "The drive's image.") Path image)
-      throws IOException {
+  void list(@Mixin Served.Address address) throws IOException {
+    Defects.Report surface = surfaceOf(address);
     PrintWriter out = spec.commandLine().getOut();
-    try (Drive drive = ImageAtRest.open(image, /* readOnly= */ true)) {
-      out.printf("%-11s %12s %9s %4s %8s%n", "KIND", "LBA", "CYLINDER", "HEAD", "OFFSET");
-      for (Damage.Entry entry : drive.damage().flaws()) {
-        row(out, entry.flaw().kind(), entry.lba(), entry.flaw().spot());
-      }
-      DefectMap map = drive.defects();
-      map.grown().forEach(defect -> row(out, DefectList.GROWN, defect.lba(), defect.spot()));
-      map.primary().forEach(defect -> row(out, DefectList.PRIMARY, defect.lba(), defect.spot()));
-      for (DefectList list : DefectList.values()) {
-        if (drive.damage().isUnreadable(list)) {
-          out.println("The drive cannot read its " + word(list) + " list.");
-        }
-      }
+    out.printf("%-11s %12s %9s %4s %8s%n", "KIND", "LBA", "CYLINDER", "HEAD", "OFFSET");
+    for (Defects.Mark mark : surface.marks()) {
+      out.printf(
+          Locale.ROOT,
+          "%-11s %12s %9d %4d %8d%n",
+          mark.kind(),
+          mark.lba() == null ? "-" : mark.lba(),
+          mark.cylinder(),
+          mark.head(),
+          mark.offset());
+    }
+    surface
+        .unreadableLists()
+        .forEach(list -> out.println("The drive cannot read its " + list + " list."));
+  }
+
+  static Defects.Report surfaceOf(Served.Address address) throws IOException {
+    Served served = address.find();
+    if (served != null) {
+      return served.surface();
+    }
+    try (Drive drive = ImageAtRest.open(address.image, /* readOnly= */ true)) {
+      return Defects.report(drive);
     }
   }
 
-  private interface Change {
-    void apply(Damage damage) throws IOException, DriveException;
-  }
-
-  private void change(Path image, Change change) throws IOException {
-    try (Drive drive = ImageAtRest.open(image, /* readOnly= */ false)) {
-      change.apply(drive.damage());
-    } catch (IllegalArgumentException e) {
-      throw new ParameterException(spec.commandLine(), e.getMessage(), e);
+  private static void change(Served.Address address, String method, JsonNode request)
+      throws IOException {
+    Served served = address.find();
+    if (served != null) {
+      served.call(method, "/defects", request);
+      return;
+    }
+    try (Drive drive = ImageAtRest.open(address.image, /* readOnly= */ false)) {
+      if (method.equals("POST")) {
+        Defects.add(drive, request);
+      } else {
+        Defects.clear(drive, request);
+      }
     } catch (DriveException e) {
       throw new IOException(
           "cannot save the drive (" + e.getMessage() + "); check the host's disk", e);
     }
-  }
-
-  private static void row(PrintWriter out, Enum<?> kind, @Nullable Long lba, Spot spot) {
-    out.printf(
-        Locale.ROOT,
-        "%-11s %12s %9d %4d %8d%n",
-        word(kind),
-        lba == null ? "-" : lba,
-        spot.cylinder(),
-        spot.head(),
-        spot.bytesFromIndex());
-  }
-
-  private static String word(Enum<?> constant) {
-    return constant.name().toLowerCase(Locale.ROOT);
   }
 }

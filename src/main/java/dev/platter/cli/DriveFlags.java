@@ -1,8 +1,14 @@
 package dev.platter.cli;
 
+import dev.platter.daemon.Daemon;
 import dev.platter.drive.DriveOptions;
 import dev.platter.drive.FormatTime;
 import dev.platter.drive.Ticker;
+import dev.platter.fault.RuleFile;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** The options that {@code serve} and {@code run} share. */
@@ -20,7 +26,29 @@ final class DriveFlags {
   @Option(names = "--read-only", description = "Write-protect the drives.")
   boolean readOnly;
 
-  DriveOptions options() {
-    return new DriveOptions(readOnly, formatTime, Ticker.SYSTEM);
+  @Option(
+      names = "--volatile-cache",
+      description = "Let a power cut lose the writes that were not flushed.")
+  boolean volatileCache;
+
+  @Option(
+      names = "--faults",
+      paramLabel = "FILE",
+      description = "Start with the fault rules of a TOML file.")
+  @Nullable Path faults;
+
+  @Option(
+      names = "--control",
+      paramLabel = "PATH",
+      description = "The socket of the control API (default: in a private folder).")
+  @Nullable Path control;
+
+  Daemon start(List<Path> images, Daemon.Door door) throws IOException {
+    return Daemon.start(
+        images,
+        new DriveOptions(readOnly, formatTime, Ticker.SYSTEM, volatileCache),
+        faults == null ? RuleFile.EMPTY : RuleFile.read(faults),
+        door,
+        control);
   }
 }

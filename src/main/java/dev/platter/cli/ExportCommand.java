@@ -4,6 +4,9 @@ import dev.platter.drive.Drive;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
+import me.tongfei.progressbar.ProgressBar;
+import me.tongfei.progressbar.ProgressBarBuilder;
+import me.tongfei.progressbar.ProgressBarStyle;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
@@ -29,11 +32,27 @@ final class ExportCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     try (Drive drive = ImageAtRest.open(image, /* readOnly= */ true)) {
-      drive.export(out);
+      if (Terminal.isOn(Terminal.ERR)) {
+        try (ProgressBar bar = barFor(drive.capacity().bytes())) {
+          drive.export(out, bar::stepTo);
+        }
+      } else {
+        drive.export(out);
+      }
       spec.commandLine()
           .getOut()
           .println("Wrote " + out + ": " + Sizes.format(drive.capacity().bytes()));
     }
     return ExitCode.OK;
+  }
+
+  private static ProgressBar barFor(long bytes) {
+    return new ProgressBarBuilder()
+        .setTaskName("Exporting")
+        .setInitialMax(bytes)
+        .setUnit(" MiB", 1 << 20)
+        .setStyle(ProgressBarStyle.ASCII)
+        .setUpdateIntervalMillis(200)
+        .build();
   }
 }

@@ -22,19 +22,19 @@ final class Guest {
   static Path findLauncher() throws IOException {
     Path launcher = Path.of(System.getProperty("platter.home", ""), "qemu", "launch");
     if (System.getProperty("platter.home") == null || !Files.isExecutable(launcher)) {
-      throw new IOException(
-          "cannot find " + launcher + "; start Platter with scripts/platter from its source tree");
+      throw new IOException("cannot find " + launcher + "; start Platter with its platter script");
     }
     return launcher;
   }
 
-  static Guest boot(Path launcher, Path socket, int disks, int cpus, List<String> command)
+  static Guest boot(
+      Path launcher, Path socket, int disks, List<String> options, List<String> command)
       throws IOException {
     List<String> words = new ArrayList<>();
     words.add(launcher.toString());
     words.addAll(List.of("--socket", socket.toString()));
     words.addAll(List.of("--disks", Integer.toString(disks)));
-    words.addAll(List.of("--cpus", Integer.toString(cpus)));
+    words.addAll(options);
     if (!command.isEmpty()) {
       words.add("--");
       words.addAll(command);

@@ -1,16 +1,16 @@
 package dev.platter.cli;
 
-import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.platter.control.Json;
 import dev.platter.drive.DriveSummary;
 import java.io.IOException;
 import java.io.PrintWriter;
-import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 /** {@code platter info}. */
@@ -18,61 +18,78 @@ import picocli.CommandLine.Spec;
 final class InfoCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
 
-  @Parameters(paramLabel = "IMAGE", description = "The drive's image.")
-  Path image;
+  @Mixin Served.Address address;
 
   @Option(names = "--json", description = "Print JSON.")
   boolean json;
 
   @Override
   public Integer call() throws IOException {
-    DriveSummary drive = DriveSummary.of(image);
+    Served served = address.find();
+    JsonNode drive =
+        served == null ? Json.MAPPER.valueToTree(DriveSummary.of(address.image)) : served.state();
     PrintWriter out = spec.commandLine().getOut();
     if (json) {
-      out.println(new ObjectMapper().writerWithDefaultPrettyPrinter().writeValueAsString(drive));
+      out.println(drive.toPrettyString());
     } else {
       describe(drive, out);
+      if (served != null) {
+        out.println("Target:          " + drive.path("target"));
+        out.println("Control socket:  " + served.client().socket());
+        out.println("Fault rules:     " + drive.path("faultRules"));
+      }
     }
     return ExitCode.OK;
   }
 
-  static String capacity(DriveSummary drive) {
-    String size = Sizes.format(drive.blocks() * drive.blockSize());
-    return drive.blocks() + " blocks of " + drive.blockSize() + " bytes (" + size + ")";
+  static String capacity(long blocks, int blockSize) {
+    return blocks + " blocks of " + blockSize + " bytes (" + Sizes.format(blocks * blockSize) + ")";
   }
 
-  private static void describe(DriveSummary drive, PrintWriter out) {
-    out.println("Model:           " + drive.model());
-    out.println("Identity:        " + drive.vendor() + " " + drive.product());
-    out.println("Serial number:   " + drive.serial());
-    out.println("Capacity:        " + capacity(drive));
-    if (drive.blocks() < drive.maxBlocks()) {
-      out.println("Full capacity:   " + drive.maxBlocks() + " blocks");
+  private static void describe(JsonNode drive, PrintWriter out) {
+    long blocks = drive.path("blocks").asLong();
+    int protection = drive.path("protectionType").asInt();
+    out.println("Model:           " + drive.path("model").asText());
+    out.println(
+        "Identity:        " + drive.path("vendor").asText() + " " + drive.path("product").asText());
+    out.println("Serial number:   " + drive.path("serial").asText());
+    out.println("Capacity:        " + capacity(blocks, drive.path("blockSize").asInt()));
+    if (blocks < drive.path("maxBlocks").asLong()) {
+      out.println("Full capacity:   " + drive.path("maxBlocks") + " blocks");
     }
     out.println("Format:          " + format(drive));
-    out.println(
-        "Protection:      "
-            + (drive.protectionType() == 0 ? "none" : "type " + drive.protectionType()));
-    if (drive.lazyFill()) {
+    out.println("Protection:      " + (protection == 0 ? "none" : "type " + protection));
+    if (drive.path("lazyFill").asBoolean()) {
+      boolean pending = drive.path("patternPending").asBoolean();
       out.println(
           "Lazy fill:       "
-              + (drive.patternPending()
-                  ? "the image file lacks the pattern; platter export writes it"
-                  : "on"));
+              + (pending ? "the image file lacks the pattern; platter export writes it" : "on"));
     }
-    out.println("Primary defects: " + drive.primaryDefects());
-    out.println("Grown defects:   " + drive.grownDefects());
-    out.println("Spares left:     " + drive.sparesLeft());
-    out.println("Surface flaws:   " + drive.flaws());
-    out.println("Retired sectors: " + drive.retiredSectorsWithData() + " hold old data");
-    out.println("Being served:    " + (drive.served() ? "yes" : "no"));
+    out.println("Primary defects: " + drive.path("primaryDefects"));
+    out.println("Grown defects:   " + drive.path("grownDefects"));
+    out.println("Spares left:     " + drive.path("sparesLeft"));
+    out.println("Surface flaws:   " + drive.path("flaws"));
+    out.println("Retired sectors: " + drive.path("retiredSectorsWithData") + " hold old data");
+    out.println("Being served:    " + (drive.path("served").asBoolean() ? "yes" : "no"));
   }
 
-  private static String format(DriveSummary drive) {
-    if (!drive.formatCorrupt()) {
+  private static String format(JsonNode drive) {
+    boolean sanitizing = drive.path("sanitizing").asBoolean();
+    JsonNode progress = drive.path("formatProgress");
+    if (progress.isNumber()) {
+      return (sanitizing ? "sanitize in progress, " : "in progress, ")
+          + (int) (100 * progress.asDouble())
+          + "%";
+    }
+    if (sanitizing) {
+      return "sanitize unfinished; it resumes when served, and after a failure needs sg_sanitize";
+    }
+    if (!drive.path("formatCorrupt").asBoolean()) {
       return "complete";
     }
-    // A running format is recorded just like an interrupted one.
-    return drive.served() ? "in progress or corrupt" : "corrupt; format the drive with sg_format";
+    // The files record a running format just like an interrupted one.
+    return drive.path("served").asBoolean() && progress.isMissingNode()
+        ? "in progress or corrupt"
+        : "corrupt; format the drive with sg_format";
   }
 }

@@ -21,7 +21,14 @@ import picocli.CommandLine.ScopeType;
       RunCommand.class,
       ModelsCommand.class,
       DefectCommand.class,
-      ExportCommand.class
+      ExportCommand.class,
+      FaultCommand.class,
+      PowerCutCommand.class,
+      AttachCommand.class,
+      DetachCommand.class,
+      TraceCommand.class,
+      WatchCommand.class,
+      MapCommand.class
     },
     synopsisSubcommandLabel = "COMMAND",
     mixinStandardHelpOptions = true,
@@ -62,6 +69,10 @@ public final class Main {
   }
 
   private static int reportFailure(Exception e, CommandLine command) {
+    // The parsers of sizes, blocks, models and rules all refuse their input this way.
+    if (e instanceof IllegalArgumentException && e.getMessage() != null) {
+      return reportUsage(new ParameterException(command, e.getMessage(), e));
+    }
     String message = e.getMessage();
     if (message == null || !(e instanceof IOException)) {
       message = "internal error, please report it: " + e;
@@ -71,7 +82,7 @@ public final class Main {
   }
 
   private static void report(CommandLine command, String message) {
-    command.getErr().println("platter: " + String.join(" ", message.lines().toList()));
+    command.getErr().println("platter: " + Terminal.plain(message));
   }
 
   /** Reads the version from the jar's manifest. */

@@ -1,6 +1,6 @@
 package dev.platter.cli;
 
-import dev.platter.vhost.VhostServer;
+import dev.platter.daemon.Daemon;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -13,8 +13,6 @@ import picocli.CommandLine.IParameterPreprocessor;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
@@ -33,26 +31,19 @@ final class RunCommand implements Callable<Integer> {
 
   @Mixin DriveFlags flags;
 
-  @Option(
-      names = "--cpus",
-      paramLabel = "N",
-      description = "The guest's virtual CPUs (default: ${DEFAULT-VALUE}).")
-  int cpus = 1;
+  @Mixin GuestFlags guestFlags;
 
   private final List<String> guestCommand = new ArrayList<>();
 
   @Override
   public Integer call() throws IOException {
-    if (cpus < 1) {
-      throw new ParameterException(spec.commandLine(), "--cpus must be at least 1");
-    }
+    List<String> options = guestFlags.launcherOptions();
     Path launcher = Guest.findLauncher();
     try (Termination termination = new Termination();
-        Drives drives = Drives.open(images, flags.options());
         PrivateSocket socket = new PrivateSocket();
-        Serving serving = new Serving(VhostServer.listen(socket.path(), drives.controller()))) {
-      Guest guest = Guest.boot(launcher, socket.path(), images.size(), cpus, guestCommand);
-      termination.awaitSignalOr(guest.ended(), serving.ended());
+        Daemon daemon = flags.start(images, Daemon.Door.at(socket.path(), null))) {
+      Guest guest = Guest.boot(launcher, socket.path(), images.size(), options, guestCommand);
+      termination.awaitSignalOr(guest.ended(), daemon.ended());
       return guest.stop();
     }
   }

@@ -1,12 +1,17 @@
 package dev.platter.cli;
 
-import dev.platter.vhost.VhostServer;
+import dev.platter.daemon.Daemon;
+import dev.platter.daemon.QemuOptions;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.FileSystems;
 import java.nio.file.Path;
+import java.nio.file.attribute.GroupPrincipal;
+import java.nio.file.attribute.UserPrincipalNotFoundException;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -37,6 +42,12 @@ final class ServeCommand implements Callable<Integer> {
       description = "Use this inherited socket in place of --socket-path.")
   @Nullable Integer fd;
 
+  @Option(
+      names = "--socket-group",
+      paramLabel = "GROUP",
+      description = "Let this group open the socket too, for a QEMU that runs as another user.")
+  @Nullable String group;
+
   @Mixin DriveFlags flags;
   @Mixin Capabilities capabilities;
 
@@ -49,29 +60,58 @@ final class ServeCommand implements Callable<Integer> {
     if (fd != null && fd < 0) {
       throw new ParameterException(spec.commandLine(), "--fd cannot be negative");
     }
+    if (fd != null && group != null) {
+      throw new ParameterException(spec.commandLine(), "--socket-group goes with --socket-path");
+    }
+    Daemon.Door door =
+        socket != null
+            ? Daemon.Door.at(socket, findGroup())
+            : Daemon.Door.inherited(Objects.requireNonNull(fd));
     try (Termination termination = new Termination();
-        Drives drives = Drives.open(images, flags.options());
-        Serving serving = new Serving(server(drives))) {
-      announce();
-      termination.awaitSignalOr(serving.ended());
+        Daemon daemon = flags.start(images, door)) {
+      announce(daemon);
+      termination.awaitSignalOr(daemon.ended());
     }
     return ExitCode.OK;
   }
 
-  private VhostServer server(Drives drives) throws IOException {
-    return socket != null
-        ? VhostServer.listen(socket, drives.controller())
-        : VhostServer.adopt(Objects.requireNonNull(fd), drives.controller());
+  private @Nullable GroupPrincipal findGroup() throws IOException {
+    try {
+      return group == null
+          ? null
+          : FileSystems.getDefault()
+              .getUserPrincipalLookupService()
+              .lookupPrincipalByGroupName(group);
+    } catch (UserPrincipalNotFoundException e) {
+      throw new ParameterException(
+          spec.commandLine(),
+          "there is no group " + group + "; name one that QEMU's user is in",
+          e);
+    }
   }
 
-  private void announce() {
+  /** The options that attach QEMU, ready to paste into a shell. */
+  static String qemuOptions(Path socket) {
+    String options =
+        QemuOptions.forSocket(socket, "1G").stream()
+            .map(ServeCommand::quote)
+            .collect(Collectors.joining(" "));
+    return "  " + options.replaceFirst(" (-chardev .*) (-device \\S+)$", " \\\\\n  $1 \\\\\n  $2");
+  }
+
+  private static String quote(String word) {
+    return word.matches("[\\w,=./:@%+-]+") ? word : "'" + word.replace("'", "'\\''") + "'";
+  }
+
+  private void announce(Daemon daemon) {
     PrintWriter out = spec.commandLine().getOut();
     for (int target = 0; target < images.size(); target++) {
       out.println("Serving " + images.get(target) + " as target " + target);
     }
+    out.println("Control socket: " + daemon.controlSocket());
     if (socket != null) {
       out.println("Add these options to QEMU (-m and size= must agree):");
-      out.println(QemuOptions.forSocket(socket));
+      out.println(qemuOptions(socket));
     }
   }
 }

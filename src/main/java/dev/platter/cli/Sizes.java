@@ -4,26 +4,27 @@ import java.math.BigDecimal;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import picocli.CommandLine.ITypeConverter;
-import picocli.CommandLine.TypeConversionException;
 
 /** Reads and writes byte counts. As in dd, 1G and 1GiB are binary and 1GB is decimal. */
-final class Sizes implements ITypeConverter<Long> {
+final class Sizes {
   private static final String PREFIXES = "KMGTPE";
   private static final Pattern SIZE =
       Pattern.compile("(\\d+)B?|(\\d+(?:\\.\\d+)?)([" + PREFIXES + "])(IB|B|)");
 
-  @Override
-  public Long convert(String text) {
-    Matcher size = SIZE.matcher(text.toUpperCase(Locale.ROOT));
+  private Sizes() {}
+
+  /** A mistake is an IllegalArgumentException. */
+  static long parse(String text) {
+    Matcher size =
+        SIZE.matcher(text.strip().replaceFirst("(?<=\\d) (?=\\D)", "").toUpperCase(Locale.ROOT));
     if (!size.matches()) {
-      throw new TypeConversionException(
+      throw new IllegalArgumentException(
           "'" + text + "' is not a size; write it like 64M, 1GiB or 500GB");
     }
     try {
       return bytes(size).toBigInteger().longValueExact();
     } catch (ArithmeticException e) {
-      throw new TypeConversionException("'" + text + "' is too large; stay below 8EiB");
+      throw new IllegalArgumentException("'" + text + "' is too large; stay below 8EiB", e);
     }
   }
 

@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -269,7 +270,11 @@ public final class Drive implements AutoCloseable {
 
   /** Writes every block to a new raw file. */
   public void export(Path out) throws IOException {
-    Export.write(medium, keeper.state(), out);
+    export(out, bytesDone -> {});
+  }
+
+  public void export(Path out, LongConsumer bytesDone) throws IOException {
+    Export.write(medium, keeper.state(), out, bytesDone);
   }
 
   /** Cuts a running format short, flushes, and gives up the image. */

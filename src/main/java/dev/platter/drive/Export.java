@@ -7,6 +7,7 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.function.LongConsumer;
 
 /** Writes what a drive holds, a lazy pattern included, to a plain raw file. */
 final class Export {
@@ -14,7 +15,8 @@ final class Export {
 
   private Export() {}
 
-  static void write(Medium medium, DriveState state, Path out) throws IOException {
+  static void write(Medium medium, DriveState state, Path out, LongConsumer bytesDone)
+      throws IOException {
     if (state.erasure() != null) {
       throw new IOException("the drive is being sanitized; serve it until that has succeeded");
     }
@@ -34,7 +36,7 @@ final class Export {
         throw new IOException("it needs " + bytes + " bytes");
       }
       file.setLength(bytes);
-      copy(medium, state, file);
+      copy(medium, state, file, bytesDone);
       file.getFD().sync();
     } catch (IOException | DriveException e) {
       Files.delete(out);
@@ -44,7 +46,8 @@ final class Export {
     }
   }
 
-  private static void copy(Medium medium, DriveState state, RandomAccessFile file)
+  private static void copy(
+      Medium medium, DriveState state, RandomAccessFile file, LongConsumer bytesDone)
       throws IOException, DriveException {
     Capacity capacity = state.capacity();
     HeapPayload piece = new HeapPayload(PIECE_BYTES);
@@ -54,6 +57,7 @@ final class Export {
         lba =
             Math.max(lba, medium.image.nextData(lba * capacity.blockSize()) / capacity.blockSize());
       }
+      bytesDone.accept(Math.min(lba, capacity.blocks()) * capacity.blockSize());
       if (lba >= capacity.blocks()) {
 
         return;

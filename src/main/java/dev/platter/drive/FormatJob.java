@@ -30,6 +30,8 @@ public final class FormatJob {
       FAIL
     }
 
+    default void jobBegins() {}
+
     Verdict at(double progress);
   }
 
@@ -95,6 +97,7 @@ public final class FormatJob {
   private Outcome run() {
     try {
       List<byte[]> passes = sweep.passes();
+      overseer.jobBegins();
       consultOverseer();
       for (int pass = 0; pass < passes.size() && !cancelled; pass++) {
         writePass(passes.get(pass), pass, passes.size());

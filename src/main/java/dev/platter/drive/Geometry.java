@@ -34,7 +34,7 @@ public record Geometry(int heads, List<Integer> zones, int cylindersPerZone, int
     return Math.min(spot.bytesFromIndex() / blockSize, sectorsPerTrack(spot.cylinder()) - 1);
   }
 
-  int userCylinders() {
+  public int userCylinders() {
     return cylindersPerZone * zones.size();
   }
 

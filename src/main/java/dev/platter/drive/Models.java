@@ -1,23 +1,21 @@
 package dev.platter.drive;
 
-import com.fasterxml.jackson.core.JsonLocation;
-import com.fasterxml.jackson.core.JsonProcessingException;
+import static dev.platter.drive.TypedToml.mistake;
+
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.dataformat.toml.TomlMapper;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Finds and reads model files. A mistake is an IllegalArgumentException with its line and key. */
@@ -31,49 +29,48 @@ public final class Models {
           "quantum-atlas-10k2",
           "hitachi-7k3000");
 
-  private static final int MAX_FILE_BYTES = 1 << 16;
-  private static final TomlMapper TOML = new TomlMapper();
+  private static final int MAX_FILE_KIBIBYTES = 64;
   private static final Model GENERIC = parse(builtIn(Blueprint.DEFAULT_MODEL), null);
 
   private Models() {}
 
   /** A built-in model by its name, or else a user's own by its path. */
   public static Model load(String nameOrFile) {
-    if (BUILT_IN.contains(nameOrFile)) {
-      return parse(builtIn(nameOrFile));
+    if (BUILT_IN.contains(nameOrFile.toLowerCase(Locale.ROOT))) {
+      return parse(builtIn(nameOrFile.toLowerCase(Locale.ROOT)));
     }
     Checks.require(
         Files.isRegularFile(Path.of(nameOrFile)),
         "there is no model or file named %s; use one of %s"
             .formatted(nameOrFile, String.join(", ", BUILT_IN)));
-    try (InputStream in = Files.newInputStream(Path.of(nameOrFile))) {
-      byte[] content = in.readNBytes(MAX_FILE_BYTES);
-      Checks.require(in.read() < 0, "a model file has at most 64 KiB");
-      return parse(TypedText.decode(content));
-    } catch (IOException e) {
-      throw new IllegalArgumentException(
-          "cannot read " + nameOrFile + "; check its permissions", e);
+    String source = TypedText.read(Path.of(nameOrFile), MAX_FILE_KIBIBYTES);
+    try {
+      return parse(source);
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(nameOrFile + ": " + e.getMessage(), e);
     }
   }
 
   static Model parse(String source) {
-    return parse(source, GENERIC);
+    return source.equals(GENERIC.source()) ? GENERIC : parse(source, GENERIC);
   }
 
   private static Model parse(String source, @Nullable Model fallback) {
     Map<Rule, JsonNode> values = new EnumMap<>(Rule.class);
     Set<Rule> documented = EnumSet.noneOf(Rule.class);
-    for (Map.Entry<String, JsonNode> table : readToml(source).properties()) {
+    for (Map.Entry<String, JsonNode> table : TypedToml.read(source).properties()) {
       boolean isDocumented = table.getKey().equalsIgnoreCase("documented");
       if (!table.getValue().isObject()
           || !(isDocumented || table.getKey().equalsIgnoreCase("assumed"))) {
         throw mistake(source, table.getKey(), "every key belongs under [documented] or [assumed]");
       }
       for (Map.Entry<String, JsonNode> entry : table.getValue().properties()) {
-        Rule rule = ruleFor(source, entry.getKey(), entry.getValue());
-        if (values.put(rule, entry.getValue()) != null) {
+        Rule rule = ruleFor(source, entry.getKey());
+        JsonNode value = rule.read(entry.getValue());
+        if (value == null) {
+          throw mistake(source, entry.getKey(), "must be " + rule.expectation());
+        }
+        if (values.put(rule, value) != null) {
           throw mistake(source, entry.getKey(), "given twice; keep one");
         }
         if (isDocumented) {
@@ -99,49 +96,13 @@ public final class Models {
     return model;
   }
 
-  private static Rule ruleFor(String source, String key, JsonNode value) {
-    Rule rule =
-        Arrays.stream(Rule.values())
-            .filter(candidate -> candidate.key().equalsIgnoreCase(key))
-            .findAny()
-            .orElseThrow(
-                () -> mistake(source, key, "no such key; platter models generic shows them all"));
-    if (!rule.accepts(value)) {
-      throw mistake(source, key, "must be " + rule.expectation());
-    }
-    return rule;
-  }
-
-  private static JsonNode readToml(String source) {
-    try {
-      return TOML.readTree(source);
-    } catch (JsonProcessingException e) {
-      JsonLocation location = e.getLocation();
-      List<String> lines = source.lines().toList();
-      int line = Math.min(location == null ? 1 : location.getLineNr(), lines.size());
-      // The parser may have run on past the key at fault.
-      while (line > 1 && !lines.get(line - 1).matches("\\s*(\\[|[^#\\s\\d\"]).*")) {
-        line--;
+  private static Rule ruleFor(String source, String key) {
+    for (Rule rule : Rule.values()) {
+      if (rule.name().equalsIgnoreCase(key.replace('-', '_'))) {
+        return rule;
       }
-      String key = line < 1 ? "" : lines.get(line - 1).replaceAll("=.*", "");
-      throw mistake(line, key.strip(), "not valid TOML (" + e.getOriginalMessage() + ")");
     }
-  }
-
-  private static IllegalArgumentException mistake(String source, String key, String complaint) {
-    Pattern start =
-        Pattern.compile("(^\\s*\\[*|[.{,])\\s*[\"']?" + Pattern.quote(key) + "[\"']?\\s*[=\\].]");
-    List<String> lines = source.lines().toList();
-    int line = lines.size();
-    while (line > 1 && !start.matcher(lines.get(line - 1).replaceAll("#.*", "")).find()) {
-      line--;
-    }
-    return mistake(line, key, complaint);
-  }
-
-  private static IllegalArgumentException mistake(int line, String key, String complaint) {
-    return new IllegalArgumentException(
-        "line %d, %s: %s".formatted(line, key, complaint).replaceAll("\\p{Cntrl}", " "));
+    throw mistake(source, key, "no such key; platter models generic shows them all");
   }
 
   private static String builtIn(String name) {

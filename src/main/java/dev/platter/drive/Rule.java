@@ -1,12 +1,18 @@
 package dev.platter.drive;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.BooleanNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.LongNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import java.util.Locale;
-import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /** The keys of a model file, and the values that each takes. */
 public enum Rule {
-  NAME(text("[a-z0-9][a-z0-9.-]{0,63}", "lower-case letters, digits and hyphens")),
+  NAME(lowerCase("[a-z0-9][a-z0-9.-]{0,63}", "letters, digits and hyphens")),
   VENDOR(ascii(8)),
   PRODUCT(ascii(16)),
   REVISION(ascii(4)),
@@ -58,10 +64,14 @@ public enum Rule {
   REASSIGN_LONG_LBA(flag()),
   NO_SPARES_KEY(oneOf("hardware-error", "medium-error"));
 
-  @SuppressWarnings("ImmutableEnumChecker") // Its predicate has no state.
+  @SuppressWarnings("ImmutableEnumChecker") // Its reader has no state.
   private final Values values;
 
-  private record Values(Predicate<JsonNode> test, String description) {}
+  private interface Reader {
+    @Nullable JsonNode read(JsonNode typed);
+  }
+
+  private record Values(Reader reader, String description) {}
 
   Rule(Values values) {
     this.values = values;
@@ -72,8 +82,9 @@ public enum Rule {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
-  boolean accepts(JsonNode value) {
-    return values.test().test(value);
+  /** The value in its usual spelling, or null if the rule does not take it. */
+  @Nullable JsonNode read(JsonNode typed) {
+    return values.reader().read(typed);
   }
 
   String expectation() {
@@ -81,42 +92,65 @@ public enum Rule {
   }
 
   private static Values flag() {
-    return new Values(JsonNode::isBoolean, "true or false");
+    return new Values(
+        node ->
+            node.asText().matches("(?i)true|false")
+                ? BooleanNode.valueOf(Boolean.parseBoolean(node.asText()))
+                : null,
+        "true or false");
   }
 
   private static Values number(long least, long most) {
     return new Values(
-        node ->
-            node.isIntegralNumber()
-                && node.canConvertToLong()
-                && node.longValue() >= least
-                && node.longValue() <= most,
+        node -> {
+          Long value = Fields.parseNumber(node.asText());
+          return value != null && value >= least && value <= most ? LongNode.valueOf(value) : null;
+        },
         "a number from " + least + " to " + most);
   }
 
-  private static Values text(String pattern, String description) {
-    return new Values(node -> node.isTextual() && node.asText().matches(pattern), description);
+  private static Values text(UnaryOperator<String> spelling, String pattern, String description) {
+    return new Values(
+        node -> {
+          String text = spelling.apply(node.asText());
+          return node.isTextual() && text.matches(pattern) ? TextNode.valueOf(text) : null;
+        },
+        description);
+  }
+
+  private static Values lowerCase(String pattern, String description) {
+    return text(typed -> typed.strip().toLowerCase(Locale.ROOT), pattern, description);
   }
 
   private static Values ascii(int most) {
-    return text("[ -~]{1," + most + "}", "text of 1 to " + most + " ASCII characters");
+    return text(
+        typed -> typed, "[ -~]{1," + most + "}", "text of 1 to " + most + " ASCII characters");
   }
 
   private static Values oneOf(String... words) {
-    return text(String.join("|", words), "one of \"" + String.join("\", \"", words) + "\"");
+    return lowerCase(String.join("|", words), "one of \"" + String.join("\", \"", words) + "\"");
   }
 
   private static Values options() {
-    return text("((DPRY|DCRT|STPF|DSP)( |$)){0,4}", "text made of DPRY, DCRT, STPF and DSP");
+    return text(
+        typed -> typed.strip().toUpperCase(Locale.ROOT),
+        "((DPRY|DCRT|STPF|DSP)( |$)){0,4}",
+        "text made of DPRY, DCRT, STPF and DSP");
   }
 
   private static Values listOf(Values item, int least) {
     return new Values(
-        node ->
-            node.isArray()
-                && node.size() >= least
-                && node.size() <= 256
-                && node.valueStream().allMatch(item.test()),
+        node -> {
+          ArrayNode items = JsonNodeFactory.instance.arrayNode();
+          for (JsonNode each : node) {
+            JsonNode value = item.reader().read(each);
+            if (value == null) {
+              return null;
+            }
+            items.add(value);
+          }
+          return node.isArray() && items.size() >= least && items.size() <= 256 ? items : null;
+        },
         "a list of " + least + " to 256 items, each " + item.description());
   }
 }

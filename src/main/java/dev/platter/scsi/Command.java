@@ -31,6 +31,8 @@ public final class Command {
 
   /** What a command does besides reporting. */
   public enum Trait {
+    /** Its CDB has an LBA and a number of blocks. */
+    HAS_RANGE,
     /** Passes a persistent reservation that excludes only writers. */
     ONLY_READS,
     PASSES_PERSISTENT_RESERVATIONS,

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /** What the logical unit has yet to tell one initiator: unit attentions and a deferred error. */
 public final class Initiator {
   final List<Runnable> capacityListeners = new CopyOnWriteArrayList<>();
-  private final Deque<Condition> attentions = new ArrayDeque<>();
+  private final Deque<Integer> attentions = new ArrayDeque<>();
   private @Nullable Sense deferredError;
   // Spares the data path the monitor.
   private volatile boolean hasNews;
@@ -31,7 +31,7 @@ public final class Initiator {
       return null;
     }
     synchronized (this) {
-      Condition attention = attentions.poll();
+      Integer attention = attentions.poll();
       Sense news = attention == null ? deferredError : new Sense(attention);
       if (attention == null) {
         deferredError = null;
@@ -41,7 +41,12 @@ public final class Initiator {
     }
   }
 
-  public synchronized void raise(Condition attention) {
+  public void raise(Condition attention) {
+    raise(attention.triple());
+  }
+
+  /** Any unit attention, as 0xKKAAQQ. */
+  public synchronized void raise(int attention) {
     if (!attentions.contains(attention)) {
       attentions.add(attention);
     }

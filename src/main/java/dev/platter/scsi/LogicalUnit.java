@@ -97,6 +97,24 @@ public final class LogicalUnit {
     task.complete(Status.CHECK_CONDITION, sense.encode(descriptors), sense.transferred());
   }
 
+  /** Spoils a block's stored guard, if the drive is in a state to be written. For fault rules. */
+  public void corruptProtection(long lba) {
+    // The caller may be ending a command, and so hold a share of the lock already.
+    long stamp = lock.tryReadLock();
+    if (stamp == 0) {
+      stamp = lock.readLock();
+    }
+    try {
+      if (isSound() && !drive.isReadOnly() && lba >= 0 && lba < drive.capacity().blocks()) {
+        drive.surface().corruptProtection(lba);
+      }
+    } catch (DriveException e) {
+      complaints.hostFailure(e);
+    } finally {
+      lock.unlockRead(stamp);
+    }
+  }
+
   public void requireWritable() throws Sense {
     if (drive.isReadOnly()) {
       throw new Sense(Condition.WRITE_PROTECTED);

@@ -1,5 +1,8 @@
 package dev.platter.scsi;
 
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
 /** One initiator's connection to one target. Any number of threads may use it at once. */
 public interface Nexus {
   /** The task management functions of SAM-5. */
@@ -26,6 +29,12 @@ public interface Nexus {
 
   /** Performs a task management function. The tasks it affects have ended when it returns. */
   Response manage(Function function, int lun, long tag);
+
+  /** Hands over, now or later and from any thread, the call that performs a function. */
+  default void schedule(
+      Function function, int lun, long tag, Consumer<Supplier<Response>> whenDue) {
+    whenDue.accept(() -> manage(function, lun, tag));
+  }
 
   /** Registers what to run, on any thread, after the capacity or block size of LUN 0 changed. */
   void onCapacityChange(Runnable listener);

@@ -4,6 +4,7 @@ import static dev.platter.scsi.Command.Needs.NOTHING;
 import static dev.platter.scsi.Command.Needs.NO_FORMAT_RUNNING;
 import static dev.platter.scsi.Command.Needs.SOUND_FORMAT;
 import static dev.platter.scsi.Command.Needs.SPINNING;
+import static dev.platter.scsi.Command.Trait.HAS_RANGE;
 import static dev.platter.scsi.Command.Trait.HAS_SERVICE_ACTION;
 import static dev.platter.scsi.Command.Trait.ONLY_READS;
 import static dev.platter.scsi.Command.Trait.PASSES_ALL_RESERVATIONS;
@@ -35,6 +36,7 @@ import dev.platter.scsi.primary.UnitCommands;
 import dev.platter.scsi.reserve.PersistentReserveIn;
 import dev.platter.scsi.reserve.PersistentReserveOut;
 import dev.platter.scsi.reserve.Reservations;
+import java.util.Arrays;
 import java.util.List;
 
 /** Declares each command of SPC-5 and SBC-4 once. */
@@ -203,8 +205,8 @@ final class StandardCommands {
         PASSES_ALL_RESERVATIONS);
 
     BlockCommands block = new BlockCommands(unit);
-    table.add("READ(6)", "08 1F FF FF FF 00", SOUND_FORMAT, block::read, ONLY_READS, READS_BLOCKS);
-    table.add("WRITE(6)", "0A 1F FF FF FF 00", SOUND_FORMAT, block::write, WRITES_MEDIUM);
+    addRanged("READ(6)", "08 1F FF FF FF 00", block::read, ONLY_READS, READS_BLOCKS);
+    addRanged("WRITE(6)", "0A 1F FF FF FF 00", block::write, WRITES_MEDIUM);
     addSizes("READ", "28 A8 88", "F8", block::read, ONLY_READS, READS_BLOCKS);
     addSizes("WRITE", "2A AA 8A", "F8", block::write, WRITES_MEDIUM);
     addSizes("VERIFY", "2F AF 8F", "F6", block::verify, ONLY_READS);
@@ -214,44 +216,32 @@ final class StandardCommands {
 
     String start32 = "7F 00 00 00 00 00 3F 18 00 ";
     String range32 = " 00" + " FF".repeat(20);
-    table.add(
+    addRanged(
         "READ(32)",
         start32 + "09 F8" + range32,
-        SOUND_FORMAT,
         block::read,
         HAS_SERVICE_ACTION,
         ONLY_READS,
         READS_BLOCKS);
-    table.add(
-        "VERIFY(32)",
-        start32 + "0A F6" + range32,
-        SOUND_FORMAT,
-        block::verify,
-        HAS_SERVICE_ACTION,
-        ONLY_READS);
-    table.add(
-        "WRITE(32)",
-        start32 + "0B F8" + range32,
-        SOUND_FORMAT,
-        block::write,
-        HAS_SERVICE_ACTION,
-        WRITES_MEDIUM);
+    addRanged(
+        "VERIFY(32)", start32 + "0A F6" + range32, block::verify, HAS_SERVICE_ACTION, ONLY_READS);
+
+    addRanged(
+        "WRITE(32)", start32 + "0B F8" + range32, block::write, HAS_SERVICE_ACTION, WRITES_MEDIUM);
   }
 
   private void addCompoundWrites() {
     AtomicCommands atomic = new AtomicCommands(unit);
-    table.add(
+    addRanged(
         "COMPARE AND WRITE",
         "89 F8" + LBA_64 + " 00 00 00 FF 3F 00",
-        SOUND_FORMAT,
         atomic::compareAndWrite,
         WRITES_MEDIUM,
         RUNS_ALONE);
     addSizes("ORWRITE", "8B", "F8", atomic::orWrite, WRITES_MEDIUM, RUNS_ALONE);
-    table.add(
+    addRanged(
         "WRITE ATOMIC(16)",
         "9C F8" + LBA_64 + " 00 00 FF FF 3F 00",
-        SOUND_FORMAT,
         atomic::writeAtomic,
         WRITES_MEDIUM,
         RUNS_ALONE);
@@ -371,7 +361,14 @@ final class StandardCommands {
       int group = Integer.parseInt(opcode, 16) >> 5;
       String range = group == 4 ? RANGE_16 : group == 5 ? RANGE_12 : RANGE_10;
       String sized = name + "(" + (2 + range.length() / 3) + ")";
-      table.add(sized, opcode + " " + flags + range, SOUND_FORMAT, handler, traits);
+      addRanged(sized, opcode + " " + flags + range, handler, traits);
     }
+  }
+
+  private void addRanged(
+      String name, String usage, Command.Handler handler, Command.Trait... traits) {
+    Command.Trait[] all = Arrays.copyOf(traits, traits.length + 1);
+    all[traits.length] = HAS_RANGE;
+    table.add(name, usage, SOUND_FORMAT, handler, all);
   }
 }

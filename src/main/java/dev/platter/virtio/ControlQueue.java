@@ -8,6 +8,9 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Answers task management functions (TMF) and asynchronous notification (AN) requests. */
 final class ControlQueue implements QueueHandler {
@@ -40,6 +43,9 @@ final class ControlQueue implements QueueHandler {
   private final Chain chain;
   private final ByteBuffer request = ByteBuffer.allocate(TMF_BYTES).order(ByteOrder.LITTLE_ENDIAN);
 
+  /** Set while the chain holds a function that its target has yet to let run. */
+  private @Nullable CompletableFuture<Supplier<Nexus.Response>> due;
+
   ControlQueue(Virtqueue queue, Targets targets, Set<Virtqueue> requestQueues) {
     this.queue = queue;
     this.targets = targets;
@@ -49,10 +55,26 @@ final class ControlQueue implements QueueHandler {
 
   @Override
   public boolean poll() {
-    if (!queue.pop(chain)) {
+    if (due == null) {
+      if (!queue.pop(chain)) {
+        return false;
+      }
+      int written = answer();
+      if (due == null) {
+        queue.push(chain, written);
+        return true;
+      }
+    }
+    if (!due.isDone()) {
       return false;
     }
-    queue.push(chain, answer());
+    ByteBuffer reply = ByteBuffer.allocate(1).put(0, perform(due.join()));
+    due = null;
+    boolean mapped = chain.writable().isMapped();
+    if (mapped) {
+      chain.writable().put(0, reply, 0, 1);
+    }
+    queue.push(chain, mapped ? 1 : 0);
     return true;
   }
 
@@ -72,7 +94,10 @@ final class ControlQueue implements QueueHandler {
     if (chain.isMalformed()) {
       response = ResponseCode.FAILURE;
     } else if (type == TMF && length == TMF_BYTES) {
-      response = manage();
+      response = schedule();
+      if (due != null) {
+        return 0;
+      }
     } else if (notification && length >= AN_BYTES) {
       response = targets.find(request, AN_LUN) == null ? ResponseCode.BAD_TARGET : ResponseCode.OK;
     } else {
@@ -84,7 +109,8 @@ final class ControlQueue implements QueueHandler {
     return reply.capacity();
   }
 
-  private byte manage() {
+  /** Sets {@link #due}, or else returns why it cannot. */
+  private byte schedule() {
     Nexus nexus = targets.find(request, TMF_LUN);
     if (nexus == null) {
       return ResponseCode.BAD_TARGET;
@@ -93,10 +119,23 @@ final class ControlQueue implements QueueHandler {
     if (subtype < 0 || subtype >= FUNCTIONS.size()) {
       return ResponseCode.FUNCTION_REJECTED;
     }
+    CompletableFuture<Supplier<Nexus.Response>> call = new CompletableFuture<>();
+    due = call;
+    nexus.schedule(
+        FUNCTIONS.get(subtype),
+        Targets.lun(request, TMF_LUN),
+        request.getLong(TMF_TAG),
+        ready -> {
+          call.complete(ready);
+          queue.wake();
+        });
+    return ResponseCode.OK;
+  }
+
+  private byte perform(Supplier<Nexus.Response> function) {
     // Commands sent before the function must have reached the target, or it would miss them.
     requestQueues.forEach(Virtqueue::awaitPoll);
-    int lun = Targets.lun(request, TMF_LUN);
-    Nexus.Response response = nexus.manage(FUNCTIONS.get(subtype), lun, request.getLong(TMF_TAG));
+    Nexus.Response response = function.get();
     // Once it has our answer, the driver frees the commands that the function ended.
     requestQueues.forEach(Virtqueue::awaitPoll);
     return switch (response) {

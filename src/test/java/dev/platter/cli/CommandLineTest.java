@@ -113,7 +113,7 @@ class CommandLineTest {
 
   @Test
   void qemuOptionsSurviveTheShellAndQemusCommas() {
-    assertThat(QemuOptions.forSocket(Path.of("/a,b/it's here")))
+    assertThat(ServeCommand.qemuOptions(Path.of("/a,b/it's here")))
         .contains("-chardev 'socket,id=platter,path=/a,,b/it'\\''s here'");
   }
 }

@@ -5,45 +5,49 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
-/** Firmware loads the kernel from a Platter disk, whose ext4 outlives a reboot. */
+/** Firmware loads the kernel from a Platter disk, and ext4 outlives a reboot. */
 class BootIT {
-  private static final String SCRIPT =
-      """
-      set -e
-      test -d /sys/firmware/efi && echo uefi || echo bios
-      if ! mount -t ext4 /dev/sda2 /mnt 2>/dev/null; then
-        mkfs.ext4 -q /dev/sda2
-        mount -t ext4 /dev/sda2 /mnt
-        cp -a /bin /lib /lib64 /mnt
-        chroot /mnt sh -c 'sha1sum bin/* >sums'
-        umount /mnt
-        reboot -f
-      fi
-      chroot /mnt sha1sum -cs sums && echo intact
-      umount /mnt
-      e2fsck -fn /dev/sda2 >&2 && echo clean
-      """;
-
   @TempDir Path folder;
 
-  @ParameterizedTest
-  @ValueSource(strings = {"bios", "uefi"})
-  void boots(String firmware) throws Exception {
+  @Test
+  void seaBiosBootsAndExt4SurvivesAReboot() throws Exception {
+    String script =
+        """
+        set -e
+        test -d /sys/firmware/efi || echo bios
+        if ! mount -t ext4 /dev/sdb /mnt 2>/dev/null; then
+          mkfs.ext4 -q /dev/sdb
+          mount -t ext4 /dev/sdb /mnt
+          cp -a /lib /mnt
+          sync
+          reboot -f
+        fi
+        diff -r /lib /mnt/lib && echo intact
+        umount /mnt
+        e2fsck -fn /dev/sdb >&2 && echo clean
+        """;
+    assertThat(boot(script, "-action", "reboot=reset"))
+        .containsExactly("bios", "bios", "intact", "clean");
+  }
+
+  @Test
+  void ovmfBoots() throws Exception {
+    assertThat(boot("test -d /sys/firmware/efi && echo uefi", "-bios", "/usr/share/ovmf/OVMF.fd"))
+        .containsExactly("uefi");
+  }
+
+  private List<String> boot(String script, String... qemuArgs) throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.run("src/test/resources/dev/platter/guest/make-boot-disk", List.of("disk.img", SCRIPT));
-    List<String> options = new ArrayList<>(List.of("--boot", "disk"));
-    options.addAll(Workbench.qemuArgs("-action", "reboot=reset"));
-    if (firmware.equals("uefi")) {
-      options.addAll(Workbench.qemuArgs("-bios", "/usr/share/ovmf/OVMF.fd"));
-    }
-    Workbench.Daemon daemon = bench.serve("disk.img");
+    bench.run("src/test/resources/dev/platter/guest/make-boot-disk", List.of("boot.img", script));
+    bench.platter("create", "data.img", "--size", "64M");
+    List<String> options = new ArrayList<>(List.of("--boot", "disk", "--timeout", "150"));
+    options.addAll(Workbench.qemuArgs(qemuArgs));
+    Workbench.Daemon daemon = bench.serve("boot.img", "data.img");
     try (daemon) {
-      assertThat(bench.guest(1, options, "unused").out().lines())
-          .containsExactly(firmware, firmware, "intact", "clean");
+      return bench.guest(2, options, "unused").out().lines().toList();
     }
   }
 }

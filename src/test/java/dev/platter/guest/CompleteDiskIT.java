@@ -31,10 +31,17 @@ class CompleteDiskIT {
         """;
     run.addAll(List.of("--", "sh", "-c", script));
     Workbench.Output output = bench.platter(run.toArray(String[]::new));
-    assertThat(output.err().lines().filter(line -> !line.contains("refuses command")))
-        .allMatch(
-            line -> line.matches("sg_opcodes /dev/sg4: status 9|.*supported operation codes.*"),
-            "is about the Atlas, which is older than that command");
+    // sdparm exits with 5 when it has tried a page that the drive lacks. The Atlas is older than
+    // background scans and REPORT SUPPORTED OPERATION CODES.
+    assertThat(
+            output
+                .err()
+                .lines()
+                .filter(line -> !line.matches(".*refuses command.*|sdparm .*: status 5")))
+        .containsExactly(
+            "smartctl -x /dev/sg4: status 4",
+            "Report supported operation codes: Illegal request, Invalid opcode",
+            "sg_opcodes /dev/sg4: status 9");
     assertThat(output.out())
         .doesNotContainIgnoringCase(
             "failed", "invalid field", "bad ", "too short", "unable to", "truncated")
@@ -58,12 +65,12 @@ class CompleteDiskIT {
           mkfs.ext4 -q /dev/sda
           mount -t ext4 /dev/sda /mnt
           dd if=/dev/zero of=/mnt/big bs=1M count=64 conv=fsync status=none
-          sg_get_lba_status --lba=100000 -bb /dev/sg0
+          sg_get_lba_status --lba=60000 -bb /dev/sg0
           rm /mnt/big
           sync
           fstrim /mnt
           umount /mnt
-          sg_get_lba_status --lba=100000 -bb /dev/sg0
+          sg_get_lba_status --lba=60000 -bb /dev/sg0
           sg_requests /dev/sg1 2>&1 | grep -o 'format in progress'
           sg_persist -n --out --register --param-sark=abc --param-aptpl /dev/sg0
           sg_persist -n --read-keys /dev/sg0 | grep -o 0xabc

@@ -66,6 +66,10 @@ public final class Exchange implements Task {
     assertThat(sense).inHexadecimal().isEqualTo(hex(expected));
   }
 
+  public int transferred() {
+    return transferred;
+  }
+
   public byte[] sense() {
     return sense;
   }

@@ -50,7 +50,7 @@ public enum CdbLayout {
     return this == SIX && count == 0 ? 256 : count;
   }
 
-  boolean forcesUnitAccess(byte[] cdb) {
+  public boolean forcesUnitAccess(byte[] cdb) {
     return this != SIX && Bytes.bit(cdb, flagsAt(), 3);
   }
 

@@ -1,0 +1,26 @@
+package dev.platter.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+/** {@code platter detach}. */
+@Command(name = "detach", description = "Unplug a drive from its daemon.")
+final class DetachCommand implements Callable<Integer> {
+  @Spec CommandSpec spec;
+  @Mixin Served.Address address;
+
+  @Override
+  public Integer call() throws IOException {
+    JsonNode result = address.require().call("DELETE", "", null);
+    spec.commandLine()
+        .getOut()
+        .println("Detached " + address.image + " from target " + result.path("detached"));
+    return ExitCode.OK;
+  }
+}

@@ -1,0 +1,172 @@
+package dev.platter.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.platter.control.Json;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.IModelTransformer;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code platter fault}. */
+@Command(
+    name = "fault",
+    synopsisSubcommandLabel = "COMMAND",
+    description = "Add, list, release or clear the fault rules of a served drive.",
+    subcommands = FaultCommand.Add.class)
+final class FaultCommand {
+  @Spec CommandSpec spec;
+
+  /** Each option is a field of the rule, which the daemon checks. */
+  @Command(
+      name = "add",
+      description = "Add a rule with one effect. The first rule that fires on a command wins.",
+      sortOptions = false,
+      modelTransformer = RuleOptions.class)
+  static final class Add implements Callable<Integer> {
+    @Spec CommandSpec spec;
+    @Mixin Served.Address address;
+
+    @Override
+    public Integer call() throws IOException {
+      ObjectNode rule = Json.object();
+      for (OptionSpec option : spec.commandLine().getParseResult().matchedOptions()) {
+        if (!option.longestName().equals("--control")) {
+          rule.put(option.longestName().substring(2), String.valueOf(option.<Object>getValue()));
+        }
+      }
+      spec.commandLine()
+          .getOut()
+          .println("Added rule " + address.require().call("POST", "/faults", rule).path("id"));
+      return ExitCode.OK;
+    }
+  }
+
+  /** Declares the options of a rule. */
+  static final class RuleOptions implements IModelTransformer {
+    private static final String OPTIONS =
+        """
+        opcode         |OP     |Match a number such as 0x28, or a name such as read10 or read.
+        service-action |N      |Match a service action.
+        lba            |LBA[-LBA]|Match any overlap with these blocks.
+        count          |N      |Fire at most N times.
+        after          |N      |Let the first N matches pass.
+        every          |N      |Fire on every Nth match.
+        probability    |P      |Fire with a probability such as 0.01 or 1%%.
+        seed           |N      |Decide the random choices (default: the rule's number).
+        delay          |TIME   |Wait, and then run the command or the effect.
+        hold           |       |Wait until released, aborted or reset.
+        sense          |K/ASC/Q|End with this sense, in hex.
+        deferred       |       |Make it a deferred error.
+        status         |STATUS |End with busy, task-set-full, reservation-conflict or a number.
+        response       |NAME   |End with a virtio response, such as aborted or transport-failure.
+        attention      |ASC/Q  |Raise a unit attention, by default once.
+        short          |BYTES  |Transfer only this much, or half.
+        overwrite      |AT:HEX |Replace bytes of the reply.
+        corrupt        |WHAT   |Flip a bit of the data or the protection.
+        write          |HOW    |Make a write lost, torn or misplaced.
+        blocks         |N      |How many a torn write keeps, or how far a misplaced one goes.
+        tmf            |KIND   |Make an abort or a reset slow (--delay) or failing (--fail).
+        fail           |       |Reject it.
+        format         |FATE   |Make a format or sanitize fail, stall or suffer a power-cut.
+        at             |PERCENT|Where (default: 50).
+        spin-up        |TIME   |Stay not ready for this long after each start.
+        predict-failure|       |Report an impending failure.
+        """;
+
+    @Override
+    public CommandSpec transform(CommandSpec spec) {
+      for (String line : OPTIONS.lines().toList()) {
+        String[] cells = line.split(" *\\|", -1);
+        Class<?> type = cells[1].isEmpty() ? boolean.class : String.class;
+        spec.addOption(
+            OptionSpec.builder("--" + cells[0])
+                .type(type)
+                .paramLabel(cells[1])
+                .description(cells[2])
+                .build());
+      }
+      return spec;
+    }
+  }
+
+  @Command(description = "Show the rules and their hits.")
+  void list(
+      @Mixin Served.Address address,
+      @Option(names = "--json", description = "Print JSON.") boolean json)
+      throws IOException {
+    JsonNode rules = address.require().call("GET", "/faults", null);
+    PrintWriter out = spec.commandLine().getOut();
+    if (json) {
+      out.println(rules.toPrettyString());
+      return;
+    }
+    out.printf("%4s %9s %9s %7s  %s%n", "ID", "MATCHES", "HITS", "WAITING", "RULE");
+    for (JsonNode rule : rules) {
+      String options =
+          rule.path("rule")
+              .propertyStream()
+              .map(
+                  field ->
+                      "--"
+                          + field.getKey()
+                          + (field.getValue().asText().equals("true")
+                              ? ""
+                              : " " + field.getValue().asText()))
+              .collect(Collectors.joining(" "));
+      out.printf(
+          "%4s %9s %9s %7s  %s%n",
+          rule.path("id"),
+          rule.path("matches"),
+          rule.path("hits"),
+          rule.path("waiting"),
+          Terminal.plain(options));
+    }
+  }
+
+  @Command(description = "Let the commands or the format that rules are holding go on.")
+  void release(
+      @Mixin Served.Address address,
+      @Parameters(
+              index = "1",
+              arity = "0..1",
+              paramLabel = "ID",
+              description = "One rule (default: all).")
+          @Nullable Integer id)
+      throws IOException {
+    spec.commandLine()
+        .getOut()
+        .println(
+            "Released "
+                + address.require().call("POST", pathOf(id) + "/release", null).path("released"));
+  }
+
+  @Command(description = "Remove rules, and release what they are holding.")
+  void clear(
+      @Mixin Served.Address address,
+      @Parameters(
+              index = "1",
+              arity = "0..1",
+              paramLabel = "ID",
+              description = "One rule (default: all).")
+          @Nullable Integer id)
+      throws IOException {
+    spec.commandLine()
+        .getOut()
+        .println("Cleared " + address.require().call("DELETE", pathOf(id), null).path("cleared"));
+  }
+
+  private static String pathOf(@Nullable Integer id) {
+    return id == null ? "/faults" : "/faults/" + id;
+  }
+}

@@ -1,0 +1,46 @@
+package dev.platter.cli;
+
+import dev.platter.control.Defects;
+import dev.platter.drive.DriveSummary;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code platter map}. */
+@Command(name = "map", description = "Draw the platter and its defects as SVG, served or not.")
+final class MapCommand implements Callable<Integer> {
+  @Spec CommandSpec spec;
+  @Mixin Served.Address address;
+
+  @Parameters(
+      index = "1",
+      arity = "0..1",
+      paramLabel = "OUT",
+      description = "The file to write (default: standard output).")
+  @Nullable Path out;
+
+  @Override
+  public Integer call() throws IOException {
+    Defects.Report surface = DefectCommand.surfaceOf(address);
+    String svg =
+        PlatterPicture.draw(
+            String.valueOf(address.image.getFileName()), DriveSummary.of(address.image), surface);
+    if (out == null) {
+      spec.commandLine().getOut().append(svg).flush();
+    } else {
+      try (OutputStream file = OutputFile.create(out, ".svg")) {
+        file.write(svg.getBytes(StandardCharsets.UTF_8));
+      }
+    }
+    return ExitCode.OK;
+  }
+}

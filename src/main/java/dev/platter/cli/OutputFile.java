@@ -1,0 +1,26 @@
+package dev.platter.cli;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Locale;
+
+/** Opens a file that a command is told to write. */
+final class OutputFile {
+  private OutputFile() {}
+
+  /** Replaces only a file of the expected kind, so that a slip cannot cost an image. */
+  static OutputStream create(Path file, String extension) throws IOException {
+    if (Files.isRegularFile(file)
+        && !file.toString().toLowerCase(Locale.ROOT).endsWith(extension)) {
+      throw new IOException(
+          file + " already exists; remove it, or choose a name that ends in " + extension);
+    }
+    try {
+      return Files.newOutputStream(file);
+    } catch (IOException e) {
+      throw new IOException("cannot create " + file + "; choose a folder that you can write to", e);
+    }
+  }
+}

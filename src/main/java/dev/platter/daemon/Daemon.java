@@ -1,0 +1,134 @@
+package dev.platter.daemon;
+
+import dev.platter.control.ControlServer;
+import dev.platter.control.Directory;
+import dev.platter.control.Disk;
+import dev.platter.drive.DriveOptions;
+import dev.platter.fault.RuleFile;
+import dev.platter.linux.SocketFile;
+import dev.platter.vhost.Device;
+import dev.platter.vhost.VhostServer;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.nio.file.attribute.GroupPrincipal;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/** Drives, the vhost-user socket and the control API, wired together and at work. */
+public final class Daemon implements AutoCloseable {
+  /** Where QEMU connects. */
+  public interface Door {
+    VhostServer open(Device device) throws IOException;
+
+    /** A socket for its owner and, if one is given, a group. */
+    static Door at(Path socket, @Nullable GroupPrincipal group) {
+      return device -> VhostServer.listen(socket, group, device);
+    }
+
+    static Door inherited(int fd) {
+      return device -> VhostServer.adopt(fd, device);
+    }
+  }
+
+  private static final AtomicInteger STARTED = new AtomicInteger();
+
+  private final Path controlSocket;
+  private final Disks disks;
+
+  /** In the order in which to close them. */
+  private final Deque<Closeable> parts = new ArrayDeque<>();
+
+  private final CompletableFuture<Void> ended = new CompletableFuture<>();
+  private volatile @Nullable IOException failure;
+
+  private Daemon(Path controlSocket, DriveOptions options) {
+    this.controlSocket = controlSocket;
+    disks = new Disks(options, controlSocket);
+  }
+
+  /** Returns once both sockets answer. Without {@code control}, that one is in a private folder. */
+  public static Daemon start(
+      List<Path> images, DriveOptions options, RuleFile rules, Door door, @Nullable Path control)
+      throws IOException {
+    Daemon daemon =
+        new Daemon(
+            control != null
+                ? control
+                : Directory.own()
+                    .resolve(
+                        ProcessHandle.current().pid() + "." + STARTED.incrementAndGet() + ".sock"),
+            options);
+    try {
+      daemon.open(images, rules, door);
+      return daemon;
+    } catch (IOException | RuntimeException e) {
+      try (daemon) {
+        throw e;
+      }
+    }
+  }
+
+  public Path controlSocket() {
+    return controlSocket;
+  }
+
+  /** Completes when QEMU can no longer connect, for whatever reason. */
+  public CompletableFuture<Void> ended() {
+    return ended;
+  }
+
+  /** Stops, and throws what had stopped the server earlier, if anything did. */
+  @Override
+  public void close() throws IOException {
+    Closeable next = parts.poll();
+    if (next != null) {
+      try {
+        next.close();
+      } finally {
+        close();
+      }
+    } else if (failure != null) {
+      throw failure;
+    }
+  }
+
+  List<Disk> disks() {
+    return disks.disks();
+  }
+
+  private void open(List<Path> images, RuleFile rules, Door door) throws IOException {
+    // Netty takes as long to load as the drives do, so both go at once.
+    CompletableFuture<ControlServer> api =
+        CompletableFuture.supplyAsync(() -> new ControlServer(disks));
+    parts.push(() -> api.join().close());
+    parts.push(disks::close);
+    for (Path image : images) {
+      disks.attach(image, rules);
+    }
+    parts.push(SocketFile.create(controlSocket, null, api.join()::bind)::close);
+    VhostServer server = door.open(disks.controller);
+    new Thread(() -> serve(server), "vhost-user").start();
+    parts.push(
+        () -> {
+          server.close();
+          ended.join();
+        });
+  }
+
+  private void serve(VhostServer server) {
+    try {
+      server.serve();
+    } catch (IOException e) {
+      failure = e;
+    } catch (RuntimeException | Error e) {
+      failure = new IOException("internal error, please report it: " + e, e);
+    } finally {
+      ended.complete(null);
+    }
+  }
+}

@@ -1,0 +1,67 @@
+package dev.platter.fault;
+
+import dev.platter.scsi.Command;
+import dev.platter.scsi.LogicalUnit;
+import dev.platter.scsi.Nexus;
+import dev.platter.scsi.Task;
+import java.time.Duration;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** What a rule does when it fires. */
+sealed interface Effect {
+  /** An effect on a command. */
+  non-sealed interface OnCommand extends Effect {
+    /** Whether it can do anything to this command, which is null if the drive has none such. */
+    default boolean appliesTo(Task task, @Nullable Command command) {
+      return true;
+    }
+
+    void apply(Strike strike);
+  }
+
+  /** A command that a rule has fired on, and the way on to the drive. */
+  record Strike(
+      FaultRule rule,
+      Task task,
+      @Nullable Command command,
+      LogicalUnit unit,
+      Consumer<Task> drive) {
+    boolean hasRange() {
+      return command != null && command.has(Command.Trait.HAS_RANGE);
+    }
+  }
+
+  /** An abort or a reset is late, or refused. */
+  record OnManagement(Kind kind, boolean fails) implements Effect {
+    /** The functions that it is about. */
+    enum Kind {
+      ABORT,
+      RESET;
+
+      static @Nullable Kind of(Nexus.Function function) {
+        return switch (function) {
+          case ABORT_TASK, ABORT_TASK_SET, CLEAR_TASK_SET -> ABORT;
+          case NEXUS_RESET, LOGICAL_UNIT_RESET -> RESET;
+          default -> null;
+        };
+      }
+    }
+  }
+
+  /** Something befalls a format or a sanitize operation when it has got this far. */
+  record OnFormat(Fate fate, double at) implements Effect {
+    /** What befalls it. */
+    enum Fate {
+      FAIL,
+      STALL,
+      POWER_CUT
+    }
+  }
+
+  /** The drive is not ready for this long after each start. */
+  record SlowSpinUp(Duration time) implements Effect {}
+
+  /** The drive predicts its failure while the rule exists. */
+  record Prediction() implements Effect {}
+}

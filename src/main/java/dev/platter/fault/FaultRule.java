@@ -1,0 +1,142 @@
+package dev.platter.fault;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.platter.drive.Drive;
+import dev.platter.drive.FieldException;
+import dev.platter.drive.Fields;
+import dev.platter.scsi.Target;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * One rule: which commands, which of those, and what becomes of them.
+ *
+ * @param text its fields as they were given
+ */
+record FaultRule(
+    int id,
+    Map<String, String> text,
+    Match match,
+    Trigger trigger,
+    Duration delay,
+    boolean holds,
+    Effect effect) {
+  private static final List<String> MATCHES = List.of("opcode", "service-action", "lba");
+  private static final List<String> TRIGGERS =
+      List.of("count", "after", "every", "probability", "seed");
+  private static final List<String> WAITS = List.of("delay", "hold");
+  private static final List<String> ON_COMMANDS =
+      List.of("sense", "status", "response", "attention", "short", "overwrite", "corrupt", "write");
+
+  /** The other effects, and the fields that go with each. */
+  private static final Map<String, List<String>> ON_THE_DRIVE =
+      Map.of(
+          "tmf", concat(TRIGGERS, List.of("delay", "fail")),
+          "format", concat(TRIGGERS, List.of("at")),
+          "spin-up", TRIGGERS,
+          "predict-failure", List.of());
+
+  private static final List<String> EFFECTS =
+      concat(ON_COMMANDS, List.of("tmf", "format", "spin-up", "predict-failure"));
+  static final List<String> FIELDS =
+      concat(MATCHES, TRIGGERS, WAITS, EFFECTS, List.of("deferred", "blocks", "fail", "at"));
+
+  static FaultRule parse(JsonNode object, int id, Target target) {
+    Fields fields = new Fields(object, FIELDS);
+    List<String> effects = EFFECTS.stream().filter(fields::has).toList();
+    if (effects.size() > 1) {
+      throw new FieldException(
+          effects.get(1), "a rule has one effect, and this one has " + effects.get(0));
+    }
+    String name = effects.isEmpty() ? "" : effects.get(0);
+    Map<String, String> text = new LinkedHashMap<>();
+    for (String field : fields.names()) {
+      if (!field.equals(name) && !companionsOf(name).contains(field)) {
+        throw new FieldException(
+            field,
+            name.isEmpty() ? "lacks the effect that it goes with" : "does not go with " + name);
+      }
+      if (fields.text(field).length() > 1024) {
+        throw new FieldException(field, "is too long");
+      }
+      text.put(field, fields.text(field));
+    }
+    Duration delay = fields.time("delay");
+    boolean holds = fields.flag("hold");
+    if (holds && fields.has("delay")) {
+      throw new FieldException("hold", "does not go with delay");
+    }
+    if (name.isEmpty() && !holds && !fields.has("delay")) {
+      throw new FieldException(
+          "effect", "is missing; give one of " + String.join(", ", concat(WAITS, EFFECTS)));
+    }
+    Effect effect = effectOf(name, fields, target.unit().drive());
+    // Firing again and again, these two would never let the drive get anywhere.
+    boolean once =
+        name.equals("attention")
+            || (effect instanceof Effect.OnFormat format
+                && format.fate() == Effect.OnFormat.Fate.POWER_CUT);
+    boolean paced = fields.has("every") || fields.has("probability");
+    Trigger trigger = new Trigger(fields, once && !paced ? 1 : Long.MAX_VALUE, id);
+    return new FaultRule(
+        id, text, Match.parse(fields, target.table()), trigger, delay, holds, effect);
+  }
+
+  private static List<String> companionsOf(String effect) {
+    List<String> own =
+        effect.equals("sense")
+            ? List.of("deferred")
+            : effect.equals("write") ? List.of("blocks") : List.of();
+    return ON_THE_DRIVE.getOrDefault(effect, concat(MATCHES, TRIGGERS, WAITS, own));
+  }
+
+  private static Effect effectOf(String name, Fields fields, Drive drive) {
+    return switch (name) {
+      case "sense" -> Answers.sense(fields);
+      case "status" -> Answers.status(fields);
+      case "response" -> Answers.response(fields);
+      case "attention" -> Answers.attention(fields);
+      case "short" -> Corruptions.shortTransfer(fields);
+      case "overwrite" -> Corruptions.overwrite(fields);
+      case "corrupt" -> Corruptions.corrupt(fields, drive);
+      case "write" -> Corruptions.write(fields);
+      case "tmf" -> {
+        if (!fields.flag("fail") && !fields.has("delay")) {
+          throw new FieldException("tmf", "needs fail or a delay");
+        }
+        yield new Effect.OnManagement(
+            fields.choice("tmf", Effect.OnManagement.Kind.class), fields.flag("fail"));
+      }
+      case "format" ->
+          new Effect.OnFormat(
+              fields.choice("format", Effect.OnFormat.Fate.class), percentOf(fields) / 100.0);
+      case "spin-up" -> new Effect.SlowSpinUp(fields.time("spin-up"));
+      case "predict-failure" ->
+          fields.choice("predict-failure", Map.of("true", new Effect.Prediction()));
+      default -> (Effect.OnCommand) strike -> strike.drive().accept(strike.task());
+    };
+  }
+
+  private static long percentOf(Fields fields) {
+    Long percent =
+        fields.has("at")
+            ? Fields.parseNumber(fields.text("at").replaceFirst("%\\s*$", ""))
+            : Long.valueOf(50);
+    if (percent == null || percent < 0 || percent > 100) {
+      throw new FieldException("at", "must be a whole percentage, from 0 to 100");
+    }
+    return percent;
+  }
+
+  @SafeVarargs
+  private static List<String> concat(List<String>... lists) {
+    List<String> all = new ArrayList<>();
+    for (List<String> list : lists) {
+      all.addAll(list);
+    }
+    return List.copyOf(all);
+  }
+}

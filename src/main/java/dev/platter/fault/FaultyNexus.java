@@ -1,0 +1,137 @@
+package dev.platter.fault;
+
+import dev.platter.scsi.Bytes;
+import dev.platter.scsi.ForwardingTask;
+import dev.platter.scsi.Nexus;
+import dev.platter.scsi.Spindle;
+import dev.platter.scsi.Status;
+import dev.platter.scsi.Target;
+import dev.platter.scsi.Task;
+import java.lang.ref.WeakReference;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** An initiator's way to a target, through the rules. */
+final class FaultyNexus implements Nexus {
+  private static final int START_STOP_UNIT = 0x1B;
+
+  private final FaultInjector faults;
+  private final Target target;
+  private final Nexus nexus;
+  private final WaitingRoom waiting;
+  private final Scheduler scheduler;
+
+  FaultyNexus(FaultInjector faults, Target target, WaitingRoom waiting, Scheduler scheduler) {
+    this.faults = faults;
+    this.target = target;
+    this.waiting = waiting;
+    this.scheduler = scheduler;
+    nexus = target.connect();
+  }
+
+  @Override
+  public void submit(Task task) {
+    FaultRule rule = faults.index().fire(task);
+    if (rule == null) {
+      pass(task);
+      return;
+    }
+    Effect.Strike strike =
+        new Effect.Strike(rule, task, target.table().find(task.cdb()), target.unit(), this::pass);
+    Runnable effect = () -> ((Effect.OnCommand) rule.effect()).apply(strike);
+    if (rule.holds() || !rule.delay().isZero()) {
+      keep(
+          new WaitingRoom.Entry(rule.id(), this, task, effect), rule.holds() ? null : rule.delay());
+      // The rule may have been cleared since it fired, and then nobody would release the command.
+      if (!faults.has(rule.id())) {
+        waiting.release(entry -> entry.ruleId == rule.id());
+      }
+    } else {
+      effect.run();
+    }
+  }
+
+  @Override
+  public void schedule(
+      Nexus.Function function, int lun, long tag, Consumer<Supplier<Response>> whenDue) {
+    Effect.OnManagement.Kind kind = Effect.OnManagement.Kind.of(function);
+    FaultRule rule =
+        faults.fire(effect -> effect instanceof Effect.OnManagement on && on.kind() == kind);
+    boolean fails = rule != null && ((Effect.OnManagement) rule.effect()).fails();
+    Runnable due =
+        () -> whenDue.accept(() -> fails ? Response.REJECTED : manage(function, lun, tag));
+    if (rule == null || rule.delay().isZero()) {
+      due.run();
+    } else {
+      scheduler.after(rule.delay(), due);
+    }
+  }
+
+  @Override
+  public Response manage(Nexus.Function function, int lun, long tag) {
+    Response response = nexus.manage(function, lun, tag);
+    Predicate<WaitingRoom.Entry> affected =
+        switch (function) {
+          case ABORT_TASK, QUERY_TASK -> entry -> entry.sender == this && entry.tag == tag;
+          case ABORT_TASK_SET, QUERY_TASK_SET, NEXUS_RESET -> entry -> entry.sender == this;
+          default -> entry -> true;
+        };
+    if (response != Response.COMPLETE) {
+      return response;
+    }
+    Effect.OnManagement.Kind kind = Effect.OnManagement.Kind.of(function);
+    if (kind == null) {
+      return waiting.count(affected) > 0 ? Response.SUCCEEDED : response;
+    }
+    waiting.fail(
+        affected,
+        kind == Effect.OnManagement.Kind.ABORT ? Task.Failure.ABORTED : Task.Failure.RESET);
+    return response;
+  }
+
+  @Override
+  public void onCapacityChange(Runnable listener) {
+    nexus.onCapacityChange(listener);
+  }
+
+  private void pass(Task task) {
+    boolean waitsForSpindle =
+        task.cdb()[0] == START_STOP_UNIT && !Bytes.bit(task.cdb(), 1, 0); // IMMED
+    nexus.submit(waitsForSpindle ? endingWhenReady(task) : task);
+  }
+
+  private Task endingWhenReady(Task task) {
+    return new ForwardingTask(task) {
+      @Override
+      public void complete(int status, byte[] sense, int transferred) {
+        Spindle spindle = target.unit().spindle();
+        Duration left =
+            status == Status.GOOD && !spindle.isStopped()
+                ? spindle.timeUntilReady()
+                : Duration.ZERO;
+        if (left.isZero()) {
+          task.complete(status, sense, transferred);
+        } else {
+          keep(
+              new WaitingRoom.Entry(
+                  0, FaultyNexus.this, task, () -> task.complete(status, sense, transferred)),
+              left);
+        }
+      }
+    };
+  }
+
+  private void keep(WaitingRoom.Entry entry, @Nullable Duration time) {
+    if (!waiting.add(entry)) {
+      Status.end(entry.task, Status.TASK_SET_FULL, 0);
+    } else if (time != null) {
+      // Weakly, or a guest could fill the heap with aborted commands that have long delays.
+      WeakReference<WaitingRoom.Entry> weak = new WeakReference<>(entry);
+      scheduler.after(time, () -> Optional.ofNullable(weak.get()).ifPresent(waiting::release));
+    }
+  }
+}

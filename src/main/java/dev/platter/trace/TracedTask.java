@@ -1,0 +1,100 @@
+package dev.platter.trace;
+
+import dev.platter.drive.Fields;
+import dev.platter.scsi.Command;
+import dev.platter.scsi.DataBuffer;
+import dev.platter.scsi.ForwardingTask;
+import dev.platter.scsi.Task;
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** A command that keeps what a trace shows of it. Words are left to the reader's thread. */
+final class TracedTask extends ForwardingTask {
+  private static final int MAX_BYTES = 512;
+
+  private final Tracer tracer;
+  private final @Nullable Command command;
+  private final long arrival;
+  private final byte[] list;
+  private final ByteBuffer reply;
+
+  TracedTask(Task task, @Nullable Command command, Tracer tracer) {
+    super(task);
+    this.tracer = tracer;
+    this.command = command;
+    arrival = tracer.micros();
+    boolean onBlocks = command != null && command.has(Command.Trait.HAS_RANGE);
+    list = new byte[onBlocks ? 0 : Math.min(task.dataOut().length(), MAX_BYTES)];
+    task.dataOut().get(0, ByteBuffer.wrap(list), 0, list.length);
+    reply = ByteBuffer.allocate(onBlocks ? 0 : Math.min(task.dataIn().length(), MAX_BYTES));
+  }
+
+  @Override
+  public DataBuffer dataIn() {
+    DataBuffer buffer = super.dataIn();
+    return new DataBuffer() {
+      @Override
+      public int length() {
+        return buffer.length();
+      }
+
+      @Override
+      public void put(int offset, ByteBuffer source, int index, int length) {
+        buffer.put(offset, source, index, length);
+        if (offset < reply.capacity()) {
+          reply.put(offset, source, index, Math.min(length, reply.capacity() - offset));
+        }
+      }
+
+      @Override
+      public void get(int offset, ByteBuffer target, int index, int length) {
+        buffer.get(offset, target, index, length);
+      }
+    };
+  }
+
+  @Override
+  public void complete(int status, byte[] sense, int transferred) {
+    publish(status, sense, transferred, () -> Decoder.result(status, sense));
+    super.complete(status, sense, transferred);
+  }
+
+  @Override
+  public void fail(Failure failure) {
+    publish(null, new byte[0], 0, () -> "response " + Fields.word(failure));
+    super.fail(failure);
+  }
+
+  /** Copies all it needs first, as the transport reuses the task. */
+  private void publish(
+      @Nullable Integer status, byte[] sense, int transferred, Supplier<String> result) {
+    long latency = tracer.micros() - arrival;
+    int lun = lun();
+    long tag = tag();
+    byte[] cdb = cdb().clone();
+    int bytesOut = dataOut().length();
+    int bytesIn = super.dataIn().length();
+    HexFormat hex = HexFormat.of();
+    tracer.publish(
+        sequence ->
+            new TraceRecord(
+                sequence,
+                arrival,
+                latency,
+                lun,
+                Long.toHexString(tag),
+                command == null ? "opcode %02Xh".formatted(cdb[0]) : command.name(),
+                Decoder.details(command, cdb, list),
+                hex.formatHex(cdb, 0, Decoder.cdbLength(cdb)),
+                hex.formatHex(list),
+                hex.formatHex(reply.array(), 0, Math.min(transferred, reply.capacity())),
+                bytesOut,
+                bytesIn,
+                transferred,
+                status,
+                hex.formatHex(sense),
+                result.get()));
+  }
+}

@@ -1,0 +1,161 @@
+package dev.platter.trace;
+
+import dev.platter.drive.Fields;
+import dev.platter.drive.Ticker;
+import dev.platter.scsi.CommandTable;
+import dev.platter.scsi.Nexus;
+import dev.platter.scsi.Task;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.function.LongFunction;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Shows a target's commands to its readers as they end. Without a reader it does nothing. */
+public final class Tracer {
+  public static final int MAX_READERS = 8;
+  static final int BACKLOG = 4096;
+
+  private final CommandTable table;
+  private final Ticker ticker;
+  private final long startMicros;
+  private final long startNanos;
+  private final List<Reader> readers = new CopyOnWriteArrayList<>();
+  private final AtomicLong sequence = new AtomicLong();
+  private final AtomicLong dropped = new AtomicLong();
+  private volatile boolean closed;
+
+  public Tracer(CommandTable table, Ticker ticker, Instant now) {
+    this.table = table;
+    this.ticker = ticker;
+    startMicros = ChronoUnit.MICROS.between(Instant.EPOCH, now);
+    startNanos = ticker.nanos();
+  }
+
+  /** The records for one reader. When it falls behind they are dropped, and the disk goes on. */
+  public final class Reader implements AutoCloseable {
+    private final BlockingQueue<Supplier<TraceRecord>> backlog = new ArrayBlockingQueue<>(BACKLOG);
+    private final AtomicLong missed = new AtomicLong();
+
+    public @Nullable TraceRecord poll() {
+      Supplier<TraceRecord> next = backlog.poll();
+      return next == null ? null : next.get();
+    }
+
+    /** How many records it has missed since the last call. */
+    public long takeDropped() {
+      return missed.getAndSet(0);
+    }
+
+    /** Whether there will be no more. */
+    public boolean hasEnded() {
+      return closed && backlog.isEmpty();
+    }
+
+    @Override
+    public void close() {
+      readers.remove(this);
+    }
+  }
+
+  /** Null if there are too many. */
+  public synchronized @Nullable Reader open() {
+    if (readers.size() == MAX_READERS) {
+      return null;
+    }
+    Reader reader = new Reader();
+    readers.add(reader);
+    return reader;
+  }
+
+  public int readers() {
+    return readers.size();
+  }
+
+  /** The records that any reader has missed. */
+  public long dropped() {
+    return dropped.get();
+  }
+
+  /** Tells the readers that the drive has gone. */
+  public void end() {
+    closed = true;
+  }
+
+  public Nexus wrap(Nexus nexus) {
+    return new Nexus() {
+      @Override
+      public void submit(Task task) {
+        nexus.submit(
+            readers.isEmpty() ? task : new TracedTask(task, table.find(task.cdb()), Tracer.this));
+      }
+
+      @Override
+      public Response manage(Nexus.Function function, int lun, long tag) {
+        return traced(function, lun, tag, micros(), nexus.manage(function, lun, tag));
+      }
+
+      @Override
+      public void schedule(
+          Nexus.Function function, int lun, long tag, Consumer<Supplier<Response>> whenDue) {
+        long arrival = micros();
+        nexus.schedule(
+            function,
+            lun,
+            tag,
+            call -> whenDue.accept(() -> traced(function, lun, tag, arrival, call.get())));
+      }
+
+      @Override
+      public void onCapacityChange(Runnable listener) {
+        nexus.onCapacityChange(listener);
+      }
+    };
+  }
+
+  long micros() {
+    return startMicros + (ticker.nanos() - startNanos) / 1000;
+  }
+
+  void publish(LongFunction<TraceRecord> record) {
+    long number = sequence.incrementAndGet();
+    for (Reader reader : readers) {
+      if (!reader.backlog.offer(() -> record.apply(number))) {
+        reader.missed.incrementAndGet();
+        dropped.incrementAndGet();
+      }
+    }
+  }
+
+  private Nexus.Response traced(
+      Nexus.Function function, int lun, long tag, long arrival, Nexus.Response response) {
+    long latency = micros() - arrival;
+    String name = function.name().replace('_', ' ');
+    publish(
+        number ->
+            new TraceRecord(
+                number,
+                arrival,
+                latency,
+                lun,
+                Long.toHexString(tag),
+                name,
+                "",
+                "",
+                "",
+                "",
+                0,
+                0,
+                0,
+                null,
+                "",
+                Fields.word(response)));
+    return response;
+  }
+}
