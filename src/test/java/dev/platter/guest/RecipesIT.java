@@ -10,7 +10,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The recipes of docs/faults.md, hotplug and a live trace, in one guest. */
+/** The recipes of docs/faults.md, hotplug and a live trace. */
 @Timeout(400)
 class RecipesIT {
   private static final String SCRIPT =
@@ -30,21 +30,6 @@ class RecipesIT {
       until sg_requests /dev/sg0 2>&1 | grep -o 'Medium format corrupted'; do sleep 0.1; done
       sg_format --format --quick --wait /dev/sg0 >/dev/null && sg_turs /dev/sg0 && echo rescued
 
-      mkfs.ext4 -q /dev/sda
-      mount -t ext4 /dev/sda /mnt
-      echo kept >/mnt/safe
-      dd if=/dev/zero of=/mnt/risky bs=64k count=1 status=none
-      sync
-      yes | dd of=/mnt/risky bs=64k count=1 iflag=fullblock oflag=direct conv=notrunc status=none
-      host cut
-      sg_turs -v /dev/sg0 2>&1 | grep -o -m 1 'Power on occurred'
-      umount /mnt
-      e2fsck -fn /dev/sda >/dev/null && echo consistent
-      mount -t ext4 /dev/sda /mnt
-      cat /mnt/safe
-      echo risky $(od -An -tx1 -N1 /mnt/risky)
-      umount /mnt
-
       host hold
       (echo held read $(get 100)) &
       host held
@@ -57,6 +42,24 @@ class RecipesIT {
       host detach
       while [ -e /dev/sdb ]; do sleep 0.1; done
       echo gone
+
+      mkfs.ext4 -q /dev/sda
+      mount -t ext4 /dev/sda /mnt
+      echo kept >/mnt/safe
+      dd if=/dev/zero of=/mnt/risky bs=64k count=1 status=none
+      sync
+      yes | dd of=/mnt/risky bs=64k count=1 iflag=fullblock oflag=direct conv=notrunc status=none
+      host cut
+      sg_turs -v /dev/sg0 2>&1 | grep -o -m 1 'Power on occurred'
+      """;
+
+  private static final String AFTER_THE_CUT =
+      """
+      mount -t ext4 /dev/sda /mnt
+      cat /mnt/safe
+      od -An -tx1 -N1 /mnt/risky
+      umount /mnt
+      e2fsck -fn /dev/sda >&2 && echo consistent
       """;
 
   @TempDir Path folder;
@@ -79,7 +82,6 @@ class RecipesIT {
       guest = bench.start(1, List.of("--share", ".", "--timeout", "200"), SCRIPT);
       at("damage", "defect add disk.img 5000");
       at("interrupt", "fault add disk.img --format power-cut --at 40");
-      at("cut", "power-cut disk.img");
       at("hold", "fault add disk.img --opcode read --lba 100 --count 1 --hold");
       while (!guest.isDone()
           && !bench
@@ -91,19 +93,19 @@ class RecipesIT {
       at("held", "info disk.img");
       at("attach", "attach more.img --control control.sock");
       at("detach", "detach more.img");
+      at("cut", "power-cut disk.img");
       assertThat(guest.get().out().lines())
           .containsExactly(
               "before bad",
               "after good",
               "Medium format corrupted",
               "rescued",
-              "Power on occurred",
-              "consistent",
-              "kept",
-              "risky 00",
               "held read good",
               "new disk 2048",
-              "gone");
+              "gone",
+              "Power on occurred");
+      assertThat(bench.guest(1, List.of(), AFTER_THE_CUT).out().lines())
+          .containsExactly("kept", " 00", "consistent");
     }
     assertThat(trace.waitFor()).isZero();
     assertThat(Files.readString(folder.resolve("trace")))

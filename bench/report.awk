@@ -1,0 +1,62 @@
+# Turns lines of "NAME VALUE" into medians, and those into the ratios that the targets are about.
+function median(name,    n, i, j, sorted) {
+  n = count[name]
+  for (i = 1; i <= n; i++) {
+    for (j = i; j > 1 && sorted[j - 1] > value[name, i]; j--) sorted[j] = sorted[j - 1]
+    sorted[j] = value[name, i]
+  }
+  low = sorted[1]; high = sorted[n]
+  return (sorted[int((n + 1) / 2)] + sorted[int(n / 2) + 1]) / 2
+}
+
+function verdict(figure, sign, target) {
+  return (sign == ">=" ? figure >= target : figure <= target) ? "met" : "MISSED"
+}
+
+function ratio(ours, other, sign, target,    r) {
+  if (!(ours in count && other in count)) return
+  r = median(ours) / median(other)
+  printf "%-44s %9.2f   %s %-5s %s\n", ours " / " other, r, sign, target, verdict(r, sign, target)
+}
+
+function limit(name, target) {
+  if (name in count)
+    printf "%-44s %9.2f   <= %-5s %s\n", name, median(name), target, verdict(median(name), "<=", target)
+}
+
+{
+  if (!($1 in count)) names[++total] = $1
+  value[$1, ++count[$1]] = $2 + 0
+}
+
+END {
+  printf "%-28s %12s %12s %12s\n", "", "median", "least", "most"
+  for (i = 1; i <= total; i++) {
+    middle = median(names[i])
+    printf "%-28s %12.2f %12.2f %12.2f\n", names[i], middle, low, high
+  }
+  print ""
+  split("read write", works)
+  for (w = 1; w <= 2; w++) {
+    work = works[w]
+    ratio("4k-" work, "4k-" work "-memcpy", ">=", 0.6)
+    ratio("4k-" work, "4k-" work "-peer", ">=", 5)
+    ratio("1m-" work, "1m-" work "-memcpy", ">=", 0.85)
+    ratio("4k-" work "-defects", "4k-" work, ">=", 0.9)
+    ratio("4k-" work "-rules", "4k-" work, ">=", 0.9)
+    ratio("4k-" work "-lazy", "4k-" work, ">=", 0.9)
+    ratio("4k-" work "-protected", "4k-" work, ">=", 0.5)
+  }
+  ratio("p50-us", "p50-us-peer", "<=", 0.2)
+  ratio("p99.9-us", "p99.9-us-peer", "<=", 1)
+  ratio("format-s", "format-s-dd", "<=", 1)
+  ratio("sparse", "sparse-peer", ">=", 1)
+  ratio("cold", "cold-peer", ">=", 1)
+  ratio("flush", "flush-peer", ">=", 1)
+  limit("idle-percent", 1)
+  limit("start-s", 1)
+  limit("info-s", 0.5)
+  limit("info-served-s", 0.5)
+  limit("private-mib", 128)
+  limit("private-mib-lazy", 128)
+}
