@@ -1,5 +1,7 @@
 package dev.platter.drive;
 
+import java.util.function.ToLongFunction;
+
 import dev.platter.drive.DriveException.Reason;
 import dev.platter.drive.Health.Count;
 import java.io.IOException;
@@ -106,6 +108,11 @@ public final class Surface {
     } catch (IOException e) {
       return true;
     }
+  }
+
+  /** A hint that transfers, whose blocks need not exist, are about to come. It needs no lock. */
+  public <T> void anticipate(List<T> transfers, ToLongFunction<T> lbaOf) {
+    medium.image.anticipate(transfers, lbaOf, medium.blockSize());
   }
 
   /** Brings blocks into the host's cache. */

@@ -1,5 +1,7 @@
 package dev.platter.fault;
 
+import java.util.List;
+
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.ForwardingTask;
 import dev.platter.scsi.Nexus;
@@ -53,6 +55,11 @@ final class FaultyNexus implements Nexus {
     } else {
       effect.run();
     }
+  }
+
+  @Override
+  public void anticipate(List<byte[]> cdbs) {
+    nexus.anticipate(cdbs);
   }
 
   @Override

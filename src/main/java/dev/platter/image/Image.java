@@ -1,5 +1,8 @@
 package dev.platter.image;
 
+import java.util.List;
+import java.util.function.ToLongFunction;
+
 import static dev.platter.image.ChunkSet.CHUNK_BYTES;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -37,6 +40,8 @@ public final class Image implements AutoCloseable {
   private static final int SLOW_COPIES_IN_A_ROW = 2;
   private static final ThreadLocal<ByteBuffer> BOUNCE =
       ThreadLocal.withInitial(() -> ByteBuffer.allocateDirect(CHUNK_BYTES));
+
+  
 
   private final Path path;
   private final HostFile file;
@@ -117,6 +122,20 @@ public final class Image implements AutoCloseable {
       }
     }
     return true;
+  }
+
+  /** Walks the page table for several transfers at once, which is far cheaper than one by one. */
+  public <T> void anticipate(List<T> transfers, ToLongFunction<T> startOf, int unitBytes) {
+    Touches touches = Touches.begin();
+    for (int i = 0; i < transfers.size(); i++) {
+      long position = startOf.applyAsLong(transfers.get(i)) * unitBytes;
+      if (position >= 0 && position < size && hot.covers(position, 1)) {
+        touches.add(windows.get((int) (position >> Window.SHIFT)), indexOf(position));
+      }
+    }
+    if (!touches.make()) {
+      hot.clear();
+    }
   }
 
   /** Brings a range into the page cache. */

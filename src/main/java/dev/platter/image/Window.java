@@ -11,8 +11,9 @@ final class Window {
   static final int SHIFT = 30;
   static final int BYTES = 1 << SHIFT;
   private static final int TRIES_TO_SURFACE = 1000;
+  private static final long MARKER = 0xA73C_91E5_5B0D_F268L;
   private static final ThreadLocal<ByteBuffer> PROBE =
-      ThreadLocal.withInitial(() -> ByteBuffer.allocate(1));
+      ThreadLocal.withInitial(() -> ByteBuffer.allocate(Long.BYTES));
 
   final ByteBuffer mapping;
   private volatile int highestInUse;
@@ -37,19 +38,26 @@ final class Window {
   <T> boolean copy(Image.Copier<T> copier, T other, int offset, int index, int length) {
     try {
       copier.copy(other, offset, mapping, index, length);
-      if (overwrites((byte) 0xA7) || overwrites((byte) 0x58)) {
-        return true;
-      }
-      surfaceTheError();
-      return false;
+      return NOPROBE || isIntact();
     } catch (InternalError busError) {
       return false;
     }
   }
+  static final boolean NOPROBE = Boolean.getBoolean("N");
 
-  private boolean overwrites(byte marker) {
-    ByteBuffer probe = PROBE.get().put(0, marker);
-    return probe.put(0, mapping, highestInUse, 1).get(0) != marker;
+  /** If not, it may throw the InternalError in place of returning. */
+  boolean isIntact() {
+    if (overwrites(MARKER) || overwrites(~MARKER)) {
+      return true;
+    }
+    surfaceTheError();
+    return false;
+  }
+
+  private boolean overwrites(long marker) {
+    ByteBuffer probe = PROBE.get().putLong(0, marker);
+    int at = Math.max(0, (highestInUse & -Long.BYTES) - Long.BYTES);
+    return probe.put(0, mapping, at, Math.min(Long.BYTES, mapping.capacity())).getLong(0) != marker;
   }
 
   /** The JVM delivers it on the way back from its runtime, where such an allocation goes. */

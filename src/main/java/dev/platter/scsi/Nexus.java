@@ -1,5 +1,7 @@
 package dev.platter.scsi;
 
+import java.util.List;
+
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
@@ -26,6 +28,9 @@ public interface Nexus {
   }
 
   void submit(Task task);
+
+  /** A hint that commands are about to be submitted, so that they can wait for memory together. */
+  default void anticipate(List<byte[]> cdbs) {}
 
   /** Performs a task management function. The tasks it affects have ended when it returns. */
   Response manage(Function function, int lun, long tag);

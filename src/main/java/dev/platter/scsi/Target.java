@@ -1,5 +1,9 @@
 package dev.platter.scsi;
 
+import java.util.List;
+
+import dev.platter.scsi.block.CdbLayout;
+
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.Rule;
@@ -41,6 +45,11 @@ public final class Target {
       public void submit(Task task) {
         commands.increment();
         execute(task, initiator, /* mayWait= */ true);
+      }
+
+      @Override
+      public void anticipate(List<byte[]> cdbs) {
+        unit.drive().surface().anticipate(cdbs, cdb -> CdbLayout.of(cdb).lba(cdb));
       }
 
       @Override

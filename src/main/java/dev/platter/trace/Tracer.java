@@ -97,6 +97,11 @@ public final class Tracer {
       }
 
       @Override
+      public void anticipate(List<byte[]> cdbs) {
+        nexus.anticipate(cdbs);
+      }
+
+      @Override
       public Response manage(Nexus.Function function, int lun, long tag) {
         return traced(function, lun, tag, micros(), nexus.manage(function, lun, tag));
       }

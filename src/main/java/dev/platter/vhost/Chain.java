@@ -15,8 +15,12 @@ public final class Chain {
 
   private final ChainBytes readable;
   private final ChainBytes writable;
-  private final ByteBuffer entry =
-      ByteBuffer.allocate(SplitRing.DESCRIPTOR_BYTES).order(ByteOrder.LITTLE_ENDIAN);
+  private final ByteBuffer indirect = ByteBuffer.allocate(SplitRing.DESCRIPTOR_BYTES).order(ByteOrder.LITTLE_ENDIAN);
+
+  /** The current descriptor, read once: its address, and its length, flags and next index. */
+  private long address;
+
+  private long rest;
   private int head;
   private @Nullable String fault;
   private boolean writing;
@@ -58,9 +62,9 @@ public final class Chain {
     int size = table.capacity() / SplitRing.DESCRIPTOR_BYTES;
     int index = first;
     for (int seen = 0; mayFollow(index, seen, size); seen++) {
-      entry.put(0, table, index * SplitRing.DESCRIPTOR_BYTES, SplitRing.DESCRIPTOR_BYTES);
+      read(table, index * SplitRing.DESCRIPTOR_BYTES);
       if (has(INDIRECT)) {
-        loadIndirect(address(), length(), memory);
+        loadIndirect(address, length(), memory);
         return;
       }
       append(memory);
@@ -83,7 +87,8 @@ public final class Chain {
     int index = 0;
     for (int seen = 0; mayFollow(index, seen, (int) size); seen++) {
       long at = table + (long) index * SplitRing.DESCRIPTOR_BYTES;
-      memory.copy(at, entry, 0, SplitRing.DESCRIPTOR_BYTES, false);
+      memory.copy(at, indirect, 0, SplitRing.DESCRIPTOR_BYTES, false);
+      read(indirect, 0);
       if (has(INDIRECT)) {
         fault = "its indirect tables are nested";
         return;
@@ -110,28 +115,29 @@ public final class Chain {
     long length = length();
     if (writing && !write) {
       fault = "a readable buffer follows a writable one";
-    } else if (length > Integer.MAX_VALUE - bytes.length() || !memory.contains(address(), length)) {
+    } else if (length > Integer.MAX_VALUE - bytes.length() || !memory.contains(address, length)) {
       fault = "a buffer is outside guest memory or too long";
       writableHasGap |= write;
     } else if (length > 0 && !writableHasGap) {
-      bytes.add(address(), (int) length);
+      bytes.add(address, (int) length);
     }
     writing |= write;
   }
 
-  private long address() {
-    return entry.getLong(0);
+  private void read(ByteBuffer table, int at) {
+    address = table.getLong(at);
+    rest = table.getLong(at + Long.BYTES);
   }
 
   private long length() {
-    return Integer.toUnsignedLong(entry.getInt(8));
+    return rest & 0xFFFFFFFFL;
   }
 
   private boolean has(int flag) {
-    return (entry.getShort(12) & flag) != 0;
+    return ((rest >>> 32) & flag) != 0;
   }
 
   private int next() {
-    return Short.toUnsignedInt(entry.getShort(14));
+    return (int) (rest >>> 48);
   }
 }

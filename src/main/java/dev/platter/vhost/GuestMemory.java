@@ -14,6 +14,8 @@ final class GuestMemory implements AutoCloseable {
       "guest memory is not shared; start QEMU with"
           + " -object memory-backend-memfd,id=mem,size=SIZE,share=on -machine memory-backend=mem";
 
+  private static final int SMALL_BYTES = 64;
+
   private final Region[] regions;
 
   private GuestMemory(List<Region> regions) {
@@ -91,13 +93,30 @@ final class GuestMemory implements AutoCloseable {
       ByteBuffer window = region.windowAt(address + done);
       int at = region.indexInWindow(address + done);
       int count = Math.min(length - done, window.capacity() - at);
-      if (toGuest) {
+      if (count >= Long.BYTES && count <= SMALL_BYTES && buffer.order() == window.order()) {
+        copySmall(toGuest ? buffer : window, toGuest ? index + done : at, toGuest ? window : buffer, toGuest ? at : index + done, count);
+      } else if (toGuest) {
         window.put(at, buffer, index + done, count);
       } else {
         buffer.put(index + done, window, at, count);
       }
       done += count;
     }
+  }
+
+  /** For a header, this is faster than a call of the JVM's copy routine. */
+  private static void copySmall(ByteBuffer from, int start, ByteBuffer to, int at, int count) {
+    int last = count - Long.BYTES;
+    for (int i = 0; i < last; i += Long.BYTES) {
+      to.putLong(at + i, from.getLong(start + i));
+    }
+    to.putLong(at + last, from.getLong(start + last));
+  }
+
+  /** The byte at an address, or zero if there is none. */
+  int touch(long address) {
+    Region region = find(address);
+    return region == null ? 0 : region.windowAt(address).get(region.indexInWindow(address));
   }
 
   private @Nullable Region find(long address) {

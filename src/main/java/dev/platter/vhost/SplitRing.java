@@ -71,11 +71,30 @@ final class SplitRing {
     return used.getInt(ENTRIES + (index & (size - 1)) * USED_ENTRY_BYTES);
   }
 
-  /** Releases, so that the driver sees the entry and the data before the index. */
-  void publish(char index, int head, int written) {
+  /**
+   * Loads the first descriptors of some chains, and the start of their first buffers. The driver's
+   * core has just written them; in two tight loops their cache misses overlap. The sum is noise.
+   */
+  int touch(char from, char to) {
+    int sum = 0;
+    for (char index = from; index != to; index++) {
+      int at = (headAt(index) & (size - 1)) * DESCRIPTOR_BYTES;
+      sum += descriptors.get(at) + descriptors.get((at + 2 * DESCRIPTOR_BYTES) & (size * DESCRIPTOR_BYTES - 1));
+    }
+    for (char index = from; index != to; index++) {
+      sum += memory.touch(descriptors.getLong((headAt(index) & (size - 1)) * DESCRIPTOR_BYTES));
+    }
+    return sum;
+  }
+
+  void putUsed(char index, int head, int written) {
     int at = ENTRIES + (index & (size - 1)) * USED_ENTRY_BYTES;
-    used.putInt(at, head).putInt(at + Integer.BYTES, written);
-    U16.setRelease(used, INDEX, (short) (index + 1));
+    used.putLong(at, (long) written << 32 | head);
+  }
+
+  /** Releases, so that the driver sees the entries and the data before the index. */
+  void publish(char usedIndex) {
+    U16.setRelease(used, INDEX, (short) usedIndex);
   }
 
   /** Whether the driver wants an interrupt now that the used index went from one to the other. */

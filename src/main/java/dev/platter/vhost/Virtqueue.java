@@ -16,6 +16,8 @@ public final class Virtqueue {
 
   private static final Logger LOG = LoggerFactory.getLogger(Virtqueue.class);
   private static final int COMPLAINTS_IN_FULL = 8;
+  private static final int TOUCH_AHEAD = Integer.getInteger("T", 16);
+  private static final int BYTES_PER_PUBLICATION = Integer.getInteger("B", 32) << 10;
 
   /** The driver corrupted the ring itself, so that no single request can be blamed. */
   static final class BrokenException extends RuntimeException {
@@ -38,6 +40,11 @@ public final class Virtqueue {
   private @Nullable InflightLog inflight;
   private final Deque<Integer> recovered = new ArrayDeque<>();
   private boolean enabled;
+  private long unpublishedBytes;
+  private int untouched;
+
+  @SuppressWarnings("UnusedVariable") // Keeps the compiler from dropping the loads.
+  private int noise;
   private volatile @Nullable RingThread thread;
 
   Virtqueue(int index, long features, SplitRing ring, char base, @Nullable InflightLog log) {
@@ -70,6 +77,10 @@ public final class Virtqueue {
     if (!again && nextAvailable == availableLimit) {
       return false;
     }
+    if (!again && untouched-- == 0) {
+      untouched = Math.min((char) (availableLimit - nextAvailable), TOUCH_AHEAD) - 1;
+      noise += untouched == 0 ? 0 : ring.touch(nextAvailable, (char) (nextAvailable + untouched + 1));
+    }
     int head = again ? recovered.remove() : ring.headAt(nextAvailable++);
     if (head >= ring.size() || held == ring.size()) {
       throw new BrokenException("the driver offered a descriptor that it does not have");
@@ -88,8 +99,18 @@ public final class Virtqueue {
 
   /** Returns a chain to the driver, with the number of bytes written to it. */
   public void push(Chain chain, int written) {
-    ring.publish(nextUsed++, chain.head(), written);
+    ring.putUsed(nextUsed++, chain.head(), written);
     held--;
+    unpublishedBytes += chain.readable().length() + (long) written;
+    if (unpublishedBytes >= BYTES_PER_PUBLICATION) {
+      publish();
+    }
+  }
+
+  /** Each store to the index pulls its cache line from the driver's core, so they are batched. */
+  private void publish() {
+    unpublishedBytes = 0;
+    ring.publish(nextUsed);
     if (inflight != null) {
       inflight.settle(ring, nextUsed);
     }
@@ -156,8 +177,12 @@ public final class Virtqueue {
   /** Says whether the chains pushed in this poll call for an interrupt. */
   boolean endPoll() {
     char from = announcedUsed;
+    if (from == nextUsed) {
+      return false;
+    }
     announcedUsed = nextUsed;
-    return from != nextUsed && ring.wantsInterrupt(from, nextUsed);
+    publish();
+    return ring.wantsInterrupt(from, nextUsed);
   }
 
   void requestKicks() {

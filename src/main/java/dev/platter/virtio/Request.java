@@ -1,5 +1,7 @@
 package dev.platter.virtio;
 
+import java.util.Objects;
+
 import dev.platter.scsi.DataBuffer;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.Task;
@@ -51,6 +53,7 @@ final class Request implements Task {
       ByteBuffer.allocate(RESPONSE_BYTES).order(ByteOrder.LITTLE_ENDIAN);
   private final AtomicBoolean ended = new AtomicBoolean();
   private int transferred;
+  private @Nullable Nexus nexus;
   private boolean waited;
   private boolean retired;
 
@@ -82,8 +85,9 @@ final class Request implements Task {
     return retired;
   }
 
-  /** Hands the chain that was just popped to its target, or refuses it. */
-  void submit(Targets targets) {
+  /** Reads the chain that was just popped. Returns false if it has refused it. */
+  boolean prepare(Targets targets) {
+    nexus = null;
     ended.setRelease(false);
     waited = false;
     placeBuffers(0, 0);
@@ -101,14 +105,21 @@ final class Request implements Task {
       refuse(ResponseCode.FAILURE);
     } else {
 
-      Nexus nexus = targets.find(header, LUN);
+      nexus = targets.find(header, LUN);
       if (nexus == null) {
         refuse(ResponseCode.BAD_TARGET);
-      } else {
-        nexus.submit(this);
-        waited = true;
       }
     }
+    return nexus != null;
+  }
+
+  Nexus nexus() {
+    return Objects.requireNonNull(nexus);
+  }
+
+  void submit() {
+    nexus().submit(this);
+    waited = true;
   }
 
   private boolean readHeader() {
@@ -203,9 +214,11 @@ final class Request implements Task {
 
   /** Runs on any thread, so it only prepares the reply and leaves guest memory alone. */
   private void end(byte response, int status, byte[] sense, int moved) {
-    if (ended.getAndSet(true)) {
+    // A task ends once, so this guards only against bugs, and is not worth a fence.
+    if (ended.getAcquire()) {
       return;
     }
+    ended.setRelease(true);
     int senseLength = Math.min(sense.length, RESPONSE_BYTES - SENSE);
     int capacity = dataIn.length() > 0 ? dataIn.length() : dataOut.length();
     transferred = Math.min(moved, capacity);

@@ -1,5 +1,8 @@
 package dev.platter.virtio;
 
+import java.util.List;
+import java.util.ArrayList;
+
 import dev.platter.vhost.Chain;
 import dev.platter.vhost.QueueHandler;
 import dev.platter.vhost.Virtqueue;
@@ -18,11 +21,17 @@ import org.slf4j.LoggerFactory;
 final class RequestQueue implements QueueHandler {
   private static final Logger LOG = LoggerFactory.getLogger(RequestQueue.class);
 
+  /** A group answers together, so it must not take long. */
+  private static final int GROUP_BYTES = 1 << 17;
+
   private final Virtqueue queue;
   private final Targets targets;
   private final Runnable onDetach;
   private final Deque<Request> idle = new ArrayDeque<>();
   private final Queue<Runnable> fromElsewhere = new ConcurrentLinkedQueue<>();
+  private final Request[] group = new Request[Integer.getInteger("G", 8)];
+  private final List<byte[]> cdbs = new ArrayList<>();
+  private final List<Request> answered = new ArrayList<>();
   private long failures;
 
   /** Needs no fence: a thread only asks whether it is the one, and sees its own writes. */
@@ -38,7 +47,7 @@ final class RequestQueue implements QueueHandler {
   public boolean poll() {
     polling = Thread.currentThread();
     boolean worked = false;
-    while (submitNext()) {
+    while (submitGroup()) {
       worked = true;
     }
     for (Runnable late = fromElsewhere.poll(); late != null; late = fromElsewhere.poll()) {
@@ -48,20 +57,47 @@ final class RequestQueue implements QueueHandler {
     return worked;
   }
 
-  private boolean submitNext() {
+  /** Goes through a few requests in step, so that their cache and TLB misses overlap. */
+  private boolean submitGroup() {
+    int popped = 0;
+    int count = 0;
+    for (long bytes = 0; popped < group.length && bytes < GROUP_BYTES && queue.pop(nextIdle().chain()); popped++) {
+      Request request = idle.pop();
+      bytes += (long) request.chain().readable().length() + request.chain().writable().length();
+      if (request.prepare(targets)) {
+        group[count++] = request;
+      }
+    }
+    if (count > 1) {
+      anticipate(count);
+    }
+    for (int i = 0; i < count; i++) {
+      try {
+        group[i].submit();
+      } catch (RuntimeException e) {
+        giveUp(group[i], e);
+      }
+    }
+    for (int i = 0; i < answered.size(); i++) {
+      finish(answered.get(i), answered.get(i).writeReply());
+    }
+    answered.clear();
+    return popped > 0;
+  }
+
+  private void anticipate(int count) {
+    cdbs.clear();
+    for (int i = 0; i < count && group[i].nexus() == group[0].nexus(); i++) {
+      cdbs.add(group[i].cdb());
+    }
+    group[0].nexus().anticipate(cdbs);
+  }
+
+  private Request nextIdle() {
     if (idle.isEmpty()) {
       idle.push(new Request(this, new Chain(queue), (queue.features() & VirtioScsi.T10_PI) != 0));
     }
-    if (!queue.pop(idle.element().chain())) {
-      return false;
-    }
-    Request request = idle.pop();
-    try {
-      request.submit(targets);
-    } catch (RuntimeException e) {
-      giveUp(request, e);
-    }
-    return true;
+    return idle.element();
   }
 
   void resume(Request request, Runnable step) {
@@ -78,7 +114,7 @@ final class RequestQueue implements QueueHandler {
   /** Takes back a request that has its reply, from any thread. */
   void ended(Request request) {
     if (Thread.currentThread().equals(polling) && !request.hasWaited()) {
-      finish(request, request.writeReply());
+      answered.add(request);
     } else {
       later(() -> finishLate(request));
     }

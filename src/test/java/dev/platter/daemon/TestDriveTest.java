@@ -1,0 +1,128 @@
+package dev.platter.daemon;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.platter.drive.Blueprint;
+import dev.platter.drive.Drive;
+import dev.platter.drive.DriveOptions;
+import dev.platter.drive.FormatTime;
+import dev.platter.drive.Ticker;
+import dev.platter.fault.RuleFile;
+import dev.platter.scsi.Exchange;
+import dev.platter.vhost.DriverRing;
+import dev.platter.vhost.DriverRing.Buffer;
+import dev.platter.vhost.FrontEnd;
+import dev.platter.vhost.Ram;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The whole stack in this JVM, through its socket. */
+@Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+class TestDriveTest {
+  @TempDir Path folder;
+  private Ram ram;
+  private DriverRing ring;
+  private List<Buffer> read;
+  private List<Buffer> write;
+
+  @Test
+  void faultsAndPowerCutsReachTheFrontEnd() throws Exception {
+    try (TestDrive drive = TestDrive.create(folder, "generic", 1 << 20);
+        FrontEnd frontEnd = FrontEnd.connect(drive.socket())) {
+      boot(frontEnd);
+      assertThat(drive.qemuOptions("512M"))
+          .containsSequence("-chardev", "socket,id=platter,path=" + drive.socket());
+      int rule = drive.addFault(Map.of("opcode", "read", "count", "1", "status", "busy"));
+      assertThat(List.of(statusOf(read), statusOf(read))).containsExactly(8, 0);
+      assertThat(drive.hits(rule)).isOne();
+      drive.cutPower();
+      assertThat(statusOf(read)).isEqualTo(2);
+      assertThat(drive.summary().blocks()).isEqualTo(2048);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1})
+  void readsAndWritesAllocateNothing(int protection) throws Exception {
+    Path image = folder.resolve("disk.img");
+    Path socket = folder.resolve("socket");
+    Drive.create(image, new Blueprint("generic", 1 << 20, 512, 0, 8, 1, protection, false));
+    DriveOptions options = new DriveOptions(false, FormatTime.of(Duration.ZERO), Ticker.SYSTEM);
+    Daemon daemon =
+        Daemon.start(List.of(image), options, RuleFile.EMPTY, Daemon.Door.at(socket, null), null);
+    try (daemon;
+        FrontEnd frontEnd = FrontEnd.connect(socket)) {
+      boot(frontEnd);
+      transfer(1000);
+      long before = allocatedByTheRing();
+      transfer(10_000);
+      // The smallest object has 16 bytes, and there were 80,000 requests.
+      assertThat(allocatedByTheRing() - before).isLessThan(80_000);
+    }
+  }
+
+  private void transfer(int rounds) throws IOException {
+    for (int round = 0; round < rounds; round++) {
+      for (int i = 0; i < 8; i++) {
+        ring.add(i % 2 == 0 ? write : read);
+      }
+      for (int i = 0; i < 8; i++) {
+        ring.take();
+      }
+    }
+    assertThat(List.of(statusOf(write), statusOf(read))).containsOnly(0);
+  }
+
+  private static long allocatedByTheRing() {
+    Thread ring =
+        Thread.getAllStackTraces().keySet().stream()
+            .filter(each -> each.getName().equals("vhost-ring-2"))
+            .findAny()
+            .orElseThrow();
+    return ((com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean())
+        .getThreadAllocatedBytes(ring.getId());
+  }
+
+  @AfterEach
+  void release() {
+    ring.close();
+    ram.close();
+  }
+
+  private void boot(FrontEnd frontEnd) throws IOException {
+    ram = new Ram();
+    frontEnd.set(2, FrontEnd.FEATURES);
+    ram.share(frontEnd, 0, Ram.SIZE);
+    ring = new DriverRing(frontEnd, ram, 2, FrontEnd.FEATURES);
+    ring.start(0);
+    Buffer response = new Buffer(ram.allocate(108), 108, DriverRing.WRITE);
+    long data = ram.allocate(1 << 16);
+    read =
+        List.of(
+            header("28 00 00000000 00 0008"), response, new Buffer(data, 4096, DriverRing.WRITE));
+    write = List.of(header("2a 00 00000000 00 0080"), new Buffer(data, 1 << 16, 0), response);
+    assertThat(statusOf(read)).as("the unit attention").isEqualTo(2);
+  }
+
+  private Buffer header(String cdb) {
+    return new Buffer(
+        ram.store(Arrays.copyOf(Exchange.hex("01" + "00".repeat(18) + cdb), 51)), 51, 0);
+  }
+
+  private int statusOf(List<Buffer> chain) throws IOException {
+    ring.add(chain);
+    ring.take();
+    return ram.read(read.get(1).address(), 108)[10];
+  }
+}

@@ -1,0 +1,46 @@
+package dev.platter.fuzz;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.platter.ata.SatBridge;
+import dev.platter.control.Defects;
+import dev.platter.drive.Blueprint;
+import dev.platter.drive.Drive;
+import dev.platter.scsi.Nexus;
+import dev.platter.scsi.Target;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** A state file is refused by name and left alone, or else gives a drive that works. */
+public final class StateFuzzer {
+  private StateFuzzer() {}
+
+  public static void fuzzerTestOneInput(byte[] bytes) throws IOException {
+    String text = new String(bytes, StandardCharsets.ISO_8859_1);
+    Scratch.create(
+        new Blueprint(
+            text.length() % 2 == 0 ? "generic" : "hitachi-7k3000", 1 << 16, 512, 2, 2, 1));
+    Path file =
+        Scratch.STATE.resolve(
+            text.contains("counts")
+                ? "health.json"
+                : text.startsWith("{") ? "state.json" : "atomic.bin");
+    Files.write(file, bytes);
+    Drive drive;
+    try {
+      drive = Scratch.open();
+    } catch (IOException refused) {
+      assertThat(refused).hasMessageContaining("disk.img");
+      assertThat(Files.readAllBytes(file)).isEqualTo(bytes);
+      return;
+    }
+    try (drive) {
+      Nexus nexus = new Target(drive, SatBridge::ifNeeded).connect();
+      Scratch.inspect(nexus);
+      Defects.report(drive);
+      Scratch.send(nexus, "07", "00000004 00000001").outcome();
+    }
+  }
+}

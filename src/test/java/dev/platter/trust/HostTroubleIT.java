@@ -1,0 +1,149 @@
+package dev.platter.trust;
+
+import static dev.platter.trust.Wire.GOOD;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.platter.drive.Blueprint;
+import dev.platter.drive.Drive;
+import dev.platter.scsi.Exchange;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** A host that is full or failing gives SCSI errors, and the daemon lives. */
+@Timeout(120)
+class HostTroubleIT {
+  @TempDir Path folder;
+
+  @Test
+  void onAFullFileSystemWritesFailUntilThereIsRoom() throws Exception {
+    String small = Files.createDirectory(folder.resolve("small")).toString();
+    String script =
+        "d=$1; shift; mount -t tmpfs -o size=2m none $d && $0 create $d/i --size 16M && exec $0 serve $d/i \"$@\"";
+    // The daemon is root in its namespace, and must not meet the real root's folder in /tmp.
+    String privately = "mount -t tmpfs -o mode=700 none /tmp/platter-0 2>/dev/null; ";
+    try (Wire wire =
+        new Wire(
+            folder,
+            Map.of(),
+            "unshare",
+            "-rm",
+            "sh",
+            "-c",
+            privately + script,
+            Wire.LAUNCHER,
+            small)) {
+      Path filler = Path.of("/proc/" + wire.daemon.pid() + "/root" + small, "filler");
+      assertThat(wire.write(0, 256, 1, true)).isEqualTo(GOOD);
+      assertThatThrownBy(() -> Files.write(filler, new byte[4 << 20]))
+          .isInstanceOf(IOException.class);
+      for (int lba = 1000; lba < 30_000; lba += 1000) {
+        assertThat(wire.write(lba, 8, 2, false)).isEqualTo("07/27/07");
+        assertThat(wire.read(lba, 256)).isEqualTo(GOOD);
+      }
+      assertThat(wire.send("07", Exchange.hex("00000004 00000001"), 0)).isEqualTo("07/27/07");
+      assertThat(wire.send("04")).isEqualTo("07/27/07");
+      assertThat(wire.read(0, 256)).isEqualTo(GOOD);
+      assertThat(wire.received(256 * 512)).containsOnly(1);
+      Files.delete(filler);
+      assertThat(wire.write(1000, 8, 2, true)).isEqualTo(GOOD);
+    }
+  }
+
+  /** With compiled code, the JVM reports a bus error late; with interpreted code, at once. */
+  @ParameterizedTest
+  @CsvSource({"10, true", "100000, true", "100000, false"})
+  void aTruncatedImageNeverGivesGood(int warmUp, boolean readsFirst) throws Exception {
+    Path image = create();
+    try (Wire wire = Wire.serve(image, Map.of())) {
+      assertThat(wire.write(0, 2048, 1, false)).isEqualTo(GOOD);
+      for (int i = 0; i < warmUp; i++) {
+        assertThat(i % 2 == 0 ? wire.read(i % 2000, 8) : wire.write(i % 2000, 8, 1, false))
+            .isEqualTo(GOOD);
+      }
+      try (RandomAccessFile file = new RandomAccessFile(image.toFile(), "rw")) {
+        file.setLength(100_000);
+      }
+      for (int i = 0; i < 4; i++) {
+        assertThat(readsFirst ? wire.read(192, 8) : wire.write(192, 8, 2, false)).startsWith("03/");
+      }
+      assertThat(
+              List.of(
+                  wire.read(1000, 8),
+                  wire.write(2040, 8, 2, false),
+                  wire.send("35"),
+                  wire.send("00")))
+          .containsExactly("03/11/00", "03/0C/00", "03/0C/00", GOOD);
+      assertThat(image).hasSize(100_000);
+    }
+  }
+
+  @Test
+  void afterASyncHasFailedNoneSucceeds() throws Exception {
+    Shadow shadow = new Shadow(folder.resolve("shadow"), Shadow.compile(folder), create());
+    try (Wire wire = Wire.serve(shadow.image(), shadow.begin())) {
+      shadow.failSyncs(true);
+      assertThat(wire.write(0, 1, 1, true)).isEqualTo("03/0C/00");
+      assertThat(wire.send("15 11")).isEqualTo("03/0C/00");
+      shadow.failSyncs(false);
+      assertThat(List.of(wire.send("35"), wire.read(0, 1))).containsExactly("03/0C/00", GOOD);
+    }
+  }
+
+  @Test
+  void aThousandFrontEndsThatVanishOrBreakTheirRingsLeaveNothingBehind() throws Exception {
+    try (Wire wire = Wire.serve(create(), Map.of("JAVA_TOOL_OPTIONS", "-Xmx128m"))) {
+      comeAndGo(wire, 50);
+      List<Long> before = resourcesOf(wire.daemon);
+      comeAndGo(wire, 1000);
+      List<Long> after = resourcesOf(wire.daemon);
+      for (int kind = 0; kind < before.size(); kind++) {
+        // The JVM starts and ends threads of its own.
+        assertThat(after.get(kind)).isLessThanOrEqualTo(before.get(kind) + 3);
+      }
+      assertThat(Files.readAllLines(folder.resolve("log"))).hasSizeLessThan(30);
+    }
+  }
+
+  private static void comeAndGo(Wire wire, int times) throws IOException {
+    for (int i = 0; i < times; i++) {
+      if (i % 2 == 0) {
+        wire.post("2a 08 00000000 00 0008", Wire.blocksOf(8, i), 0);
+      } else {
+        wire.ring.offer(0, 1000);
+        wire.ring.awaitError();
+      }
+      wire.reconnect();
+    }
+    assertThat(wire.read(0, 8)).isEqualTo(GOOD);
+  }
+
+  /** Its descriptors, threads and shared mappings. */
+  private static List<Long> resourcesOf(Process process) throws IOException {
+    Path proc = Path.of("/proc/" + process.pid());
+    try (Stream<Path> descriptors = Files.list(proc.resolve("fd"));
+        Stream<Path> threads = Files.list(proc.resolve("task"));
+        Stream<String> maps = Files.lines(proc.resolve("maps"))) {
+      return List.of(
+          descriptors.count(),
+          threads.count(),
+          maps.filter(line -> line.contains(" rw-s ")).count());
+    }
+  }
+
+  private Path create() throws IOException {
+    Path image = folder.resolve("disk.img");
+    Drive.create(image, new Blueprint("generic", 1 << 20, 512, 0, 8, 1));
+    return image;
+  }
+}
