@@ -5,6 +5,7 @@ import dev.platter.image.Image;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -36,6 +37,8 @@ public final class FormatJob {
   }
 
   private static final Logger LOG = LoggerFactory.getLogger(FormatJob.class);
+  private static final AtomicLong FAILURES = new AtomicLong();
+  private static final int FAILURES_IN_FULL = 8;
   private static final int STEPS = 1024;
   // Bounds the time that a cancellation waits for.
   private static final long MAX_FILL_BYTES = 16 << 20;
@@ -104,9 +107,13 @@ public final class FormatJob {
       }
       return cancelled ? Outcome.CANCELLED : sweep.finish();
     } catch (IOException | DriveException | RuntimeException e) {
-      LOG.error(
-          "a format or sanitize failed ({}); the drive is unusable until one succeeds",
-          e.getMessage());
+      // A guest can make any number of them fail.
+      long failures = FAILURES.incrementAndGet();
+      if (failures <= FAILURES_IN_FULL || Long.bitCount(failures) == 1) {
+        LOG.error(
+            "a format or sanitize failed ({}); the drive is unusable until one succeeds",
+            e.getMessage());
+      }
       sweep.recordFailure();
       return e instanceof DriveException failure
               && failure.reason() == DriveException.Reason.NO_SPARES
@@ -123,9 +130,7 @@ public final class FormatJob {
       long end = boundary(step);
       long fillEnd = Math.min(end, patternEnd);
       for (long at = start; at < fillEnd && !cancelled; at += MAX_FILL_BYTES) {
-        long upTo = Math.min(fillEnd, at + MAX_FILL_BYTES);
-        image.fill(at, upTo, filling);
-        image.startWriting(at, upTo);
+        image.stream(at, Math.min(fillEnd, at + MAX_FILL_BYTES), filling);
       }
       // Space beyond a clipped capacity loses its old data too.
       image.zero(Math.max(start, fillEnd), end);

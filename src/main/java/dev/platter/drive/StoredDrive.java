@@ -1,6 +1,8 @@
 package dev.platter.drive;
 
+import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -22,8 +24,20 @@ record StoredDrive(Model model, DriveState state, HealthLog health) {
   private static final String HEALTH_FILE = "health.json";
   private static final String MODEL_FILE = "model.toml";
   private static final String STATE_FILE = "state.json";
+  private static final int MAX_DEPTH = 8;
+
+  /** Enough for every list at its longest. */
+  private static final int MAX_TOKENS = 2_500_000;
+
   private static final ObjectMapper JSON =
-      new ObjectMapper()
+      new ObjectMapper(
+              JsonFactory.builder()
+                  .streamReadConstraints(
+                      StreamReadConstraints.builder()
+                          .maxNestingDepth(MAX_DEPTH)
+                          .maxTokenCount(MAX_TOKENS)
+                          .build())
+                  .build())
           .enable(DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES)
           .enable(DeserializationFeature.FAIL_ON_NULL_FOR_PRIMITIVES)
           .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS);
@@ -62,8 +76,12 @@ record StoredDrive(Model model, DriveState state, HealthLog health) {
   }
 
   private static DriveState readState(byte[] json, int version) throws IOException {
+    // Straight into the records: a tree of a large file would take far more memory.
+    if (version > 1) {
+      return JSON.readValue(json, DriveState.class);
+    }
     JsonNode tree = JSON.readTree(json);
-    if (version == 1 && tree instanceof ObjectNode state) {
+    if (tree instanceof ObjectNode state) {
       state.putIfAbsent("factoryDefects", state.numberNode(state.path("primary").size()));
       state.putIfAbsent("erasure", state.nullNode());
       state.putIfAbsent("registrations", JSON.valueToTree(Registrations.NONE));

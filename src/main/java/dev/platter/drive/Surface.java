@@ -1,7 +1,5 @@
 package dev.platter.drive;
 
-import java.util.function.ToLongFunction;
-
 import dev.platter.drive.DriveException.Reason;
 import dev.platter.drive.Health.Count;
 import java.io.IOException;
@@ -10,6 +8,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToLongFunction;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -113,6 +112,11 @@ public final class Surface {
   /** A hint that transfers, whose blocks need not exist, are about to come. It needs no lock. */
   public <T> void anticipate(List<T> transfers, ToLongFunction<T> lbaOf) {
     medium.image.anticipate(transfers, lbaOf, medium.blockSize());
+  }
+
+  /** Gets the host's disk going on what {@link #fetch} will wait for. */
+  public void startFetching(long lba, int blocks) {
+    medium.image.startFetching(lba * medium.blockSize(), blocks * medium.blockSize());
   }
 
   /** Brings blocks into the host's cache. */

@@ -1,7 +1,5 @@
 package dev.platter.fault;
 
-import java.util.List;
-
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.ForwardingTask;
 import dev.platter.scsi.Nexus;
@@ -11,6 +9,7 @@ import dev.platter.scsi.Target;
 import dev.platter.scsi.Task;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Predicate;

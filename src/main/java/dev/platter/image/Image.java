@@ -1,8 +1,5 @@
 package dev.platter.image;
 
-import java.util.List;
-import java.util.function.ToLongFunction;
-
 import static dev.platter.image.ChunkSet.CHUNK_BYTES;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -15,7 +12,9 @@ import java.nio.channels.FileChannel;
 import java.nio.channels.FileChannel.MapMode;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.ToLongFunction;
 
 /**
  * A raw image, owned and mapped into memory. Only hot chunks, which have disk space and are in the
@@ -33,6 +32,10 @@ public final class Image implements AutoCloseable {
   public static final int HOLE_ALIGNMENT = CHUNK_BYTES;
 
   private static final long MAX_BYTES = 1L << 50;
+  private static final long STREAM_LAG_BYTES = 64 << 20;
+
+  /** Asking whether a chunk has turned hot costs half as much as a write that finds it has not. */
+  private static final int WRITES_PER_CHECK = 16;
 
   /** A small copy that takes this long has waited for the disk, or for the scheduler. */
   private static final long SLOW_COPY_NANOS = 60_000;
@@ -40,8 +43,6 @@ public final class Image implements AutoCloseable {
   private static final int SLOW_COPIES_IN_A_ROW = 2;
   private static final ThreadLocal<ByteBuffer> BOUNCE =
       ThreadLocal.withInitial(() -> ByteBuffer.allocateDirect(CHUNK_BYTES));
-
-  
 
   private final Path path;
   private final HostFile file;
@@ -56,8 +57,9 @@ public final class Image implements AutoCloseable {
   private boolean syncFailed;
   private boolean closed;
 
-  /** Only a hint, so threads may lose each other's updates. */
+  // Only hints, so threads may lose each other's updates.
   private int slowCopies;
+  private int unmappedWrites;
 
   private Image(Path path, HostFile file, boolean writable) throws IOException {
     this.path = path;
@@ -138,6 +140,10 @@ public final class Image implements AutoCloseable {
     }
   }
 
+  public void startFetching(long position, int length) {
+    file.startReading(position, length);
+  }
+
   /** Brings a range into the page cache. */
   public void fetch(long position, int length) throws IOException {
     for (long at = position, end = position + length; at < end; at += CHUNK_BYTES) {
@@ -157,6 +163,7 @@ public final class Image implements AutoCloseable {
       if (piece == 0) {
         piece = Math.min(length - done, restOfChunk(at));
         ByteBuffer bounce = BOUNCE.get();
+        requireWhole();
         file.read(at, bounce, piece);
         copier.copy(target, offset + done, bounce, 0, piece);
         timed = false;
@@ -171,8 +178,14 @@ public final class Image implements AutoCloseable {
   public <T> void write(long position, int length, T source, Copier<T> copier) throws IOException {
     for (int done = 0; done < length; ) {
       long at = position + done;
-      int piece = copyMapped(at, length - done, source, done, copier);
+      boolean tries =
+          hot.covers(at, 1)
+              || ++unmappedWrites % WRITES_PER_CHECK == 0
+              || length - done >= CHUNK_BYTES;
+      int piece = tries ? copyMapped(at, length - done, source, done, copier) : 0;
       if (piece == 0) {
+        // A write past the end would make the file whole again.
+        requireWhole();
         piece = Math.min(length - done, restOfChunk(at));
         ByteBuffer bounce = BOUNCE.get();
         copier.copy(source, done, bounce, 0, piece);
@@ -229,23 +242,37 @@ public final class Image implements AutoCloseable {
     }
   }
 
-  /** Lets the host's disk begin on a range that a sync will wait for. */
-  public void startWriting(long start, long end) {
+  /** Fills a piece of a long run. The disk works behind it, and the page cache stays small. */
+  public void stream(long start, long end, Filling filling) throws IOException {
+    fill(start, end, filling);
+    hot.remove(start, end);
     file.startWriting(start, end - start);
+    if (end > STREAM_LAG_BYTES) {
+      long behind = Math.max(0, start - STREAM_LAG_BYTES);
+      awaitDisk(() -> file.finishWriting(behind, end - STREAM_LAG_BYTES - behind));
+    }
   }
 
   /** Makes every completed write durable; on Linux that includes those through the mapping. */
   public void sync() throws IOException {
-    // Linux reports lost write-back once; any other success would vouch for data that is gone.
+    awaitDisk(() -> channel.force(false));
+    requireWhole();
+  }
+
+  private interface Wait {
+    void run() throws IOException;
+  }
+
+  /** Linux reports lost write-back once; any other success would vouch for data that is gone. */
+  private void awaitDisk(Wait wait) throws IOException {
     synchronized (syncing) {
       if (syncFailed) {
         throw new IOException("an earlier sync of " + path + " failed");
       }
       syncFailed = true;
-      file.sync();
+      wait.run();
       syncFailed = false;
     }
-    requireWhole();
   }
 
   @Override
@@ -279,11 +306,11 @@ public final class Image implements AutoCloseable {
   }
 
   private boolean turnsHot(Window window, long chunk) throws IOException {
-    requireWhole();
     int bytes = (int) Math.min(CHUNK_BYTES, size - chunk);
     if (!PageCache.holds(window.mapping, indexOf(chunk), bytes)) {
       return false;
     }
+    requireWhole();
     if (!backed.covers(chunk, bytes)) {
       long hole = Math.min(file.nextHole(chunk), chunk + Window.BYTES);
       for (long at = chunk; at < size && Math.min(at + CHUNK_BYTES, size) <= hole; ) {

@@ -38,12 +38,11 @@ final class Window {
   <T> boolean copy(Image.Copier<T> copier, T other, int offset, int index, int length) {
     try {
       copier.copy(other, offset, mapping, index, length);
-      return NOPROBE || isIntact();
+      return isIntact();
     } catch (InternalError busError) {
       return false;
     }
   }
-  static final boolean NOPROBE = Boolean.getBoolean("N");
 
   /** If not, it may throw the InternalError in place of returning. */
   boolean isIntact() {

@@ -25,9 +25,9 @@ public interface FileCalls {
 
   long pwrite(int fd, long address, long length, long offset);
 
-  int fdatasync(int fd);
-
   int sync_file_range(int fd, long offset, long length, int flags);
+
+  int posix_fadvise(int fd, long offset, long length, int advice);
 
   int mincore(long address, long length, long vector);
 

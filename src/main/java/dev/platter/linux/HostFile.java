@@ -22,6 +22,9 @@ public final class HostFile implements AutoCloseable {
   private static final int FLOCK_BYTES = 32;
   private static final int PUNCH_HOLE_KEEP_SIZE = 3;
   private static final int SYNC_FILE_RANGE_WRITE = 2;
+  private static final int SYNC_FILE_RANGE_WRITE_AND_WAIT = 7;
+  private static final int FADV_WILLNEED = 3;
+  private static final int FADV_DONTNEED = 4;
   private static final int SEEK_END = 2;
   private static final int SEEK_DATA = 3;
   private static final int SEEK_HOLE = 4;
@@ -102,15 +105,25 @@ public final class HostFile implements AutoCloseable {
     }
   }
 
-  public void sync() throws IOException {
-    if (LIBC.fdatasync(fd) != 0) {
-      throw failure(errno());
-    }
-  }
-
   /** A hint that gets the disk working before a sync, which is where any error will show. */
   public void startWriting(long offset, long length) {
     LIBC.sync_file_range(fd, offset, length, SYNC_FILE_RANGE_WRITE);
+  }
+
+  /**
+   * Waits for a range to be written, and drops it from the page cache. Like a sync, it takes any
+   * error.
+   */
+  public void finishWriting(long offset, long length) throws IOException {
+    if (LIBC.sync_file_range(fd, offset, length, SYNC_FILE_RANGE_WRITE_AND_WAIT) != 0) {
+      throw failure(errno());
+    }
+    LIBC.posix_fadvise(fd, offset, length, FADV_DONTNEED);
+  }
+
+  /** A hint that gets the disk reading, without waiting for it. */
+  public void startReading(long offset, long length) {
+    LIBC.posix_fadvise(fd, offset, length, FADV_WILLNEED);
   }
 
   /** Backs a range with disk space; false if this file system cannot do so ahead of a write. */

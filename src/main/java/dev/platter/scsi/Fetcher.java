@@ -10,7 +10,8 @@ import java.util.concurrent.locks.StampedLock;
 
 /** Brings cold blocks into the host's cache on other threads, so that no read holds up a queue. */
 final class Fetcher {
-  private static final Executor THREADS = Threads.pool("fetch", 32);
+  /** The host reads for all commands at once, so few threads are needed to wait for it. */
+  private final Executor threads = Threads.pool("fetch", 2);
 
   private final Drive drive;
   private final StampedLock inFlight = new StampedLock();
@@ -40,7 +41,8 @@ final class Fetcher {
     CdbLayout layout = CdbLayout.of(task.cdb());
     long lba = layout.lba(task.cdb());
     int blocks = (int) layout.count(task.cdb());
-    THREADS.execute(
+    drive.surface().startFetching(lba, blocks);
+    threads.execute(
         () -> {
           try {
             drive.surface().fetch(lba, blocks);

@@ -1,7 +1,6 @@
 package dev.platter.scsi;
 
 import java.util.List;
-
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 

@@ -1,12 +1,10 @@
 package dev.platter.scsi;
 
-import java.util.List;
-
-import dev.platter.scsi.block.CdbLayout;
-
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.Rule;
+import dev.platter.scsi.block.CdbLayout;
+import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;

@@ -15,7 +15,8 @@ public final class Chain {
 
   private final ChainBytes readable;
   private final ChainBytes writable;
-  private final ByteBuffer indirect = ByteBuffer.allocate(SplitRing.DESCRIPTOR_BYTES).order(ByteOrder.LITTLE_ENDIAN);
+  private final ByteBuffer indirect =
+      ByteBuffer.allocate(SplitRing.DESCRIPTOR_BYTES).order(ByteOrder.LITTLE_ENDIAN);
 
   /** The current descriptor, read once: its address, and its length, flags and next index. */
   private long address;
@@ -48,6 +49,15 @@ public final class Chain {
     return fault;
   }
 
+  int buffers() {
+    return readable.buffers() + writable.buffers();
+  }
+
+  void clear() {
+    readable.clear();
+    writable.clear();
+  }
+
   int head() {
     return head;
   }
@@ -57,8 +67,7 @@ public final class Chain {
     fault = null;
     writing = false;
     writableHasGap = false;
-    readable.clear();
-    writable.clear();
+    clear();
     int size = table.capacity() / SplitRing.DESCRIPTOR_BYTES;
     int index = first;
     for (int seen = 0; mayFollow(index, seen, size); seen++) {

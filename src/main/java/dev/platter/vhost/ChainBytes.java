@@ -9,6 +9,9 @@ import java.util.Objects;
  * not pointers, so a chain that is held stays valid when the memory table changes.
  */
 public final class ChainBytes {
+  /** More than Linux ever sends. Room for a longer chain is given back. */
+  private static final int MAX_KEPT = 128;
+
   private final Virtqueue queue;
   private long[] addresses = new long[4];
 
@@ -45,8 +48,16 @@ public final class ChainBytes {
     return true;
   }
 
+  int buffers() {
+    return count;
+  }
+
   void clear() {
     count = 0;
+    if (addresses.length > MAX_KEPT) {
+      addresses = new long[MAX_KEPT];
+      starts = new int[MAX_KEPT + 1];
+    }
   }
 
   /** Appends a buffer, which must not be empty. */

@@ -18,6 +18,7 @@ final class Connection implements AutoCloseable {
   private final Device device;
   private final MessageChannel channel;
   private final int frontEndPid;
+  private final Complaints complaints;
 
   /**
    * Rings stop in ascending order and resume in descending order, because a control queue, which
@@ -29,7 +30,8 @@ final class Connection implements AutoCloseable {
   private long features;
   private @Nullable InflightRegion inflight;
 
-  Connection(UnixSocket socket, EventFd stop, Device device) {
+  Connection(UnixSocket socket, EventFd stop, Device device, Complaints complaints) {
+    this.complaints = complaints;
     this.device = device;
     channel = new MessageChannel(socket, stop);
     frontEndPid = socket.peerPid();
@@ -162,7 +164,7 @@ final class Connection implements AutoCloseable {
     if (index < 0 || index >= Virtqueue.MAX_QUEUES) {
       throw new ProtocolException("there is no ring " + Integer.toUnsignedString(index));
     }
-    return rings.computeIfAbsent(index, key -> new Vring(key, device, frontEndPid));
+    return rings.computeIfAbsent(index, key -> new Vring(key, device, frontEndPid, complaints));
   }
 
   @Override

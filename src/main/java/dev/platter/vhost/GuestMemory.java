@@ -94,7 +94,12 @@ final class GuestMemory implements AutoCloseable {
       int at = region.indexInWindow(address + done);
       int count = Math.min(length - done, window.capacity() - at);
       if (count >= Long.BYTES && count <= SMALL_BYTES && buffer.order() == window.order()) {
-        copySmall(toGuest ? buffer : window, toGuest ? index + done : at, toGuest ? window : buffer, toGuest ? at : index + done, count);
+        copySmall(
+            toGuest ? buffer : window,
+            toGuest ? index + done : at,
+            toGuest ? window : buffer,
+            toGuest ? at : index + done,
+            count);
       } else if (toGuest) {
         window.put(at, buffer, index + done, count);
       } else {

@@ -6,12 +6,10 @@ import java.io.IOException;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Owns a running queue: polls while there is work, spins briefly, then sleeps until a kick. */
 final class RingThread {
-  private static final Logger LOG = LoggerFactory.getLogger(RingThread.class);
+
   private static final long SPIN_NANOS = 50_000;
 
   private final Vring vring;
@@ -64,11 +62,13 @@ final class RingThread {
     try (wakeUp) {
       serve();
     } catch (IOException | Virtqueue.BrokenException e) {
-      LOG.error("queue {} stopped until the guest resets it: {}", queue.index(), e.getMessage());
+      vring
+          .complaints()
+          .failure(
+              "queue " + queue.index() + " stopped until the guest resets it: " + e.getMessage());
       vring.error().signal();
     } catch (RuntimeException | InternalError e) {
-      // InternalError is how the JVM reports SIGBUS, as when guest memory is truncated.
-      LOG.error("queue {} stopped until the guest resets it", queue.index(), e);
+      queue.reportBug("stopped until the guest resets it", e);
       vring.error().signal();
     } finally {
       stopping = true;

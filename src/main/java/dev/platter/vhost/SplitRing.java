@@ -79,7 +79,9 @@ final class SplitRing {
     int sum = 0;
     for (char index = from; index != to; index++) {
       int at = (headAt(index) & (size - 1)) * DESCRIPTOR_BYTES;
-      sum += descriptors.get(at) + descriptors.get((at + 2 * DESCRIPTOR_BYTES) & (size * DESCRIPTOR_BYTES - 1));
+      sum +=
+          descriptors.get(at)
+              + descriptors.get((at + 2 * DESCRIPTOR_BYTES) & (size * DESCRIPTOR_BYTES - 1));
     }
     for (char index = from; index != to; index++) {
       sum += memory.touch(descriptors.getLong((headAt(index) & (size - 1)) * DESCRIPTOR_BYTES));

@@ -27,6 +27,7 @@ public final class VhostServer implements AutoCloseable {
   private final Closeable socketOwner;
   private final Device device;
   private final EventFd stop;
+  private final Complaints complaints = new Complaints();
 
   /** Set by the first of serve and close, which thereby has to release the socket. */
   private final AtomicBoolean claimed = new AtomicBoolean();
@@ -93,13 +94,12 @@ public final class VhostServer implements AutoCloseable {
   }
 
   private void converse(UnixSocket frontEnd) {
-    try (Connection connection = new Connection(frontEnd, stop, device)) {
+    try (Connection connection = new Connection(frontEnd, stop, device, complaints)) {
       connection.serve();
     } catch (IOException e) {
-      LOG.error("dropped the front end: {}", e.getMessage());
+      complaints.failure("dropped the front end: " + e.getMessage());
     } catch (RuntimeException | InternalError e) {
-      // InternalError is how the JVM reports SIGBUS, as when guest memory is truncated.
-      LOG.error("dropped the front end", e);
+      complaints.bug("dropped the front end", e);
     }
   }
 

@@ -3,8 +3,6 @@ package dev.platter.vhost;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * A queue as the device sees it, from the driver's set-up to the next reset. Other threads than the
@@ -14,10 +12,11 @@ public final class Virtqueue {
   /** The vhost-user protocol has eight bits for a queue's index. */
   public static final int MAX_QUEUES = 256;
 
-  private static final Logger LOG = LoggerFactory.getLogger(Virtqueue.class);
-  private static final int COMPLAINTS_IN_FULL = 8;
-  private static final int TOUCH_AHEAD = Integer.getInteger("T", 16);
-  private static final int BYTES_PER_PUBLICATION = Integer.getInteger("B", 32) << 10;
+  /** Bounds the heap that the chains in flight take. More of them wait in the ring. */
+  private static final int MAX_HELD_BUFFERS = 1 << 17;
+
+  private static final int TOUCH_AHEAD = 16;
+  private static final int BYTES_PER_PUBLICATION = 1 << 16;
 
   /** The driver corrupted the ring itself, so that no single request can be blamed. */
   static final class BrokenException extends RuntimeException {
@@ -36,7 +35,8 @@ public final class Virtqueue {
   private char nextUsed;
   private char announcedUsed;
   private int held;
-  private long complaints;
+  private int heldBuffers;
+  private final Complaints complaints;
   private @Nullable InflightLog inflight;
   private final Deque<Integer> recovered = new ArrayDeque<>();
   private boolean enabled;
@@ -45,9 +45,17 @@ public final class Virtqueue {
 
   @SuppressWarnings("UnusedVariable") // Keeps the compiler from dropping the loads.
   private int noise;
+
   private volatile @Nullable RingThread thread;
 
-  Virtqueue(int index, long features, SplitRing ring, char base, @Nullable InflightLog log) {
+  Virtqueue(
+      int index,
+      long features,
+      SplitRing ring,
+      char base,
+      @Nullable InflightLog log,
+      Complaints complaints) {
+    this.complaints = complaints;
     this.index = index;
     this.features = features;
     this.ring = ring;
@@ -74,12 +82,13 @@ public final class Virtqueue {
   /** Loads the next chain of those that were available when this poll began, if there is one. */
   public boolean pop(Chain chain) {
     boolean again = enabled && !recovered.isEmpty();
-    if (!again && nextAvailable == availableLimit) {
+    if ((!again && nextAvailable == availableLimit) || heldBuffers >= MAX_HELD_BUFFERS) {
       return false;
     }
     if (!again && untouched-- == 0) {
       untouched = Math.min((char) (availableLimit - nextAvailable), TOUCH_AHEAD) - 1;
-      noise += untouched == 0 ? 0 : ring.touch(nextAvailable, (char) (nextAvailable + untouched + 1));
+      noise +=
+          untouched == 0 ? 0 : ring.touch(nextAvailable, (char) (nextAvailable + untouched + 1));
     }
     int head = again ? recovered.remove() : ring.headAt(nextAvailable++);
     if (head >= ring.size() || held == ring.size()) {
@@ -90,6 +99,7 @@ public final class Virtqueue {
       inflight.taken(head);
     }
     chain.load(head, ring.descriptors(), ring.memory());
+    heldBuffers += chain.buffers();
     String fault = chain.fault();
     if (fault != null) {
       complain(fault);
@@ -101,7 +111,9 @@ public final class Virtqueue {
   public void push(Chain chain, int written) {
     ring.putUsed(nextUsed++, chain.head(), written);
     held--;
+    heldBuffers -= chain.buffers();
     unpublishedBytes += chain.readable().length() + (long) written;
+    chain.clear();
     if (unpublishedBytes >= BYTES_PER_PUBLICATION) {
       publish();
     }
@@ -118,10 +130,12 @@ public final class Virtqueue {
 
   /** Logs why a request was refused, ever more rarely so that a guest cannot flood the log. */
   public void complain(String reason) {
-    complaints++;
-    if (complaints <= COMPLAINTS_IN_FULL || Long.bitCount(complaints) == 1) {
-      LOG.warn("queue {}: refused a request because {} ({} so far)", index, reason, complaints);
-    }
+    complaints.refusal("queue " + index + ": refused a request because " + reason);
+  }
+
+  /** Logs a failure of the device's own, likewise. */
+  public void reportBug(String what, Throwable cause) {
+    complaints.bug("queue " + index + ": " + what, cause);
   }
 
   /** Causes a poll soon. A stopped queue needs none: it is polled when it starts again. */

@@ -15,6 +15,7 @@ final class Vring implements AutoCloseable {
   private final int index;
   private final Device device;
   private final int frontEndPid;
+  private final Complaints complaints;
   private final Notifier call = new Notifier();
   private final Notifier error = new Notifier();
   private volatile boolean enabled;
@@ -30,7 +31,8 @@ final class Vring implements AutoCloseable {
 
   private @Nullable RingThread thread;
 
-  Vring(int index, Device device, int frontEndPid) {
+  Vring(int index, Device device, int frontEndPid, Complaints complaints) {
+    this.complaints = complaints;
     this.index = index;
     this.device = device;
     this.frontEndPid = frontEndPid;
@@ -38,6 +40,10 @@ final class Vring implements AutoCloseable {
 
   int index() {
     return index;
+  }
+
+  Complaints complaints() {
+    return complaints;
   }
 
   Notifier call() {
@@ -130,7 +136,7 @@ final class Vring implements AutoCloseable {
     InflightLog log = inflight == null ? null : inflight.logFor(index, size);
     if (attachment == null || !attachment.queue().isContinuedBy(ring, base, features)) {
       detach();
-      Virtqueue queue = new Virtqueue(index, features, ring, base, log);
+      Virtqueue queue = new Virtqueue(index, features, ring, base, log, complaints);
       attachment = new Attachment(queue, device.attach(queue));
     }
     RingThread next = new RingThread(this, attachment.queue(), attachment.handler(), started);

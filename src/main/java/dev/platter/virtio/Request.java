@@ -1,13 +1,12 @@
 package dev.platter.virtio;
 
-import java.util.Objects;
-
 import dev.platter.scsi.DataBuffer;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.Task;
 import dev.platter.vhost.Chain;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 

@@ -1,25 +1,21 @@
 package dev.platter.virtio;
 
-import java.util.List;
-import java.util.ArrayList;
-
 import dev.platter.vhost.Chain;
 import dev.platter.vhost.QueueHandler;
 import dev.platter.vhost.Virtqueue;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
+import java.util.List;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Carries commands to their targets and back. What happens to a command on another thread waits for
  * the next poll: after a pause that comes with the resume, and after a reset it never comes.
  */
 final class RequestQueue implements QueueHandler {
-  private static final Logger LOG = LoggerFactory.getLogger(RequestQueue.class);
 
   /** A group answers together, so it must not take long. */
   private static final int GROUP_BYTES = 1 << 17;
@@ -29,10 +25,9 @@ final class RequestQueue implements QueueHandler {
   private final Runnable onDetach;
   private final Deque<Request> idle = new ArrayDeque<>();
   private final Queue<Runnable> fromElsewhere = new ConcurrentLinkedQueue<>();
-  private final Request[] group = new Request[Integer.getInteger("G", 8)];
+  private final Request[] group = new Request[16];
   private final List<byte[]> cdbs = new ArrayList<>();
   private final List<Request> answered = new ArrayList<>();
-  private long failures;
 
   /** Needs no fence: a thread only asks whether it is the one, and sees its own writes. */
   private @Nullable Thread polling;
@@ -61,7 +56,9 @@ final class RequestQueue implements QueueHandler {
   private boolean submitGroup() {
     int popped = 0;
     int count = 0;
-    for (long bytes = 0; popped < group.length && bytes < GROUP_BYTES && queue.pop(nextIdle().chain()); popped++) {
+    for (long bytes = 0;
+        popped < group.length && bytes < GROUP_BYTES && queue.pop(nextIdle().chain());
+        popped++) {
       Request request = idle.pop();
       bytes += (long) request.chain().readable().length() + request.chain().writable().length();
       if (request.prepare(targets)) {
@@ -132,13 +129,7 @@ final class RequestQueue implements QueueHandler {
   }
 
   private void giveUp(Request request, RuntimeException cause) {
-    if (Long.bitCount(++failures) == 1) {
-      LOG.error(
-          "queue {}: a command failed inside the target ({} so far)",
-          queue.index(),
-          failures,
-          cause);
-    }
+    queue.reportBug("a command failed inside the target", cause);
     request.refuse(ResponseCode.FAILURE);
     // The target may have kept it, so it must never stand for another command.
     request.retire();
