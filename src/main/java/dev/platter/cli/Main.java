@@ -2,6 +2,7 @@ package dev.platter.cli;
 
 import java.io.IOException;
 import java.util.Arrays;
+import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -14,42 +15,59 @@ import picocli.CommandLine.ScopeType;
 @Command(
     name = "platter",
     description = "A virtual hard disk for QEMU that formats like a real one.",
-    subcommands = {
-      CreateCommand.class,
-      ServeCommand.class,
-      InfoCommand.class,
-      RunCommand.class,
-      ModelsCommand.class,
-      DefectCommand.class,
-      ExportCommand.class,
-      FaultCommand.class,
-      PowerCutCommand.class,
-      AttachCommand.class,
-      DetachCommand.class,
-      TraceCommand.class,
-      WatchCommand.class,
-      MapCommand.class
-    },
     synopsisSubcommandLabel = "COMMAND",
     mixinStandardHelpOptions = true,
     versionProvider = Main.Version.class,
     sortOptions = false,
     scope = ScopeType.INHERIT)
 public final class Main {
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          CreateCommand.class,
+          ServeCommand.class,
+          InfoCommand.class,
+          RunCommand.class,
+          ModelsCommand.class,
+          DefectCommand.class,
+          ExportCommand.class,
+          FaultCommand.class,
+          PowerCutCommand.class,
+          AttachCommand.class,
+          DetachCommand.class,
+          TraceCommand.class,
+          WatchCommand.class,
+          MapCommand.class);
+
   @Mixin Capabilities capabilities;
 
   private Main() {}
 
   public static void main(String[] args) {
-    Termination.exit(execute(commandLine(), args));
+    tunePicocli();
+    Preloading.start();
+    Termination.exit(execute(commandLine(args), args));
   }
 
-  static CommandLine commandLine() {
-    return new CommandLine(new Main())
+  /** Spares it the search for types that no option has, and for Groovy. */
+  static void tunePicocli() {
+    System.setProperty("picocli.converters.excludes", "java.(sql|time).*");
+    System.setProperty("picocli.disable.closures", "true");
+  }
+
+  /** Reading a command's options takes time, so it has only the one that is named, if one is. */
+  static CommandLine commandLine(String... args) {
+    List<Class<?>> named =
+        COMMANDS.stream()
+            .filter(
+                type -> args.length > 0 && type.getAnnotation(Command.class).name().equals(args[0]))
+            .toList();
+    CommandLine root = new CommandLine(new Main());
+    (named.isEmpty() ? COMMANDS : named).forEach(type -> root.addSubcommand(new CommandLine(type)));
+    return root
         // An argument such as @file belongs to the guest's command or names an image.
         .setExpandAtFiles(false)
         .setCaseInsensitiveEnumValuesAllowed(true)
-        .setParameterExceptionHandler((e, args) -> reportUsage(e))
+        .setParameterExceptionHandler((e, all) -> reportUsage(e))
         .setExecutionExceptionHandler((e, command, parsed) -> reportFailure(e, command));
   }
 

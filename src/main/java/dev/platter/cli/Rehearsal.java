@@ -16,6 +16,7 @@ public final class Rehearsal {
   private Rehearsal() {}
 
   public static void main(String[] args) throws IOException {
+    Main.tunePicocli();
     Path folder = Files.createTempDirectory("platter");
     Path image = folder.resolve("disk.img");
     try {

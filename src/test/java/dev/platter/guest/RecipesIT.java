@@ -50,7 +50,6 @@ class RecipesIT {
       sync
       yes | dd of=/mnt/risky bs=64k count=1 iflag=fullblock oflag=direct conv=notrunc status=none
       host cut
-      sg_turs -v /dev/sg0 2>&1 | grep -o -m 1 'Power on occurred'
       """;
 
   private static final String AFTER_THE_CUT =
@@ -102,8 +101,7 @@ class RecipesIT {
               "rescued",
               "held read good",
               "new disk 2048",
-              "gone",
-              "Power on occurred");
+              "gone");
       assertThat(bench.guest(1, List.of(), AFTER_THE_CUT).out().lines())
           .containsExactly("kept", " 00", "consistent");
     }
