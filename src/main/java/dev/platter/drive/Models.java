@@ -1,5 +1,7 @@
 package dev.platter.drive;
 
+import java.util.concurrent.ConcurrentHashMap;
+
 import static dev.platter.drive.TypedToml.mistake;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -30,6 +32,7 @@ public final class Models {
           "hitachi-7k3000");
 
   private static final int MAX_FILE_KIBIBYTES = 64;
+  private static final Map<String, Model> PARSED = new ConcurrentHashMap<>();
   private static final Model GENERIC = parse(builtIn(Blueprint.DEFAULT_MODEL), null);
 
   private Models() {}
@@ -37,7 +40,7 @@ public final class Models {
   /** A built-in model by its name, or else a user's own by its path. */
   public static Model load(String nameOrFile) {
     if (BUILT_IN.contains(nameOrFile.toLowerCase(Locale.ROOT))) {
-      return parse(builtIn(nameOrFile.toLowerCase(Locale.ROOT)));
+      return PARSED.computeIfAbsent(nameOrFile.toLowerCase(Locale.ROOT), name -> parse(builtIn(name)));
     }
     Checks.require(
         Files.isRegularFile(Path.of(nameOrFile)),

@@ -144,12 +144,13 @@ record StoredDrive(Model model, DriveState state, HealthLog health) {
   }
 
   private static <T> T parse(StateFolder folder, String name, Parser<T> parser) throws IOException {
+    byte[] content = folder.read(name);
     T parsed;
     try {
-      parsed = parser.parse(folder.read(name));
+      parsed = parser.parse(content);
     } catch (IllegalArgumentException e) {
       throw folder.damaged(name, String.valueOf(e.getMessage()));
-    } catch (JsonProcessingException e) {
+    } catch (IOException e) {
       String reason =
           e.getCause() instanceof IllegalArgumentException invalid
               ? String.valueOf(invalid.getMessage())
