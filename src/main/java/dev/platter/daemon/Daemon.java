@@ -108,7 +108,7 @@ public final class Daemon implements AutoCloseable {
     parts.push(() -> api.join().close());
     parts.push(disks::close);
     for (Path image : images) {
-      disks.attach(image, rules);
+      disks.attach(image, rules, images.size());
     }
     parts.push(SocketFile.create(controlSocket, null, api.join()::bind)::close);
     VhostServer server = door.open(disks.controller);

@@ -41,10 +41,11 @@ final class Disks implements Bay, AutoCloseable {
 
   @Override
   public Disk attach(Path image) throws IOException {
-    return attach(image, RuleFile.EMPTY);
+    return attach(image, RuleFile.EMPTY, 0);
   }
 
-  synchronized Disk attach(Path image, RuleFile rules) throws IOException {
+  /** The rules may name any of the first {@code targets}. */
+  synchronized Disk attach(Path image, RuleFile rules, int targets) throws IOException {
     int number =
         IntStream.range(0, VirtioScsi.MAX_TARGETS)
             .filter(free -> !disks.containsKey(free))
@@ -62,7 +63,7 @@ final class Disks implements Bay, AutoCloseable {
     try {
       Target target = new Target(drive, SatBridge::ifNeeded);
       FaultInjector faults = new FaultInjector(target, Scheduler.SYSTEM);
-      faults.load(rules, number);
+      faults.load(rules, number, targets);
       Tracer tracer = new Tracer(target.table(), options.ticker(), Instant.now());
       Disk disk =
           new Disk(number, image.toAbsolutePath(), Directory.keyOf(image), target, faults, tracer);

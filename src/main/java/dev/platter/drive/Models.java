@@ -1,7 +1,5 @@
 package dev.platter.drive;
 
-import java.util.concurrent.ConcurrentHashMap;
-
 import static dev.platter.drive.TypedToml.mistake;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -18,6 +16,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** Finds and reads model files. A mistake is an IllegalArgumentException with its line and key. */
@@ -40,7 +39,8 @@ public final class Models {
   /** A built-in model by its name, or else a user's own by its path. */
   public static Model load(String nameOrFile) {
     if (BUILT_IN.contains(nameOrFile.toLowerCase(Locale.ROOT))) {
-      return PARSED.computeIfAbsent(nameOrFile.toLowerCase(Locale.ROOT), name -> parse(builtIn(name)));
+      return PARSED.computeIfAbsent(
+          nameOrFile.toLowerCase(Locale.ROOT), name -> parse(builtIn(name)));
     }
     Checks.require(
         Files.isRegularFile(Path.of(nameOrFile)),

@@ -62,9 +62,9 @@ public final class FaultInjector {
   /**
    * Adds the rules of a file to a drive that has just been powered on, as if they had been there.
    */
-  public synchronized void load(RuleFile file, int targetNumber) {
+  public synchronized void load(RuleFile file, int targetNumber, int targets) {
     List<FaultRule> all = new ArrayList<>(rules);
-    file.forEachRule(targetNumber, fields -> all.add(parse(fields, all.size())));
+    file.forEachRule(targetNumber, targets, fields -> all.add(parse(fields, all.size())));
     install(all);
     target.unit().exclusively(target.unit().spindle()::spinUp);
   }

@@ -50,7 +50,7 @@ public final class RuleFile {
   }
 
   /** Passes on the rules that name this target or none, each with its seed. */
-  void forEachRule(int target, Consumer<JsonNode> action) {
+  void forEachRule(int target, int targets, Consumer<JsonNode> action) {
     for (int i = 0; i < rules.size(); i++) {
       try {
         Fields fields = new Fields(rules.get(i), FIELDS);
@@ -60,7 +60,7 @@ public final class RuleFile {
         if (seed != 0 && !fields.has("seed") && !fields.has("predict-failure")) {
           rule.put("seed", seed * FaultInjector.MAX_RULES + i);
         }
-        if (fields.number("target", 0, 255, target) == target) {
+        if (fields.number("target", 0, targets - 1, target) == target) {
           action.accept(rule);
         }
       } catch (FieldException e) {

@@ -45,7 +45,9 @@ public final class HostFile implements AutoCloseable {
     }
   }
 
-  private final int fd;
+  /** Negative once closed, so that a late call cannot reach a file that has taken the number. */
+  private volatile int fd;
+
   private final boolean writable;
 
   public HostFile(Path path, boolean writable) throws IOException {
@@ -147,8 +149,12 @@ public final class HostFile implements AutoCloseable {
   }
 
   @Override
-  public void close() {
-    LIBC.close(fd);
+  public synchronized void close() {
+    int open = fd;
+    fd = -1;
+    if (open >= 0) {
+      LIBC.close(open);
+    }
   }
 
   private static long progress(long result) throws IOException {

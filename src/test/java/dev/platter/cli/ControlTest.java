@@ -6,10 +6,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.platter.daemon.TestDrive;
 import dev.platter.drive.DriveSummary;
 import dev.platter.fault.FaultInjector;
+import dev.platter.linux.Listener;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 import javax.xml.parsers.DocumentBuilderFactory;
@@ -46,6 +48,19 @@ class ControlTest {
       assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(socket)))
           .isEqualTo("rw-------");
     }
+  }
+
+  @Test
+  void aGroupCanBeLetInForAnotherUsersQemu() throws IOException {
+    Path socket = folder.resolve("shared");
+    Listener listener =
+        new Listener(socket, Files.readAttributes(folder, PosixFileAttributes.class).group());
+    try (listener) {
+      assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(socket)))
+          .isEqualTo("rw-rw----");
+    }
+    platter("serve", image, "--socket-path", socket, "--socket-group", "no-such-group")
+        .failsInOneLine(2, "there is no group");
   }
 
   @ParameterizedTest

@@ -74,7 +74,8 @@ class RulesTest extends FaultFixture {
       faults.clear(id -> true);
       faults.load(
           new RuleFile("", "seed = " + seed + "\n[[rule]]\nprobability = 0.25\nstatus = 'busy'"),
-          0);
+          0,
+          1);
       runs.add(pattern(400));
     }
     assertThat(runs.get(0)).isEqualTo(runs.get(1)).isNotEqualTo(runs.get(2));
@@ -99,7 +100,8 @@ class RulesTest extends FaultFixture {
             .replace("\n", "\r\n");
     faults.load(
         RuleFile.read(Files.writeString(folder.resolve("rules"), text, Charset.forName(encoding))),
-        0);
+        0,
+        2);
     send(TEST_UNIT_READY).isGood();
     read(0, 1).hasSense("71 00 03 00000000 0A 00000000 11 00 00 000000");
   }

@@ -32,7 +32,7 @@ public final class RuleFuzzer {
       Nexus nexus = faults.connect();
       Scratch.send(nexus, "00", "");
       try {
-        faults.load(rules, 0);
+        faults.load(rules, 0, 1);
       } catch (IllegalArgumentException refused) {
         assertThat(refused).hasCauseInstanceOf(FieldException.class);
         return;

@@ -21,7 +21,7 @@ public final class DriverRing implements AutoCloseable {
 
   public record Used(int head, int length) {}
 
-  private final FrontEnd frontEnd;
+  private FrontEnd frontEnd;
   private final Ram ram;
   private final int index;
   private final boolean eventIndex;
@@ -60,6 +60,12 @@ public final class DriverRing implements AutoCloseable {
     frontEnd.set(12, new long[] {index}, kick.descriptor());
     frontEnd.set(18, pair(index, 1));
     frontEnd.set(13, new long[] {index}, call.descriptor());
+  }
+
+  /** Starts again on a new connection, from the used index, as QEMU does after a crash. */
+  public void restartOn(FrontEnd next) throws IOException {
+    frontEnd = next;
+    start(used.getChar(2));
   }
 
   /** Returns the back end's next available index. */

@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.List;
 
 /** QEMU's end of the socket. The numbers come from the vhost-user specification. */
 public final class FrontEnd implements AutoCloseable {
@@ -19,7 +20,10 @@ public final class FrontEnd implements AutoCloseable {
   /** HOTPLUG, CHANGE, ANY_LAYOUT, INDIRECT_DESC, PROTOCOL_FEATURES and VERSION_1. */
   public static final long FEATURES = 0x1_5800_0006L;
 
+  private static final long INFLIGHT_SHAPE = 3 | 128 << 16;
+
   private final Descriptor socket;
+  private long inflightBytes;
 
   public FrontEnd(int fd) {
     socket = new Descriptor(fd);
@@ -57,6 +61,22 @@ public final class FrontEnd implements AutoCloseable {
   public void set(int request, long[] payload, Descriptor... passed) throws IOException {
     send(request, payload, passed);
     assertThat(reply(request)).isZero();
+  }
+
+  /** Asks for an in-flight region for three rings of 128 entries. */
+  public Descriptor getInflight() throws IOException {
+    send(31, new long[] {0, 0, INFLIGHT_SHAPE});
+    new Poller(socket).await();
+    List<Descriptor> passed = new ArrayList<>();
+    ByteBuffer reply = ByteBuffer.allocate(36).order(LITTLE_ENDIAN);
+    new UnixSocket(socket).receive(reply, passed);
+    assertThat(reply.getInt(8)).as("the padded size of the payload").isEqualTo(24);
+    inflightBytes = reply.getLong(12);
+    return passed.get(0);
+  }
+
+  public void setInflight(Descriptor region, FrontEnd from) throws IOException {
+    set(32, new long[] {from.inflightBytes, 0, INFLIGHT_SHAPE}, region);
   }
 
   /** Whether the back end hangs up instead of sending anything more. */

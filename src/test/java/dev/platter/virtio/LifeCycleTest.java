@@ -2,6 +2,7 @@ package dev.platter.virtio;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.platter.linux.Descriptor;
 import dev.platter.scsi.Task;
 import dev.platter.vhost.DriverRing;
 import dev.platter.vhost.DriverRing.Buffer;
@@ -76,6 +77,31 @@ class LifeCycleTest extends AdapterFixture {
     assertThat(old.hasUsed()).isFalse();
     assertThat(responseIn(reply)).isEqualTo(-1);
     assertThat(nexus.managed).isEmpty();
+  }
+
+  @Test
+  void afterALostConnectionOnlyTheCommandsInFlightRunAgain() throws Exception {
+    requests.stop();
+    FrontEnd first = frontEnd;
+    try (Descriptor region = first.getInflight()) {
+      first.setInflight(region, first);
+      boot(LINUX);
+      Buffer reply = send(FakeNexus.HOLD);
+      nexus.held.take();
+      assertStillServes();
+      first.close();
+
+      frontEnd = FrontEnd.connect(folder.resolve("s"));
+      frontEnd.setInflight(region, first);
+      frontEnd.set(2, LINUX);
+      ram.share(frontEnd, 0, Ram.SIZE);
+      requests.restartOn(frontEnd);
+      nexus.held.take().complete(0, NO_SENSE, 0);
+      assertThat(requests.take().head()).isZero();
+      assertThat(responseIn(reply)).isZero();
+      assertStillServes();
+      assertThat(requests.stop()).isEqualTo(3);
+    }
   }
 
   @Test
