@@ -58,6 +58,11 @@ final class ChunkSet {
     }
   }
 
+  /** The bytes from a position to the end of its chunk. */
+  static int restOfChunk(long position) {
+    return CHUNK_BYTES - ((int) position & (CHUNK_BYTES - 1));
+  }
+
   private static int wordOf(long chunk) {
     return (int) (chunk >> 6) & (GROUP_WORDS - 1);
   }

@@ -5,22 +5,18 @@ import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import dev.platter.linux.HostFile;
-import dev.platter.linux.PageCache;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
-import java.nio.channels.FileChannel.MapMode;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.ToLongFunction;
 
 /**
- * A raw image, owned and mapped into memory. Only hot chunks, which have disk space and are in the
- * page cache, go through the mapping: a hole could raise SIGBUS on a full file system, and a cold
- * page would block. The rest takes system calls, which report their errors. Reads and writes may
- * run on many threads at once; {@link #zero} must run alone.
+ * A raw image, owned. What is hot goes through its {@link Mapping}, and the rest through system
+ * calls, which report their errors. Reads and writes may run on many threads at once; {@link #zero}
+ * and {@link #stream} must run alone.
  */
 public final class Image implements AutoCloseable {
   /** Copies one contiguous piece, at {@code offset} of a transfer, to or from the image. */
@@ -31,34 +27,29 @@ public final class Image implements AutoCloseable {
   /** Ranges that start and end on a multiple of this become holes entirely. */
   public static final int HOLE_ALIGNMENT = CHUNK_BYTES;
 
+  /** Elsewhere, as under copy-on-write, any store to the mapping might fail for want of space. */
+  private static final String IN_PLACE = "ext[234]|xfs|tmpfs|overlay";
+
   private static final long MAX_BYTES = 1L << 50;
   private static final long STREAM_LAG_BYTES = 64 << 20;
 
   /** Asking whether a chunk has turned hot costs half as much as a write that finds it has not. */
   private static final int WRITES_PER_CHECK = 16;
 
-  /** A small copy that takes this long has waited for the disk, or for the scheduler. */
-  private static final long SLOW_COPY_NANOS = 60_000;
-
-  private static final int SLOW_COPIES_IN_A_ROW = 2;
   private static final ThreadLocal<ByteBuffer> BOUNCE =
       ThreadLocal.withInitial(() -> ByteBuffer.allocateDirect(CHUNK_BYTES));
 
   private final Path path;
   private final HostFile file;
   private final FileChannel channel;
-  private final MapMode mode;
   private final long size;
-  private final AtomicReferenceArray<Window> windows;
-  private final ChunkSet backed;
-  private final ChunkSet hot;
+  private final Mapping mapping;
+  private final boolean overwritesInPlace;
   private final Object syncing = new Object();
-  private volatile boolean truncated;
   private boolean syncFailed;
   private boolean closed;
 
-  // Only hints, so threads may lose each other's updates.
-  private int slowCopies;
+  /** Only a hint, so threads may lose each other's updates. */
   private int unmappedWrites;
 
   private Image(Path path, HostFile file, boolean writable) throws IOException {
@@ -69,10 +60,16 @@ public final class Image implements AutoCloseable {
       throw new IOException(path + " is too large; use a smaller image");
     }
     channel = writable ? FileChannel.open(path, READ, WRITE) : FileChannel.open(path, READ);
-    mode = writable ? MapMode.READ_WRITE : MapMode.READ_ONLY;
-    windows = new AtomicReferenceArray<>((int) (size >> Window.SHIFT) + 1);
-    backed = new ChunkSet(size);
-    hot = new ChunkSet(size);
+    mapping = new Mapping(path, file, channel, writable, size);
+    overwritesInPlace = writable && isInPlace(path);
+  }
+
+  private static boolean isInPlace(Path path) {
+    try {
+      return Files.getFileStore(path).type().matches(IN_PLACE);
+    } catch (IOException notInTheMountTable) {
+      return false;
+    }
   }
 
   public static Image open(Path path, boolean writable) throws IOException {
@@ -95,7 +92,7 @@ public final class Image implements AutoCloseable {
 
   /** The first position from here on that may not be zero; past the end if there is none. */
   public long nextData(long position) throws IOException {
-    requireWhole();
+    mapping.requireWhole();
     return file.nextData(position);
   }
 
@@ -112,32 +109,12 @@ public final class Image implements AutoCloseable {
 
   /** Whether a read would get by without the host's disk. */
   public boolean isCached(long position, int length) throws IOException {
-    if (hot.covers(position, length)) {
-      return true;
-    }
-    for (long at = position, end = position + length; at < end; at += restOfChunk(at)) {
-      int piece = (int) Math.min(end - at, restOfChunk(at));
-      if (!hot.covers(at, piece)
-          && !PageCache.holds(window(at).mapping, indexOf(at), piece)
-          && file.nextData(at) < at + piece) {
-        return false;
-      }
-    }
-    return true;
+    return mapping.isCached(position, length);
   }
 
   /** Walks the page table for several transfers at once, which is far cheaper than one by one. */
   public <T> void anticipate(List<T> transfers, ToLongFunction<T> startOf, int unitBytes) {
-    Touches touches = Touches.begin();
-    for (int i = 0; i < transfers.size(); i++) {
-      long position = startOf.applyAsLong(transfers.get(i)) * unitBytes;
-      if (position >= 0 && position < size && hot.covers(position, 1)) {
-        touches.add(windows.get((int) (position >> Window.SHIFT)), indexOf(position));
-      }
-    }
-    if (!touches.make()) {
-      hot.clear();
-    }
+    mapping.anticipate(transfers, startOf, unitBytes);
   }
 
   public void startFetching(long position, int length) {
@@ -159,11 +136,11 @@ public final class Image implements AutoCloseable {
     long start = timed ? System.nanoTime() : 0;
     for (int done = 0; done < length; ) {
       long at = position + done;
-      int piece = copyMapped(at, length - done, target, offset + done, copier);
+      int piece = mapping.copy(at, length - done, target, offset + done, copier);
       if (piece == 0) {
-        piece = Math.min(length - done, restOfChunk(at));
+        piece = Math.min(length - done, ChunkSet.restOfChunk(at));
         ByteBuffer bounce = BOUNCE.get();
-        requireWhole();
+        mapping.requireWhole();
         file.read(at, bounce, piece);
         copier.copy(target, offset + done, bounce, 0, piece);
         timed = false;
@@ -171,7 +148,7 @@ public final class Image implements AutoCloseable {
       done += piece;
     }
     if (timed) {
-      noteCopyTime(System.nanoTime() - start);
+      mapping.noteCopyTime(System.nanoTime() - start);
     }
   }
 
@@ -179,14 +156,15 @@ public final class Image implements AutoCloseable {
     for (int done = 0; done < length; ) {
       long at = position + done;
       boolean tries =
-          hot.covers(at, 1)
+          mapping.isHot(at)
               || ++unmappedWrites % WRITES_PER_CHECK == 0
               || length - done >= CHUNK_BYTES;
-      int piece = tries ? copyMapped(at, length - done, source, done, copier) : 0;
+      int piece =
+          tries && overwritesInPlace ? mapping.copy(at, length - done, source, done, copier) : 0;
       if (piece == 0) {
         // A write past the end would make the file whole again.
-        requireWhole();
-        piece = Math.min(length - done, restOfChunk(at));
+        mapping.requireWhole();
+        piece = Math.min(length - done, ChunkSet.restOfChunk(at));
         ByteBuffer bounce = BOUNCE.get();
         copier.copy(source, done, bounce, 0, piece);
         file.write(at, bounce, 0, piece);
@@ -197,7 +175,7 @@ public final class Image implements AutoCloseable {
 
   /** Secures host space for the first {@code length} bytes, changing none of them. */
   public void reserve(long length) throws IOException {
-    requireWhole();
+    mapping.requireWhole();
     long missing = 0;
     for (long hole = file.nextHole(0); hole < length; ) {
       long data = Math.min(file.nextData(hole), length);
@@ -215,27 +193,18 @@ public final class Image implements AutoCloseable {
 
   /** Makes a range read as zeros and gives its space back to the host. */
   public void zero(long start, long end) throws IOException {
-    requireWhole();
+    mapping.requireWhole();
     if (start >= end) {
       return;
     }
-    backed.remove(start, end);
-    hot.remove(start, end);
-    for (long base = start & -Window.BYTES; base < end; base += Window.BYTES) {
-      Window window = windows.get((int) (base >> Window.SHIFT));
-      // Its probe must not come to lie in a hole.
-      if (window != null && !backed.covers(base + window.highestInUse(), 1)) {
-        hot.remove(base, base + window.mapping.capacity());
-        window.forgetUse();
-      }
-    }
+    mapping.forget(start, end);
     if (!file.punch(start, end - start)) {
       fill(start, end, new Filling(new byte[Long.BYTES]));
     }
   }
 
   public void fill(long start, long end, Filling filling) throws IOException {
-    requireWhole();
+    mapping.requireWhole();
     for (long at = start; at < end; at += Filling.MAX_RUN) {
       int run = (int) Math.min(Filling.MAX_RUN, end - at);
       file.write(at, filling.repeated, filling.indexOf(at), run);
@@ -245,7 +214,7 @@ public final class Image implements AutoCloseable {
   /** Fills a piece of a long run. The disk works behind it, and the page cache stays small. */
   public void stream(long start, long end, Filling filling) throws IOException {
     fill(start, end, filling);
-    hot.remove(start, end);
+    mapping.forget(start, end);
     file.startWriting(start, end - start);
     if (end > STREAM_LAG_BYTES) {
       long behind = Math.max(0, start - STREAM_LAG_BYTES);
@@ -256,7 +225,7 @@ public final class Image implements AutoCloseable {
   /** Makes every completed write durable; on Linux that includes those through the mapping. */
   public void sync() throws IOException {
     awaitDisk(() -> channel.force(false));
-    requireWhole();
+    mapping.requireWhole();
   }
 
   private interface Wait {
@@ -283,88 +252,5 @@ public final class Image implements AutoCloseable {
         channel.close();
       }
     }
-  }
-
-  /** Copies as much of the start of a range as is hot, and returns how much that was. */
-  private <T> int copyMapped(long position, int length, T other, int offset, Copier<T> copier)
-      throws IOException {
-    int index = indexOf(position);
-    int piece = Math.min(length, Window.BYTES - index);
-    Window window = window(position);
-    if (!hot.covers(position, piece)) {
-      piece = Math.min(piece, restOfChunk(position));
-      if (!hot.covers(position, piece) && !turnsHot(window, position & -CHUNK_BYTES)) {
-        return 0;
-      }
-    }
-    if (!window.copy(copier, other, offset, index, piece)) {
-      hot.clear();
-      requireWhole();
-      throw new IOException("cannot reach the mapped pages of " + path);
-    }
-    return piece;
-  }
-
-  private boolean turnsHot(Window window, long chunk) throws IOException {
-    int bytes = (int) Math.min(CHUNK_BYTES, size - chunk);
-    if (!PageCache.holds(window.mapping, indexOf(chunk), bytes)) {
-      return false;
-    }
-    requireWhole();
-    if (!backed.covers(chunk, bytes)) {
-      long hole = Math.min(file.nextHole(chunk), chunk + Window.BYTES);
-      for (long at = chunk; at < size && Math.min(at + CHUNK_BYTES, size) <= hole; ) {
-        backed.add(at);
-        at += CHUNK_BYTES;
-      }
-      if (hole < chunk + bytes) {
-        return false;
-      }
-    }
-    window.noteInUse(indexOf(chunk) + bytes - 1);
-    hot.add(chunk);
-    return true;
-  }
-
-  private void noteCopyTime(long nanos) {
-    if (nanos < SLOW_COPY_NANOS) {
-      if (slowCopies != 0) {
-        slowCopies = 0;
-      }
-    } else if (++slowCopies >= SLOW_COPIES_IN_A_ROW) {
-      slowCopies = 0;
-      hot.clear();
-    }
-  }
-
-  /** Fails for good: were the file to grow again, zeros would pass for the lost data. */
-  private void requireWhole() throws IOException {
-    if (truncated || file.size() < size) {
-      truncated = true;
-      hot.clear();
-      throw new IOException(path + " has been truncated; restore it and restart the daemon");
-    }
-  }
-
-  private Window window(long position) throws IOException {
-    int number = (int) (position >> Window.SHIFT);
-    Window window = windows.get(number);
-    if (window == null) {
-      // Java would lengthen the file to fit the mapping.
-      requireWhole();
-      long start = (long) number << Window.SHIFT;
-      long length = Math.min(Window.BYTES, size - start);
-      windows.compareAndSet(number, null, new Window(channel.map(mode, start, length)));
-      window = windows.get(number);
-    }
-    return window;
-  }
-
-  private static int indexOf(long position) {
-    return (int) position & (Window.BYTES - 1);
-  }
-
-  private static int restOfChunk(long position) {
-    return CHUNK_BYTES - ((int) position & (CHUNK_BYTES - 1));
   }
 }

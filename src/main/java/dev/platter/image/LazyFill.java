@@ -33,7 +33,7 @@ public final class LazyFill implements AutoCloseable {
       throws IOException {
     for (int done = 0; done < length; ) {
       long at = position + done;
-      int piece = (int) Math.min(length - done, CHUNK_BYTES - at % CHUNK_BYTES);
+      int piece = Math.min(length - done, ChunkSet.restOfChunk(at));
       if (isWritten(at)) {
         image.read(at, piece, target, done, copier);
       } else {
