@@ -44,7 +44,7 @@ class IdentityTest extends TargetFixture {
   @Test
   void blockPagesGiveTheTransferLimitAndTheRotationRate() {
     send("12 01 B0 000C 00").returns("00 B0 003C 00FF0000 00020000");
-    send("12 01 B1 0006 00").returns("00 B1 003C 1C20");
+    send("12 01 B1 0008 00").returns("00 B1 003C 1C20 00 50"); // WABEREQ and WACEREQ are 01b
   }
 
   @Test

@@ -173,6 +173,14 @@ public final class Inquiry implements Command.Handler {
 
   private void characteristics(ByteBuffer page) {
     page.putShort((short) drive.model().number(Rule.RPM));
+    List<String> kinds =
+        drive.model().offers(0x48) ? drive.model().texts(Rule.SANITIZE_KINDS) : List.of();
+    // WABEREQ and WACEREQ: after either erase, a block can be read without being written first.
+    page.put(
+        7,
+        (byte)
+            ((kinds.contains("block-erase") ? 0x40 : 0)
+                | (kinds.contains("crypto-erase") ? 0x10 : 0)));
     page.put(8, (byte) 0x02).position(BLOCK_PAGE_BYTES); // FUAB
   }
 
