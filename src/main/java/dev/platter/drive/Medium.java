@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The recorded bytes of a drive, as on a flawless surface: data and protection information. */
@@ -81,6 +82,15 @@ final class Medium implements AutoCloseable {
 
   int protectionBytes() {
     return protectionBytes;
+  }
+
+  /** It may see the layout of a moment ago, which costs no more than the hint. */
+  <T> void anticipate(List<T> transfers, ToLongFunction<T> lbaOf) {
+    image.anticipate(transfers, lbaOf, blockSize);
+    Image tuples = protection;
+    if (tuples != null) {
+      tuples.anticipate(transfers, lbaOf, protectionBytes);
+    }
   }
 
   void reserve(long bytes) throws DriveException {

@@ -111,7 +111,7 @@ public final class Surface {
 
   /** A hint that transfers, whose blocks need not exist, are about to come. It needs no lock. */
   public <T> void anticipate(List<T> transfers, ToLongFunction<T> lbaOf) {
-    medium.image.anticipate(transfers, lbaOf, medium.blockSize());
+    medium.anticipate(transfers, lbaOf);
   }
 
   /** Gets the host's disk going on what {@link #fetch} will wait for. */
