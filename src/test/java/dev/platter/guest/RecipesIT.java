@@ -44,7 +44,7 @@ class RecipesIT {
       echo gone
 
       mkfs.ext4 -q /dev/sda
-      mount -t ext4 /dev/sda /mnt
+      mount /dev/sda /mnt
       echo kept >/mnt/safe
       dd if=/dev/zero of=/mnt/risky bs=64k count=1 status=none
       sync
@@ -54,7 +54,7 @@ class RecipesIT {
 
   private static final String AFTER_THE_CUT =
       """
-      mount -t ext4 /dev/sda /mnt
+      mount /dev/sda /mnt
       cat /mnt/safe
       od -An -tx1 -N1 /mnt/risky
       umount /mnt
