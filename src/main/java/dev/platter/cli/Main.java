@@ -43,13 +43,16 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] args) {
-    tunePicocli();
+    tuneLibraries();
     Preloading.start();
     Termination.exit(execute(commandLine(args), args));
   }
 
-  /** Spares it the search for types that no option has, and for Groovy. */
-  static void tunePicocli() {
+  /** Spares them searches: for types that no option has, for Groovy, and for network cards. */
+  static void tuneLibraries() {
+    System.setProperty("io.netty.machineId", "02:00:00:00:00:01");
+    System.setProperty("io.netty.processId", "1");
+    System.setProperty("io.netty.jfr.enabled", "false");
     System.setProperty("picocli.converters.excludes", "java.(sql|time).*");
     System.setProperty("picocli.disable.closures", "true");
   }

@@ -16,7 +16,7 @@ public final class Rehearsal {
   private Rehearsal() {}
 
   public static void main(String[] args) throws IOException {
-    Main.tunePicocli();
+    Main.tuneLibraries();
     Path folder = Files.createTempDirectory("platter");
     Path image = folder.resolve("disk.img");
     try {
