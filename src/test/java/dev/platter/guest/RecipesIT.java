@@ -44,7 +44,8 @@ class RecipesIT {
       echo gone
 
       mkfs.ext4 -q /dev/sda
-      mount /dev/sda /mnt
+      # Or ext4 might flush of its own accord before the cut.
+      mount -o commit=3600,noinit_itable /dev/sda /mnt
       echo kept >/mnt/safe
       dd if=/dev/zero of=/mnt/risky bs=64k count=1 status=none
       sync
