@@ -48,6 +48,9 @@ final class AtaDevice {
   private final Map<Integer, Row> rows = new HashMap<>();
   private volatile int previous = -1;
 
+  /** The registers as the last command or reset left them. */
+  volatile Registers latest = Registers.SIGNATURE;
+
   AtaDevice(LogicalUnit unit) {
     this.unit = unit;
     addressing = new Addressing(unit);
@@ -140,6 +143,7 @@ final class AtaDevice {
 
   /** A reset keeps the settings, as SATA's software settings preservation does. */
   void reset(boolean powerWasLost) {
+    latest = Registers.SIGNATURE;
     previous = -1;
     addressing.reset(powerWasLost);
     if (powerWasLost) {

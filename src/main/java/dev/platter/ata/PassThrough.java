@@ -22,7 +22,6 @@ final class PassThrough implements Command.Handler {
 
   private final LogicalUnit unit;
   private final AtaDevice device;
-  private volatile Registers latest = Registers.SIGNATURE;
 
   PassThrough(LogicalUnit unit, AtaDevice device) {
     this.unit = unit;
@@ -34,7 +33,7 @@ final class PassThrough implements Command.Handler {
     byte[] cdb = task.cdb();
     int protocol = cdb[1] >> 1 & 0x0F;
     if (protocol == RETURN_RESPONSE) {
-      throw sense(cdb, Condition.ATA_INFORMATION_AVAILABLE, latest);
+      throw sense(cdb, Condition.ATA_INFORMATION_AVAILABLE, device.latest);
     }
     if (protocol == HARDWARE_RESET || protocol == SOFTWARE_RESET) {
       device.reset(/* powerWasLost= */ false);
@@ -81,7 +80,7 @@ final class PassThrough implements Command.Handler {
   }
 
   private int succeed(byte[] cdb, Registers result, int moved) throws Sense {
-    latest = result;
+    device.latest = result;
     if (Bytes.bit(cdb, 2, 5)) { // CK_COND
       throw sense(cdb, Condition.ATA_INFORMATION_AVAILABLE, result).afterMoving(moved);
     }
@@ -90,7 +89,7 @@ final class PassThrough implements Command.Handler {
 
   private Sense failure(AtaTask ata, int bits) {
     Registers result = ata.result.failed(bits);
-    latest = result;
+    device.latest = result;
     Condition condition =
         switch (bits) {
           case AtaError.UNCORRECTABLE -> Condition.UNRECOVERED_READ_ERROR;

@@ -23,6 +23,7 @@ final class Power {
 
   synchronized void powerOn() {
     standby = false;
+    idle = false;
     timer = Duration.ZERO;
   }
 

@@ -112,12 +112,12 @@ final class Smart {
             16,
             health.count(Count.READS_RECOVERED) + health.count(Count.READS_FAILED)),
         new Attribute(4, health.count(Count.SPIN_UPS)),
-        new Attribute(5, PREFAILURE, Math.max(1, sparesPercent), 10, defects.grown().size()),
+        new Attribute(5, PREFAILURE, Math.max(1, sparesPercent), 10, defects.grownCount()),
         new Attribute(9, health.poweredTime().toHours()),
         new Attribute(12, health.count(Count.POWER_CYCLES)),
         new Attribute(194, 0x0022, 100, 0, drive.model().number(Rule.TEMPERATURE)),
         new Attribute(196, defects.reassignments()),
-        new Attribute(197, health.pendingDefects().size()));
+        new Attribute(197, health.pendingCount()));
   }
 
   private Sector data() {

@@ -3,8 +3,10 @@ package dev.platter.cli;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.control.ControlClient;
 import dev.platter.control.Json;
+import dev.platter.drive.Drive;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -30,9 +32,11 @@ final class AttachCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
+    List<String> notices = Drive.noticesFor(image);
     JsonNode drive =
         new ControlClient(control)
             .call("POST", "/drives", Json.object().put("image", image.toAbsolutePath().toString()));
+    ImageAtRest.announce(notices, spec);
     spec.commandLine().getOut().println("Serving " + image + " as target " + drive.path("target"));
     return ExitCode.OK;
   }

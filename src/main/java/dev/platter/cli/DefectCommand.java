@@ -63,7 +63,7 @@ final class DefectCommand {
 
   @Command(description = "Show the flaws and both defect lists.")
   void list(@Mixin Served.Address address) throws IOException {
-    Defects.Report surface = surfaceOf(address);
+    Defects.Report surface = surfaceOf(address, spec);
     PrintWriter out = spec.commandLine().getOut();
     out.printf("%-11s %12s %9s %4s %8s%n", "KIND", "LBA", "CYLINDER", "HEAD", "OFFSET");
     for (Defects.Mark mark : surface.marks()) {
@@ -81,24 +81,23 @@ final class DefectCommand {
         .forEach(list -> out.println("The drive cannot read its " + list + " list."));
   }
 
-  static Defects.Report surfaceOf(Served.Address address) throws IOException {
+  static Defects.Report surfaceOf(Served.Address address, CommandSpec spec) throws IOException {
     Served served = address.find();
     if (served != null) {
       return served.surface();
     }
-    try (Drive drive = ImageAtRest.open(address.image, /* readOnly= */ true)) {
+    try (Drive drive = ImageAtRest.open(address.image, /* readOnly= */ true, spec)) {
       return Defects.report(drive);
     }
   }
 
-  private static void change(Served.Address address, String method, JsonNode request)
-      throws IOException {
+  private void change(Served.Address address, String method, JsonNode request) throws IOException {
     Served served = address.find();
     if (served != null) {
       served.call(method, "/defects", request);
       return;
     }
-    try (Drive drive = ImageAtRest.open(address.image, /* readOnly= */ false)) {
+    try (Drive drive = ImageAtRest.open(address.image, /* readOnly= */ false, spec)) {
       if (method.equals("POST")) {
         Defects.add(drive, request);
       } else {

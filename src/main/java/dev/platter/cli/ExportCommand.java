@@ -31,7 +31,7 @@ final class ExportCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    try (Drive drive = ImageAtRest.open(image, /* readOnly= */ true)) {
+    try (Drive drive = ImageAtRest.open(image, /* readOnly= */ true, spec)) {
       if (Terminal.isOn(Terminal.ERR)) {
         try (ProgressBar bar = barFor(drive.capacity().bytes())) {
           drive.export(out, bar::stepTo);

@@ -39,7 +39,10 @@ final class Guest {
       words.add("--");
       words.addAll(command);
     }
-    return new Guest(new ProcessBuilder(words).inheritIO().start());
+    ProcessBuilder builder = new ProcessBuilder(words).inheritIO();
+    // The launcher then ends with the calling thread, even if this process is killed.
+    builder.environment().put("PLATTER_PARENT", Long.toString(ProcessHandle.current().pid()));
+    return new Guest(builder.start());
   }
 
   CompletableFuture<Process> ended() {

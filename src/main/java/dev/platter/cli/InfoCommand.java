@@ -2,6 +2,7 @@ package dev.platter.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.control.Json;
+import dev.platter.drive.Drive;
 import dev.platter.drive.DriveSummary;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -28,6 +29,9 @@ final class InfoCommand implements Callable<Integer> {
     Served served = address.find();
     JsonNode drive =
         served == null ? Json.MAPPER.valueToTree(DriveSummary.of(address.image)) : served.state();
+    if (served == null) {
+      ImageAtRest.announce(Drive.noticesFor(address.image), spec);
+    }
     PrintWriter out = spec.commandLine().getOut();
     if (json) {
       out.println(drive.toPrettyString());

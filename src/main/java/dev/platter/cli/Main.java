@@ -38,14 +38,14 @@ public final class Main {
           WatchCommand.class,
           MapCommand.class);
 
-  @Mixin Capabilities capabilities;
+  @Mixin BackendConventions capabilities;
 
   private Main() {}
 
   public static void main(String[] args) {
     tuneLibraries();
     Preloading.start();
-    Termination.exit(execute(commandLine(args), args));
+    Termination.exit(execute(commandLine(BackendConventions.withImpliedServe(args)), args));
   }
 
   /** Spares them searches: for types that no option has, for Groovy, and for network cards. */
@@ -75,11 +75,25 @@ public final class Main {
   }
 
   static int execute(CommandLine commandLine, String... args) {
-    if (Capabilities.requestedBy(Arrays.asList(args))) {
-      commandLine.getOut().println(Capabilities.JSON);
+    if (BackendConventions.requestedBy(Arrays.asList(args))) {
+      commandLine.getOut().println(BackendConventions.JSON);
       return ExitCode.OK;
     }
-    return commandLine.execute(args);
+    try {
+      return commandLine.execute(BackendConventions.withImpliedServe(args));
+    } catch (LinkageError e) {
+      // The first failure may have been on another thread, and is then only a cause.
+      Throwable first = e;
+      while (first.getCause() != null) {
+        first = first.getCause();
+      }
+      report(
+          commandLine,
+          "cannot load a library: "
+              + String.valueOf(first.getMessage())
+                  .replaceAll("^Exception \\S+ | \\[in thread.*", ""));
+      return ExitCode.SOFTWARE;
+    }
   }
 
   private static int reportUsage(ParameterException e) {
@@ -102,7 +116,7 @@ public final class Main {
     return ExitCode.SOFTWARE;
   }
 
-  private static void report(CommandLine command, String message) {
+  static void report(CommandLine command, String message) {
     command.getErr().println("platter: " + Terminal.plain(message));
   }
 

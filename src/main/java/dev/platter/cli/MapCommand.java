@@ -30,14 +30,14 @@ final class MapCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Defects.Report surface = DefectCommand.surfaceOf(address);
+    Defects.Report surface = DefectCommand.surfaceOf(address, spec);
     String svg =
         PlatterPicture.draw(
             String.valueOf(address.image.getFileName()), DriveSummary.of(address.image), surface);
     if (out == null) {
       spec.commandLine().getOut().append(svg).flush();
     } else {
-      try (OutputStream file = OutputFile.create(out, ".svg")) {
+      try (OutputStream file = OutputFile.create(out, ".svg", address.image)) {
         file.write(svg.getBytes(StandardCharsets.UTF_8));
       }
     }

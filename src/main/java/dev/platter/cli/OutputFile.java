@@ -11,11 +11,14 @@ final class OutputFile {
   private OutputFile() {}
 
   /** Replaces only a file of the expected kind, so that a slip cannot cost an image. */
-  static OutputStream create(Path file, String extension) throws IOException {
+  static OutputStream create(Path file, String extension, Path image) throws IOException {
+    if (Files.exists(file) && Files.isSameFile(file, image)) {
+      throw new IOException(file + " is the drive's own image; choose another name");
+    }
     if (Files.isRegularFile(file)
         && !file.toString().toLowerCase(Locale.ROOT).endsWith(extension)) {
       throw new IOException(
-          file + " already exists; remove it, or choose a name that ends in " + extension);
+          file + " already exists; choose a new name, or one that ends in " + extension);
     }
     try {
       return Files.newOutputStream(file);

@@ -11,7 +11,7 @@ final class PrivateSocket implements AutoCloseable {
 
   PrivateSocket() throws IOException {
     try {
-      folder = Files.createTempDirectory("platter-");
+      folder = Files.createTempDirectory("platter-run-");
     } catch (IOException e) {
       String parent = System.getProperty("java.io.tmpdir");
       throw new IOException("cannot make a folder in " + parent + "; make it writable", e);
@@ -24,6 +24,9 @@ final class PrivateSocket implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
+    if (Files.notExists(folder)) {
+      return; // A cleaner of /tmp was quicker.
+    }
     try (Stream<Path> leftovers = Files.list(folder)) {
       for (Path file : leftovers.toList()) {
         Files.delete(file);

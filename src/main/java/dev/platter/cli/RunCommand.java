@@ -1,7 +1,11 @@
 package dev.platter.cli;
 
 import dev.platter.daemon.Daemon;
+import dev.platter.drive.Drive;
 import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -13,6 +17,7 @@ import picocli.CommandLine.IParameterPreprocessor;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
@@ -38,6 +43,9 @@ final class RunCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     List<String> options = guestFlags.launcherOptions();
+    for (Path image : images) {
+      refuseACommand(image);
+    }
     Path launcher = Guest.findLauncher();
     try (Termination termination = new Termination();
         PrivateSocket socket = new PrivateSocket();
@@ -46,6 +54,37 @@ final class RunCommand implements Callable<Integer> {
       termination.awaitSignalOr(guest.ended(), daemon.ended());
       return guest.stop();
     }
+  }
+
+  /** Without {@code --}, the words of a command are taken for more images. */
+  private void refuseACommand(Path image) throws IOException {
+    if (Drive.hasState(image)) {
+      return;
+    }
+    if (Files.isRegularFile(image) && Files.isReadable(image) && isProgram(image)) {
+      throw new ParameterException(
+          spec.commandLine(),
+          image + " looks like a program, not an image; put -- before the guest's command");
+    }
+    if (Files.notExists(image) && guestCommand.isEmpty() && !image.equals(images.get(0))) {
+      throw new IOException(
+          image
+              + " does not exist; make it with platter create, or put -- before the guest's command");
+    }
+  }
+
+  /** A script need not name its interpreter, so text counts too, unless it is sized like a disk. */
+  private static boolean isProgram(Path file) throws IOException {
+    String start;
+    try (InputStream in = Files.newInputStream(file)) {
+      start = new String(in.readNBytes(4096), StandardCharsets.ISO_8859_1);
+    }
+    long size = Files.size(file);
+    boolean isText =
+        start.chars().allMatch(c -> c >= ' ' || Character.isWhitespace(c)) && start.contains("\n");
+    return start.startsWith("#!")
+        || start.startsWith("\177ELF")
+        || (isText && (size % 512 != 0 || size < 1 << 16));
   }
 
   /** Takes away what follows {@code --}, which picocli would read as more images. */

@@ -8,6 +8,7 @@ import java.nio.file.FileSystems;
 import java.nio.file.Path;
 import java.nio.file.attribute.GroupPrincipal;
 import java.nio.file.attribute.UserPrincipalNotFoundException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.Callable;
@@ -29,9 +30,10 @@ final class ServeCommand implements Callable<Integer> {
 
   @Parameters(
       paramLabel = "IMAGE",
-      arity = "1..*",
-      description = "Raw images. Each is LUN 0 of its own target: 0, 1, 2 and so on.")
-  List<Path> images;
+      arity = "0..*",
+      description =
+          "Raw images. Each is LUN 0 of its own target: 0, 1, 2 and so on. With none, plug drives in with platter attach.")
+  List<Path> images = new ArrayList<>();
 
   @Option(names = "--socket-path", paramLabel = "PATH", description = "The socket to listen on.")
   @Nullable Path socket;
@@ -49,7 +51,7 @@ final class ServeCommand implements Callable<Integer> {
   @Nullable String group;
 
   @Mixin DriveFlags flags;
-  @Mixin Capabilities capabilities;
+  @Mixin BackendConventions capabilities;
 
   @Override
   public Integer call() throws IOException {
@@ -107,6 +109,9 @@ final class ServeCommand implements Callable<Integer> {
     PrintWriter out = spec.commandLine().getOut();
     for (int target = 0; target < images.size(); target++) {
       out.println("Serving " + images.get(target) + " as target " + target);
+    }
+    if (images.isEmpty()) {
+      out.println("Serving no drive yet; plug one in with platter attach IMAGE --control PATH");
     }
     out.println("Control socket: " + daemon.controlSocket());
     if (socket != null) {

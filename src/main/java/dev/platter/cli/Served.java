@@ -8,6 +8,7 @@ import dev.platter.control.Json;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -27,21 +28,23 @@ record Served(ControlClient client, String path, JsonNode state) {
 
     /** Null unless a daemon serves the image. */
     @Nullable Served find() throws IOException {
-      Path socket = control != null ? control : Files.exists(image) ? Directory.find(image) : null;
-      if (socket == null) {
-        return null;
-      }
-      ControlClient client = new ControlClient(socket);
-      try {
-        for (JsonNode drive : client.call("GET", "/drives", null)) {
-          if (Files.exists(image) && drive.path("file").asText().equals(Directory.keyOf(image))) {
-            return new Served(client, "/drives/" + drive.path("target").asInt(), drive);
+      List<Path> sockets =
+          control != null
+              ? List.of(control)
+              : Files.exists(image) ? Directory.find(image) : List.of();
+      for (Path socket : sockets) {
+        ControlClient client = new ControlClient(socket);
+        try {
+          for (JsonNode drive : client.call("GET", "/drives", null)) {
+            if (Files.exists(image) && drive.path("file").asText().equals(Directory.keyOf(image))) {
+              return new Served(client, "/drives/" + drive.path("target").asInt(), drive);
+            }
           }
-        }
-      } catch (IOException e) {
-        // A daemon that was killed leaves its link behind.
-        if (control != null) {
-          throw e;
+        } catch (IOException e) {
+          // A daemon that was killed leaves its link behind.
+          if (control != null) {
+            throw e;
+          }
         }
       }
       return null;

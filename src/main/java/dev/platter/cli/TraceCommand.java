@@ -45,7 +45,7 @@ final class TraceCommand implements Callable<Integer> {
       if (pcap == null || pcap.toString().equals("-")) {
         copyToStandardOutput(trace);
       } else {
-        try (OutputStream file = OutputFile.create(pcap, ".pcap")) {
+        try (OutputStream file = OutputFile.create(pcap, ".pcap", address.image)) {
           trace.transferTo(file);
         }
       }

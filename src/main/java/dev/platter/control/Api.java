@@ -190,7 +190,7 @@ final class Api {
         .put("commands", disk.scsi().commandsReceived())
         .put("bytesRead", drive.health().count(Count.BYTES_READ))
         .put("bytesWritten", drive.health().count(Count.BYTES_WRITTEN))
-        .put("pendingDefects", drive.health().pendingDefects().size())
+        .put("pendingDefects", drive.health().pendingCount())
         .put("faultRules", disk.faults().list().size())
         .put("traceReaders", disk.tracer().readers());
   }

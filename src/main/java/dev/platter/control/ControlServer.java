@@ -19,6 +19,7 @@ import java.nio.file.Path;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** The control API: HTTP and JSON on a Unix socket. Requests run one at a time. */
 public final class ControlServer implements AutoCloseable {
@@ -35,6 +36,7 @@ public final class ControlServer implements AutoCloseable {
   private final ExecutorService worker =
       Executors.newSingleThreadExecutor(new DefaultThreadFactory("control-work", true));
   private final ServerBootstrap bootstrap;
+  private @Nullable Channel listening;
 
   public ControlServer(Bay bay) {
     Api api = new Api(bay);
@@ -57,12 +59,18 @@ public final class ControlServer implements AutoCloseable {
                 });
   }
 
-  /** Starts to listen. The caller sees to who can open the socket. */
+  /**
+   * Starts to listen, in place of any earlier socket. The caller sees to who can open the socket.
+   */
   public void bind(Path socket) throws IOException {
     ChannelFuture bound = bootstrap.bind(UnixDomainSocketAddress.of(socket)).awaitUninterruptibly();
     if (!bound.isSuccess()) {
       throw new IOException(bound.cause().getMessage(), bound.cause());
     }
+    if (listening != null) {
+      listening.close().awaitUninterruptibly();
+    }
+    listening = bound.channel();
   }
 
   @Override

@@ -34,13 +34,11 @@ final class Metrics {
         disk -> disk.tracer().dropped());
     metrics.add("capacity_bytes", "The addressable size.", disk -> disk.drive().capacity().bytes());
     metrics.add(
-        "grown_defects",
-        "Entries in the grown list.",
-        disk -> disk.drive().defects().grown().size());
+        "grown_defects", "Entries in the grown list.", disk -> disk.drive().defects().grownCount());
     metrics.add(
         "pending_defects",
         "Unreadable blocks that were found.",
-        disk -> disk.drive().health().pendingDefects().size());
+        disk -> disk.drive().health().pendingCount());
     metrics.add(
         "spares", "Spare sectors that are left.", disk -> disk.drive().defects().sparesLeft());
     metrics.add(

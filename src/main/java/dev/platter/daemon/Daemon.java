@@ -1,11 +1,9 @@
 package dev.platter.daemon;
 
 import dev.platter.control.ControlServer;
-import dev.platter.control.Directory;
 import dev.platter.control.Disk;
 import dev.platter.drive.DriveOptions;
 import dev.platter.fault.RuleFile;
-import dev.platter.linux.SocketFile;
 import dev.platter.vhost.Device;
 import dev.platter.vhost.VhostServer;
 import java.io.Closeable;
@@ -16,7 +14,6 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** Drives, the vhost-user socket and the control API, wired together and at work. */
@@ -35,9 +32,7 @@ public final class Daemon implements AutoCloseable {
     }
   }
 
-  private static final AtomicInteger STARTED = new AtomicInteger();
-
-  private final Path controlSocket;
+  private final ControlNames names;
   private final Disks disks;
 
   /** In the order in which to close them. */
@@ -46,23 +41,16 @@ public final class Daemon implements AutoCloseable {
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
   private volatile @Nullable IOException failure;
 
-  private Daemon(Path controlSocket, DriveOptions options) {
-    this.controlSocket = controlSocket;
-    disks = new Disks(options, controlSocket);
+  private Daemon(ControlNames names, DriveOptions options) {
+    this.names = names;
+    disks = new Disks(options, names);
   }
 
   /** Returns once both sockets answer. Without {@code control}, that one is in a private folder. */
   public static Daemon start(
       List<Path> images, DriveOptions options, RuleFile rules, Door door, @Nullable Path control)
       throws IOException {
-    Daemon daemon =
-        new Daemon(
-            control != null
-                ? control
-                : Directory.own()
-                    .resolve(
-                        ProcessHandle.current().pid() + "." + STARTED.incrementAndGet() + ".sock"),
-            options);
+    Daemon daemon = new Daemon(new ControlNames(control), options);
     try {
       daemon.open(images, rules, door);
       return daemon;
@@ -74,7 +62,7 @@ public final class Daemon implements AutoCloseable {
   }
 
   public Path controlSocket() {
-    return controlSocket;
+    return names.socket;
   }
 
   /** Completes when QEMU can no longer connect, for whatever reason. */
@@ -110,7 +98,8 @@ public final class Daemon implements AutoCloseable {
     for (Path image : images) {
       disks.attach(image, rules, images.size());
     }
-    parts.push(SocketFile.create(controlSocket, null, api.join()::bind)::close);
+    parts.push(names::close);
+    names.listen(api.join()::bind);
     VhostServer server = door.open(disks.controller);
     new Thread(() -> serve(server), "vhost-user").start();
     parts.push(

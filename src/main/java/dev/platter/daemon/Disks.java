@@ -20,18 +20,22 @@ import java.util.Objects;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The drives of one daemon: opens each, stacks its layers and plugs it into the controller. */
 final class Disks implements Bay, AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Disks.class);
+
   final VirtioScsi controller = new VirtioScsi(List.of());
   private final SortedMap<Integer, Disk> disks = new TreeMap<>();
   private final DriveOptions options;
-  private final Path controlSocket;
+  private final ControlNames names;
   private boolean closed;
 
-  Disks(DriveOptions options, Path controlSocket) {
+  Disks(DriveOptions options, ControlNames names) {
     this.options = options;
-    this.controlSocket = controlSocket;
+    this.names = names;
   }
 
   @Override
@@ -59,6 +63,7 @@ final class Disks implements Bay, AutoCloseable {
                   + VirtioScsi.MAX_TARGETS
                   + " images; serve the rest separately");
     }
+    List<String> notices = Drive.noticesFor(image);
     Drive drive = Drive.open(image, options);
     try {
       Target target = new Target(drive, SatBridge::ifNeeded);
@@ -67,7 +72,8 @@ final class Disks implements Bay, AutoCloseable {
       Tracer tracer = new Tracer(target.table(), options.ticker(), Instant.now());
       Disk disk =
           new Disk(number, image.toAbsolutePath(), Directory.keyOf(image), target, faults, tracer);
-      Directory.publish(disk.file(), controlSocket);
+      names.publish(disk.file());
+      notices.forEach(notice -> LOG.warn("{}", notice));
       disks.put(number, disk);
       controller.plug(number, tracer.wrap(faults.connect()));
       return disk;
@@ -85,7 +91,7 @@ final class Disks implements Bay, AutoCloseable {
       disk.faults().unplug();
       disk.tracer().end();
       try {
-        Directory.withdraw(disk.file());
+        names.withdraw(disk.file());
       } finally {
         disk.drive().close();
       }

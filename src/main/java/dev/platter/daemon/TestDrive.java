@@ -22,6 +22,7 @@ public final class TestDrive implements AutoCloseable {
   private final Daemon daemon;
   private final Path socket;
   private final Disk disk;
+  private boolean closed;
 
   private TestDrive(Daemon daemon, Path socket) {
     this.daemon = daemon;
@@ -65,12 +66,14 @@ public final class TestDrive implements AutoCloseable {
   }
 
   /** Makes blocks unreadable. */
-  public void damage(long... lbas) throws DriveException {
+  public synchronized void damage(long... lbas) throws DriveException {
+    requireOpen();
     disk.drive().damage().add(lbas, Flaw.Kind.UNREADABLE);
   }
 
   /** Adds a fault rule with the fields of a rule file, and returns its number. */
-  public int addFault(Map<String, String> fields) {
+  public synchronized int addFault(Map<String, String> fields) {
+    requireOpen();
     return disk.faults().add(Json.MAPPER.valueToTree(fields)).id();
   }
 
@@ -83,7 +86,8 @@ public final class TestDrive implements AutoCloseable {
   }
 
   /** Loses every write that was not flushed. */
-  public void cutPower() throws DriveException {
+  public synchronized void cutPower() throws DriveException {
+    requireOpen();
     disk.faults().cutPower(1, 0);
   }
 
@@ -91,8 +95,16 @@ public final class TestDrive implements AutoCloseable {
     return disk.drive().summary();
   }
 
+  /** Stops serving. After it, whatever would change the drive is an IllegalStateException. */
   @Override
-  public void close() throws IOException {
+  public synchronized void close() throws IOException {
+    closed = true;
     daemon.close();
+  }
+
+  private void requireOpen() {
+    if (closed) {
+      throw new IllegalStateException("the drive is closed; serve it again to change it");
+    }
   }
 }

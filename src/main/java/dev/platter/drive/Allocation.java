@@ -26,7 +26,7 @@ public final class Allocation {
     if (blocks == 0) {
       return;
     }
-    for (long troubled : keeper.troubleIn(lba, blocks)) {
+    for (long troubled : keeper.defects().troubleIn(lba, blocks)) {
       surface.write(troubled, 1, new HeapPayload(medium.blockSize()), null, recovery);
     }
     surface.settle(lba, blocks);

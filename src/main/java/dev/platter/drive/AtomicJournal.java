@@ -3,6 +3,7 @@ package dev.platter.drive;
 import dev.platter.image.StateFolder;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.stream.LongStream;
 
 /** Holds an atomic write while it is under way, so that the next start can finish it. */
 final class AtomicJournal {
@@ -21,8 +22,8 @@ final class AtomicJournal {
     folder.remove(FILE);
   }
 
-  static void replay(StateFolder folder, Medium medium, DriveState state, boolean writable)
-      throws IOException {
+  static void replay(StateKeeper keeper, Medium medium, boolean writable) throws IOException {
+    StateFolder folder = keeper.folder;
     if (!folder.has(FILE)) {
       return;
     }
@@ -30,7 +31,7 @@ final class AtomicJournal {
     int each = medium.blockSize() + medium.protectionBytes();
     int count = (entry.capacity() - Long.BYTES) / each;
     long lba = count > 0 && entry.capacity() == Long.BYTES + count * each ? entry.getLong() : -1;
-    if (lba < 0 || lba > state.maxBlocks(medium.blockSize()) - count) {
+    if (lba < 0 || lba > keeper.state().maxBlocks(medium.blockSize()) - count) {
       throw folder.damaged(FILE, "it is not a write to this drive");
     }
     if (!writable) {
@@ -45,6 +46,7 @@ final class AtomicJournal {
           new HeapPayload(entry.slice(Long.BYTES, bytes)),
           new HeapPayload(entry.slice(Long.BYTES + bytes, count * medium.protectionBytes())));
       medium.sync();
+      new Reallocations(keeper, medium).commit(LongStream.range(lba, lba + count).boxed().toList());
     } catch (DriveException e) {
       throw new IOException("cannot finish an atomic write (" + e.getMessage() + "); make room", e);
     }

@@ -1,10 +1,7 @@
 package dev.platter.drive;
 
-import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Damages and mends the surface from outside, as no command can. */
@@ -29,38 +26,36 @@ public final class Damage {
   }
 
   public List<Entry> flaws() {
-    DefectMap map = keeper.map();
-    return keeper.state().flaws().stream()
-        .map(flaw -> new Entry(flaw, map.blockAt(flaw.spot())))
+    DefectState defects = keeper.defects();
+    return defects.flaws().stream()
+        .map(flaw -> new Entry(flaw, defects.map().blockAt(flaw.spot())))
         .toList();
   }
 
   /** Puts a flaw under each block, in place of any that is there. */
   public void add(long[] lbas, Flaw.Kind kind) throws DriveException {
     synchronized (surface) {
-      DefectMap map = keeper.map();
-      List<Flaw> flaws = new ArrayList<>(flawsApartFrom(lbas, map));
-      Arrays.stream(lbas).distinct().forEach(lba -> flaws.add(new Flaw(map.spotOf(lba), kind)));
+      DefectState defects = keeper.defects();
+      List<Spot> spots = spotsOf(lbas);
+      int replaced = spots.stream().mapToInt(spot -> defects.flawsAt(spot).size()).sum();
       Checks.require(
-          flaws.size() <= MAX_FLAWS, "a surface holds at most " + MAX_FLAWS + " flaws; name fewer");
-      keeper.update(next -> next.flaws = flaws);
+          defects.flawCount() - replaced + spots.size() <= MAX_FLAWS,
+          "a surface holds at most " + MAX_FLAWS + " flaws; name fewer");
+      change(spots, spots.stream().map(spot -> new Flaw(spot, kind)).toList());
     }
   }
 
   public void remove(long[] lbas) throws DriveException {
     synchronized (surface) {
-      List<Flaw> flaws = flawsApartFrom(lbas, keeper.map());
-      keeper.update(next -> next.flaws = flaws);
+      change(spotsOf(lbas), List.of());
     }
   }
 
   /** Mends every flaw and both lists. The entries of the lists stay. */
   public void removeAll() throws DriveException {
-    keeper.update(
-        next -> {
-          next.flaws = List.of();
-          next.unreadableLists.clear();
-        });
+    synchronized (surface) {
+      keeper.rewrite(next -> next.unreadableLists.clear(), DefectTables::withoutFlaws);
+    }
   }
 
   public boolean isUnreadable(DefectList list) {
@@ -78,18 +73,20 @@ public final class Damage {
         });
   }
 
-  private List<Flaw> flawsApartFrom(long[] lbas, DefectMap map) {
-    long blocks = keeper.state().capacity().blocks();
-    Set<Long> named = new HashSet<>();
-    for (long lba : lbas) {
-      if (lba < 0 || lba >= blocks) {
-        throw new IllegalArgumentException(
-            "there is no block %d; use 0 to %d".formatted(lba, blocks - 1));
-      }
-      named.add(lba);
+  private void change(List<Spot> spots, List<Flaw> newFlaws) throws DriveException {
+    List<Spot> mended =
+        spots.stream().filter(spot -> !keeper.defects().flawsAt(spot).isEmpty()).toList();
+    if (!mended.isEmpty() || !newFlaws.isEmpty()) {
+      keeper.update(DefectChange.ofFlaws(mended, newFlaws));
     }
-    return keeper.state().flaws().stream()
-        .filter(flaw -> !named.contains(map.blockAt(flaw.spot())))
-        .toList();
+  }
+
+  private List<Spot> spotsOf(long[] lbas) {
+    long blocks = keeper.state().capacity().blocks();
+    for (long lba : lbas) {
+      Checks.require(
+          lba >= 0 && lba < blocks, "there is no block " + lba + "; use 0 to " + (blocks - 1));
+    }
+    return Arrays.stream(lbas).distinct().mapToObj(keeper.defects().map()::spotOf).toList();
   }
 }

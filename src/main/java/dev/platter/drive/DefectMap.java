@@ -6,15 +6,13 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
-import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Which physical sector holds each block. Blocks slip past primary defects; a grown defect sends
  * its block to the next spare, in the cylinders after the user area. The map is derived from the
- * two lists, so they alone are stored.
+ * two lists, so they alone are stored. Any thread may use it.
  */
 public final class DefectMap {
   /** A list entry, with the block that it displaced or else the nearest one. */
@@ -25,35 +23,31 @@ public final class DefectMap {
   private final List<Spot> primary;
   private final long[] primarySectors;
   private final long[] slipped;
-  private final long firstSpare;
+
   private final long endOfSpares;
   private final List<Defect> grown = new ArrayList<>();
   private final Set<Long> retired = new HashSet<>();
   private final Map<Long, Long> spareOfBlock = new HashMap<>();
   private final Map<Long, Long> blockInSpare = new HashMap<>();
-  private final Map<Long, Flaw.Kind> flaws = new HashMap<>();
+
   private long nextSpare;
+  private volatile int sparesLeft;
   private boolean complete = true;
 
-  DefectMap(Model model, DriveState state) {
-    geometry = state.geometry(model);
-    blocks = state.maxBlocks(geometry.blockSize());
-    primary = state.primary();
+  DefectMap(Geometry geometry, long blocks, int spares, DefectTables tables) {
+    this.geometry = geometry;
+    this.blocks = blocks;
+    primary = tables.primary();
     primarySectors = primary.stream().mapToLong(geometry::sectorAt).sorted().distinct().toArray();
-    slipped = state.primarySlipped() ? primarySectors : new long[0];
-    for (Flaw flaw : state.flaws()) {
-      flaws.merge(
-          geometry.sectorAt(flaw.spot()), flaw.kind(), (a, b) -> a.compareTo(b) > 0 ? a : b);
-    }
-    Arrays.stream(primarySectors).forEach(sector -> flaws.put(sector, Flaw.Kind.UNREADABLE));
+    slipped = tables.primarySlipped() ? primarySectors : new long[0];
     // Defects that were merged into the primary list may have pushed blocks past the user area.
-    firstSpare =
+    nextSpare =
         Math.max(
             geometry.sectorAt(new Spot(geometry.userCylinders(), 0, 0)),
             geometry.sectorAt(homeOf(blocks - 1)) + 1);
-    endOfSpares = firstSpare + state.spares();
-    nextSpare = firstSpare;
-    for (Spot spot : state.grown()) {
+    endOfSpares = nextSpare + spares;
+    sparesLeft = spares - (slippedBefore(endOfSpares) - slippedBefore(nextSpare));
+    for (Spot spot : tables.grown()) {
       complete &= retire(spot);
     }
   }
@@ -68,20 +62,24 @@ public final class DefectMap {
         .toList();
   }
 
-  public List<Defect> grown() {
+  public int primaryCount() {
+    return primary.size();
+  }
+
+  public synchronized List<Defect> grown() {
     return List.copyOf(grown);
   }
 
+  public synchronized int grownCount() {
+    return grown.size();
+  }
+
   public int sparesLeft() {
-    long spoiled =
-        LongStream.concat(retired.stream().mapToLong(Long::longValue), Arrays.stream(slipped))
-            .filter(sector -> sector >= nextSpare && sector < endOfSpares)
-            .count();
-    return (int) (endOfSpares - nextSpare - spoiled);
+    return sparesLeft;
   }
 
   /** How many times a block has gone to a spare. */
-  public int reassignments() {
+  public synchronized int reassignments() {
     return blockInSpare.size();
   }
 
@@ -111,22 +109,26 @@ public final class DefectMap {
     return complete;
   }
 
-  List<Spot> grownSpots() {
+  synchronized List<Spot> grownSpots() {
     return grown.stream().map(Defect::spot).toList();
   }
 
   /** Retires the sector that holds a block now; false, changing nothing, without a spare. */
-  boolean reassign(long lba) {
+  synchronized boolean reassign(long lba) {
     return retire(spotOf(lba));
   }
 
+  boolean hasBlock(long lba) {
+    return lba >= 0 && lba < blocks;
+  }
+
   /** Where a block lies now. */
-  Spot spotOf(long lba) {
+  synchronized Spot spotOf(long lba) {
     Long spare = spareOfBlock.get(lba);
     return spare == null ? homeOf(lba) : geometry.spotOf(spare);
   }
 
-  @Nullable Long blockAt(Spot spot) {
+  synchronized @Nullable Long blockAt(Spot spot) {
     return blockIn(geometry.sectorAt(spot));
   }
 
@@ -134,45 +136,55 @@ public final class DefectMap {
     return Arrays.binarySearch(primarySectors, geometry.sectorAt(spot)) >= 0;
   }
 
-  boolean isRetired(Spot spot) {
+  synchronized boolean isRetired(Spot spot) {
     return retired.contains(geometry.sectorAt(spot));
   }
 
-  Flaw.@Nullable Kind flawUnder(long lba) {
-    return flaws.get(geometry.sectorAt(spotOf(lba)));
-  }
-
-  /** The blocks that lie on a flaw, in ascending order. */
-  List<Long> flawedBlocks() {
-    return flaws.keySet().stream().map(this::blockIn).filter(Objects::nonNull).sorted().toList();
+  /** The spare that is taken after this one, or the next one for null. There must be one left. */
+  synchronized Spot spareAfter(@Nullable Spot spare) {
+    return geometry.spotOf(usableFrom(spare == null ? nextSpare : geometry.sectorAt(spare) + 1));
   }
 
   /** Lists a spot unless its sector is listed already; false if that takes a missing spare. */
-  boolean add(Spot spot) {
+  synchronized boolean add(Spot spot) {
     long sector = geometry.sectorAt(spot);
-    return retired.contains(sector) || isSlipped(sector) || retire(spot);
+    return !isUsable(sector) || retire(spot);
   }
 
-  private boolean retire(Spot spot) {
+  /** Lists a spot, and moves the block that is there; false, changing nothing, without a spare. */
+  synchronized boolean retire(Spot spot) {
     long sector = geometry.sectorAt(spot);
     long lba = blockInSpare.getOrDefault(sector, nearestBlock(sector));
     if (blockIn(sector) != null) {
-      while (nextSpare < endOfSpares && (retired.contains(nextSpare) || isSlipped(nextSpare))) {
-        nextSpare++;
-      }
-      if (nextSpare == endOfSpares) {
+      if (sparesLeft == 0) {
         return false;
       }
+      nextSpare = usableFrom(nextSpare);
       spareOfBlock.put(lba, nextSpare);
       blockInSpare.put(nextSpare++, lba);
+      sparesLeft--;
+    } else if (sector >= nextSpare && sector < endOfSpares && isUsable(sector)) {
+      sparesLeft--;
     }
     retired.add(sector);
     grown.add(new Defect(spot, lba));
     return true;
   }
 
+  private long usableFrom(long sector) {
+    long usable = sector;
+    while (!isUsable(usable)) {
+      usable++;
+    }
+    return usable;
+  }
+
+  private boolean isUsable(long sector) {
+    return !retired.contains(sector) && !isSlipped(sector);
+  }
+
   private @Nullable Long blockIn(long sector) {
-    if (retired.contains(sector) || isSlipped(sector)) {
+    if (!isUsable(sector)) {
       return null;
     }
     long home = sector - slippedBefore(sector);

@@ -6,10 +6,13 @@ import dev.platter.image.StateFolder;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The mechanism of one disk. Every change of state is durable before it takes effect. Transfers may
@@ -17,6 +20,8 @@ import org.jspecify.annotations.Nullable;
  * and from a running format.
  */
 public final class Drive implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Drive.class);
+
   private final StateKeeper keeper;
   private final Medium medium;
   private final Surface surface;
@@ -28,11 +33,11 @@ public final class Drive implements AutoCloseable {
   private volatile @Nullable FormatJob latestJob;
   private boolean closed;
 
-  private Drive(StateKeeper keeper, Medium medium, HealthLog log, DriveOptions options) {
-    this.keeper = keeper;
+  private Drive(StoredDrive stored, DriveFiles files, Medium medium, DriveOptions options) {
+    keeper = new StateKeeper(stored, files, options.ticker());
     this.medium = medium;
     this.options = options;
-    health = new Health(keeper, log, options);
+    health = new Health(keeper, files.health, stored.health(), options);
     keeper.onChange(health::forgetRepaired);
     selfTests = new SelfTests(keeper, health, options.ticker(), formatTime());
     surface = new Surface(keeper, medium, health, options.volatileCache());
@@ -41,29 +46,53 @@ public final class Drive implements AutoCloseable {
   /** Makes a new image and its state folder; never overwrites either. */
   public static void create(Path path, Blueprint blueprint) throws IOException {
     StoredDrive stored = StoredDrive.fresh(blueprint);
-    ImageFiles.create(path, blueprint.bytes(), stored.files(), Medium.sideFiles(stored.state()));
+    StateFolder folder = StateFolder.beside(path);
+    ImageFiles.create(
+        path,
+        blueprint.bytes(),
+        folder,
+        new DriveFiles(folder).filesFor(stored),
+        Medium.sideFiles(stored.state()));
   }
 
   /** Takes ownership of an image. A plain raw file becomes a drive of the default model. */
   public static Drive open(Path path, DriveOptions options) throws IOException {
-    StateFolder folder = new StateFolder(path);
-    Medium medium = new Medium(Image.open(path, !options.readOnly()), folder, !options.readOnly());
+    boolean writable = !options.readOnly();
+    StateFolder folder = StateFolder.of(path);
+    Medium medium = new Medium(Image.open(path, writable), folder, writable);
     try {
-      StoredDrive stored = StoredDrive.load(path);
-      if (!folder.exists() && !options.readOnly()) {
-        adopt(folder, stored);
+      DriveFiles files = new DriveFiles(folder);
+      if (!folder.exists() && writable) {
+        adopt(path, files);
+      }
+      if (folder.exists()) {
+        folder.own(medium.image);
+      }
+      StoredDrive stored = files.load(path);
+      if (writable) {
+        folder.prepareForWriting();
+        files.migrate(stored);
       }
       medium.attach(stored.state());
-      AtomicJournal.replay(folder, medium, stored.state(), !options.readOnly());
-      if (!options.readOnly()) {
-        stored.migrate(folder);
+      Drive drive = new Drive(stored, files, medium, options);
+      AtomicJournal.replay(drive.keeper, medium, writable);
+      return drive;
+    } catch (IOException | RuntimeException e) {
+      try (folder;
+          medium) {
+        throw e;
       }
-      return new Drive(
-          new StateKeeper(stored, folder, options.ticker()), medium, stored.health(), options);
-    } catch (IOException e) {
-      medium.close();
-      throw e;
     }
+  }
+
+  /** Whether a file has a state folder, and so is a drive already. */
+  public static boolean hasState(Path image) throws IOException {
+    return StateFolder.of(image).exists();
+  }
+
+  /** What the user should hear of before the drive of an image is used, a line for each thing. */
+  public static List<String> noticesFor(Path image) throws IOException {
+    return Notices.about(image);
   }
 
   public Model model() {
@@ -136,7 +165,7 @@ public final class Drive implements AutoCloseable {
   }
 
   public DriveSummary summary() {
-    return DriveSummary.of(model(), keeper.state(), keeper.map(), /* served= */ true);
+    return DriveSummary.of(model(), keeper.state(), keeper.defects(), /* served= */ true);
   }
 
   public Protection protection() {
@@ -162,12 +191,12 @@ public final class Drive implements AutoCloseable {
   }
 
   public Duration poweredSinceFormat() {
-    return Duration.ofSeconds(keeper.poweredSeconds());
+    return Duration.ofSeconds(keeper.secondsSinceFormat());
   }
 
-  /** A snapshot of the defect lists. */
+  /** The defect lists. A format replaces the map. */
   public DefectMap defects() {
-    return keeper.map();
+    return keeper.defects().map();
   }
 
   public Surface surface() {
@@ -277,7 +306,7 @@ public final class Drive implements AutoCloseable {
     Export.write(medium, keeper.state(), out, bytesDone);
   }
 
-  /** Cuts a running format short, flushes, and gives up the image. */
+  /** Cuts a running format short, flushes, and gives up the image. No transfer may be running. */
   @Override
   public synchronized void close() throws IOException {
     if (closed) {
@@ -288,13 +317,20 @@ public final class Drive implements AutoCloseable {
     if (job != null) {
       job.cancel();
     }
-    try (medium) {
-      if (!isReadOnly()) {
+    StateFolder folder = keeper.folder;
+    try (folder;
+        medium) {
+      if (!isReadOnly() && folder.isOrphaned()) {
+        LOG.warn(
+            "{} or its image was deleted while in use, so the drive's state is not saved",
+            folder.path());
+        medium.sync();
+      } else if (!isReadOnly()) {
         selfTests.stop(SelfTests.Result.INTERRUPTED);
         health.save();
         medium.sync();
         if (lastFormat() != null) {
-          keeper.save(unchanged -> {});
+          keeper.saveTimeServed();
         }
       }
     } catch (DriveException e) {
@@ -303,9 +339,11 @@ public final class Drive implements AutoCloseable {
     }
   }
 
-  private static void adopt(StateFolder folder, StoredDrive stored) throws IOException {
+  private static void adopt(Path image, DriveFiles files) throws IOException {
+    StateFolder folder = files.folder;
+    Map<String, byte[]> content = files.filesFor(StoredDrive.adopted(image));
     try {
-      folder.create(stored.files(), Map.of());
+      folder.create(content, Map.of());
     } catch (IOException e) {
       throw new IOException(
           "cannot create "

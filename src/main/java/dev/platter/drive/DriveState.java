@@ -3,65 +3,42 @@ package dev.platter.drive;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.HexFormat;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Random;
 import java.util.Set;
-import java.util.TreeSet;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that a drive remembers beside its data; stored as JSON.
+ * What a drive remembers, apart from its data, its defects and its logs. Stored as JSON.
  *
  * @param lazyPattern the block, in hex, that unwritten space reads as; empty for none
- * @param poweredSeconds the time served since the last format, up to the last save
  * @param factoryDefects how many primary defects there were at first, which fixes the geometry
- * @param erasure a sanitize operation that has not yet succeeded
- * @param primarySlipped false after a format that left the primary defects in use
- * @param grown in the order of discovery, which decides the spare that each one took
- * @param badBlocks made unreadable by a long write: true if marked so, false if by its check bytes
  * @param savedPages mode pages in hex, by page code in hex
+ * @param erasure a sanitize operation that has not yet succeeded
  */
 record DriveState(
     String serial,
     long bytes,
     int spares,
+    int factoryDefects,
     boolean lazyFill,
     Capacity capacity,
     Protection protection,
     boolean formatCorrupt,
     String lazyPattern,
     @Nullable FormatRecord lastFormat,
-    long poweredSeconds,
-    List<Spot> primary,
-    boolean primarySlipped,
-    List<Spot> grown,
     Set<DefectList> unreadableLists,
-    List<Flaw> flaws,
-    Map<Long, Boolean> badBlocks,
-    List<Remnants.Entry> remnants,
     Map<String, String> savedPages,
-    int factoryDefects,
     @Nullable Erasure erasure,
     Registrations registrations,
     AtaSettings ata) {
-
   DriveState {
-    primary = List.copyOf(primary);
-    grown = List.copyOf(grown);
     unreadableLists = Set.copyOf(unreadableLists);
-    flaws = List.copyOf(flaws);
-    badBlocks = Map.copyOf(badBlocks);
-    remnants = List.copyOf(remnants);
     savedPages = Map.copyOf(savedPages);
     Objects.requireNonNull(protection);
     Objects.requireNonNull(registrations);
-    Checks.require(
-        factoryDefects >= 0 && factoryDefects <= primary.size(),
-        "the factory's defects are out of range");
-    flaws.forEach(flaw -> Objects.requireNonNull(flaw.kind()));
+    Checks.require(factoryDefects >= 0, "the factory's defects are out of range");
     Checks.require(serial.matches("[0-9A-F]{16}"), "the serial number is not 16 hex digits");
     Checks.require(bytes > 0 && bytes <= Blueprint.MAX_BYTES, "the size is out of range");
     Checks.require(spares >= 0 && spares <= Blueprint.MAX_DEFECTS, "spares is out of range");
@@ -78,8 +55,6 @@ record DriveState(
     Checks.require(
         protection.exponent() == 0 || capacity.blockSize() >> protection.exponent() >= 32,
         "the protection interval is too short");
-    Checks.require(
-        badBlocks.keySet().stream().allMatch(lba -> lba >= 0), "a bad block is out of range");
     Checks.requireHex(lazyPattern, 1 << 16);
     savedPages.values().forEach(page -> Checks.requireHex(page, 256));
   }
@@ -91,17 +66,10 @@ record DriveState(
     boolean formatCorrupt = formatCorrupt();
     String lazyPattern = lazyPattern();
     @Nullable FormatRecord lastFormat = lastFormat();
-    long poweredSeconds = poweredSeconds();
-    boolean primarySlipped = primarySlipped();
-    List<Spot> primary = primary();
-    List<Spot> grown = grown();
     @Nullable Erasure erasure = erasure();
     Registrations registrations = registrations();
     AtaSettings ata = ata();
-    List<Remnants.Entry> remnants = remnants();
-    List<Flaw> flaws = flaws();
     final Set<DefectList> unreadableLists = new HashSet<>(unreadableLists());
-    final Map<Long, Boolean> badBlocks = new HashMap<>(badBlocks());
     final Map<String, String> savedPages = new HashMap<>(savedPages());
 
     void savePages(Map<Integer, byte[]> pages) {
@@ -109,36 +77,20 @@ record DriveState(
     }
   }
 
-  static DriveState fresh(Blueprint blueprint, Model model) {
-    Random random = new Random(blueprint.seed());
-    String serial = HexFormat.of().withUpperCase().toHexDigits(random.nextLong());
-    long blocks = blueprint.bytes() / blueprint.blockSize();
-    int defects = blueprint.primaryDefects();
-    Geometry geometry = Geometry.of(model, blueprint.bytes(), defects, blueprint.blockSize());
-    Set<Spot> primary = new TreeSet<>();
-    while (primary.size() < defects) {
-      primary.add(geometry.spotOf(Math.floorMod(random.nextLong(), blocks + defects)));
-    }
+  static DriveState fresh(Blueprint blueprint, String serial) {
     return new DriveState(
         serial,
         blueprint.bytes(),
         blueprint.spares(),
+        blueprint.primaryDefects(),
         blueprint.lazyFill(),
-        new Capacity(blueprint.blockSize(), blocks),
+        new Capacity(blueprint.blockSize(), blueprint.bytes() / blueprint.blockSize()),
         new Protection(blueprint.protectionType(), 0),
         /* formatCorrupt= */ false,
         /* lazyPattern= */ "",
         /* lastFormat= */ null,
-        /* poweredSeconds= */ 0,
-        List.copyOf(primary),
-        /* primarySlipped= */ true,
-        List.of(),
         Set.of(),
-        List.of(),
         Map.of(),
-        List.of(),
-        Map.of(),
-        defects,
         /* erasure= */ null,
         Registrations.NONE,
         AtaSettings.FACTORY);
@@ -151,22 +103,15 @@ record DriveState(
         serial,
         bytes,
         spares,
+        factoryDefects,
         lazyFill,
         next.capacity,
         next.protection,
         next.formatCorrupt,
         next.lazyPattern,
         next.lastFormat,
-        next.poweredSeconds,
-        next.primary,
-        next.primarySlipped,
-        next.grown,
         next.unreadableLists,
-        next.flaws,
-        next.badBlocks,
-        next.remnants,
         next.savedPages,
-        factoryDefects,
         next.erasure,
         next.registrations,
         next.ata);
@@ -175,6 +120,14 @@ record DriveState(
   /** False from the start of a format or a sanitize operation until it succeeds. */
   boolean holdsData() {
     return !formatCorrupt && erasure == null;
+  }
+
+  /** Whether the same blocks lie in the same sectors, given the same defects. */
+  boolean hasTheLayoutOf(DriveState other) {
+    return bytes == other.bytes
+        && spares == other.spares
+        && factoryDefects == other.factoryDefects
+        && capacity.blockSize() == other.capacity.blockSize();
   }
 
   long maxBlocks(int blockSize) {

@@ -1,6 +1,7 @@
 package dev.platter.drive;
 
 import dev.platter.image.ImageFiles;
+import dev.platter.image.StateFolder;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -33,15 +34,15 @@ public record DriveSummary(
     int retiredSectorsWithData,
     boolean sanitizing) {
 
-  /** Needs no lock, since a daemon replaces the state atomically at each change. */
+  /** Needs no lock, since a reader never sees a change of the state half made. */
   public static DriveSummary of(Path image) throws IOException {
     boolean served = ImageFiles.isOwned(image);
-    StoredDrive stored = StoredDrive.load(image);
-    return of(
-        stored.model(), stored.state(), new DefectMap(stored.model(), stored.state()), served);
+    StoredDrive stored = new DriveFiles(StateFolder.of(image)).load(image);
+    return of(stored.model(), stored.state(), stored.defects(), served);
   }
 
-  static DriveSummary of(Model model, DriveState state, DefectMap map, boolean served) {
+  static DriveSummary of(Model model, DriveState state, DefectState defects, boolean served) {
+    DefectMap map = defects.map();
     Capacity capacity = state.capacity();
     return new DriveSummary(
         model.name(),
@@ -52,16 +53,16 @@ public record DriveSummary(
         capacity.blocks(),
         state.maxBlocks(capacity.blockSize()),
         state.formatCorrupt(),
-        state.primary().size(),
-        state.grown().size(),
+        map.primaryCount(),
+        map.grownCount(),
         map.sparesLeft(),
         served,
         state.protection().type(),
         state.protection().exponent(),
         state.lazyFill(),
         !state.lazyPattern().isEmpty(),
-        state.flaws().size(),
-        state.remnants().size(),
+        defects.flawCount(),
+        defects.retiredCount(),
         state.erasure() != null);
   }
 }

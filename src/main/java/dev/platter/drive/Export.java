@@ -1,10 +1,9 @@
 package dev.platter.drive;
 
+import dev.platter.image.DraftFile;
+import dev.platter.image.ImageFiles;
 import java.io.IOException;
 import java.io.RandomAccessFile;
-import java.nio.file.FileAlreadyExistsException;
-import java.nio.file.FileSystemException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.function.LongConsumer;
@@ -23,23 +22,20 @@ final class Export {
     if (state.formatCorrupt()) {
       throw new IOException("the drive is format-corrupt, so it holds no data; format it first");
     }
-    try {
-      Files.createFile(out);
-    } catch (FileAlreadyExistsException e) {
-      throw new IOException(out + " already exists; remove it or choose another name", e);
-    } catch (FileSystemException e) {
-      throw new IOException("cannot create " + out + "; choose a folder that you can write to", e);
+    if (medium.image.isAt(out)) {
+      throw new IOException(out + " is the drive's own image; choose another name");
     }
-    try (RandomAccessFile file = new RandomAccessFile(out.toFile(), "rw")) {
+    ImageFiles.requireUnused(out);
+    DraftFile draft = DraftFile.create(out);
+    try (draft) {
       long bytes = state.capacity().bytes();
-      if (!state.lazyPattern().isEmpty() && bytes > Files.getFileStore(out).getUsableSpace()) {
+      if (!state.lazyPattern().isEmpty() && bytes > draft.usableSpace()) {
         throw new IOException("it needs " + bytes + " bytes");
       }
-      file.setLength(bytes);
-      copy(medium, state, file, bytesDone);
-      file.getFD().sync();
+      draft.content().setLength(bytes);
+      copy(medium, state, draft.content(), bytesDone);
+      draft.publish();
     } catch (IOException | DriveException e) {
-      Files.delete(out);
       throw new IOException(
           "cannot write %s (%s); make room or choose another place".formatted(out, e.getMessage()),
           e);

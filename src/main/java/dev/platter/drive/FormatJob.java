@@ -106,7 +106,7 @@ public final class FormatJob {
         writePass(passes.get(pass), pass, passes.size());
       }
       return cancelled ? Outcome.CANCELLED : sweep.finish();
-    } catch (IOException | DriveException | RuntimeException e) {
+    } catch (IOException | DriveException | RuntimeException | Error e) {
       // A guest can make any number of them fail.
       long failures = FAILURES.incrementAndGet();
       if (failures <= FAILURES_IN_FULL || Long.bitCount(failures) == 1) {

@@ -29,7 +29,7 @@ public record FormatPlan(
     CERTIFY,
     STOP_WITHOUT_A_LIST,
     WIPE_RETIRED,
-    /** Moves the grown list into the primary one, which frees its spares. */
+    /** Reallocations the grown list into the primary one, which frees its spares. */
     MERGE_GROWN,
     REMOVE_PASSWORD,
     /** Leaves the data as it is, and takes no time. */

@@ -4,7 +4,9 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
@@ -68,6 +70,7 @@ public final class Health {
   private static final Logger LOG = LoggerFactory.getLogger(Health.class);
 
   private final StateKeeper keeper;
+  private final JournaledFile<HealthLog, HealthLog.Change> file;
   private final DriveOptions options;
   private final LongAdder[] counts = new LongAdder[Count.values().length];
   private final long secondsAtOpen;
@@ -76,11 +79,21 @@ public final class Health {
   private final List<SelfTests.Run> selfTests;
   private final List<Finding> findings;
   private final List<CommandError> commandErrors;
+
+  /** The blocks that have become pending, or ceased to be, since the last save. */
+  private final Set<Long> unsavedPending = new HashSet<>();
+
+  private int savedFindings;
   private volatile long powerOnNanos;
   private volatile boolean failureInjected;
   private boolean complained;
 
-  Health(StateKeeper keeper, HealthLog log, DriveOptions options) {
+  Health(
+      StateKeeper keeper,
+      JournaledFile<HealthLog, HealthLog.Change> file,
+      HealthLog log,
+      DriveOptions options) {
+    this.file = file;
     this.keeper = keeper;
     this.options = options;
     for (Count count : Count.values()) {
@@ -94,7 +107,8 @@ public final class Health {
     selfTests = new ArrayList<>(log.selfTests());
     findings = new ArrayList<>(log.findings());
     commandErrors = new ArrayList<>(log.commandErrors());
-    forgetRepaired();
+    savedFindings = findings.size();
+    forgetRepaired(log.pending().keySet());
   }
 
   public void add(Count count, long amount) {
@@ -122,7 +136,7 @@ public final class Health {
 
   public Prediction prediction() {
     int spares = keeper.state().spares();
-    if (spares > 0 && keeper.sparesLeft() * 10 <= spares) {
+    if (spares > 0 && keeper.defects().map().sparesLeft() * 10 <= spares) {
       return Prediction.FEW_SPARES;
     }
     return failureInjected ? Prediction.INJECTED : Prediction.NONE;
@@ -137,12 +151,17 @@ public final class Health {
     return new TreeMap<>(pending);
   }
 
+  public synchronized int pendingCount() {
+    return pending.size();
+  }
+
   public synchronized List<Finding> findings() {
     return List.copyOf(findings);
   }
 
   public synchronized void forgetFindings() {
     findings.clear();
+    savedFindings = 0;
   }
 
   public synchronized List<CommandError> commandErrors() {
@@ -166,13 +185,22 @@ public final class Health {
     if (options.readOnly()) {
       return false;
     }
-    Map<Count, Long> totals = new EnumMap<>(Count.class);
-    Arrays.stream(Count.values()).forEach(count -> totals.put(count, count(count)));
+    Map<Long, Long> found = new HashMap<>();
+    List<Long> repaired = new ArrayList<>();
+    for (long lba : unsavedPending) {
+      Long hour = pending.get(lba);
+      if (hour == null) {
+        repaired.add(lba);
+      } else {
+        found.put(lba, hour);
+      }
+    }
+    HealthLog latest = logWith(found, findings.subList(savedFindings, findings.size()));
     try {
-      StoredDrive.save(
-          keeper.folder,
-          new HealthLog(
-              totals, poweredTime().toSeconds(), pending, selfTests, findings, commandErrors));
+      file.append(
+          new HealthLog.Change(latest, repaired, savedFindings), () -> logWith(pending, findings));
+      unsavedPending.clear();
+      savedFindings = findings.size();
       return true;
     } catch (IOException e) {
       if (!complained) {
@@ -202,8 +230,14 @@ public final class Health {
     save();
   }
 
-  synchronized void forgetRepaired() {
-    pending.keySet().removeIf(lba -> !keeper.isUnreadable(lba));
+  /** Drops those of some blocks from the pending ones that can be read again. */
+  synchronized void forgetRepaired(Collection<Long> blocks) {
+    for (long lba : blocks) {
+      if (pending.containsKey(lba) && !keeper.defects().isUnreadable(lba)) {
+        pending.remove(lba);
+        unsavedPending.add(lba);
+      }
+    }
   }
 
   synchronized List<SelfTests.Run> selfTests() {
@@ -222,9 +256,21 @@ public final class Health {
   }
 
   private boolean addPending(long lba) {
-    return pending.size() < MAX_PENDING
-        && keeper.isUnreadable(lba)
-        && pending.putIfAbsent(lba, poweredTime().toHours()) == null;
+    boolean added =
+        pending.size() < MAX_PENDING
+            && keeper.defects().isUnreadable(lba)
+            && pending.putIfAbsent(lba, poweredTime().toHours()) == null;
+    if (added) {
+      unsavedPending.add(lba);
+    }
+    return added;
+  }
+
+  private HealthLog logWith(Map<Long, Long> somePending, List<Finding> someFindings) {
+    Map<Count, Long> totals = new EnumMap<>(Count.class);
+    Arrays.stream(Count.values()).forEach(count -> totals.put(count, count(count)));
+    return new HealthLog(
+        totals, poweredTime().toSeconds(), somePending, selfTests, someFindings, commandErrors);
   }
 
   private static <T> void prepend(List<T> log, T entry, int limit) {

@@ -15,6 +15,10 @@ final class Reformat implements Sweep {
   private final StateKeeper keeper;
   private final Medium medium;
   private final FormatPlan plan;
+
+  /** The defects as they will be, apart from the drive's own until the format has succeeded. */
+  private final DefectState laidOut;
+
   private final DefectMap map;
 
   /** Lays out the new medium, or refuses the plan. It changes nothing. */
@@ -25,15 +29,20 @@ final class Reformat implements Sweep {
     if (lacksAList() && plan.has(Option.STOP_WITHOUT_A_LIST)) {
       throw new DriveException(Reason.LIST_UNREADABLE, "a defect list is unreadable");
     }
-    map = new DefectMap(keeper.model, keeper.state().edit(this::layOut));
+    laidOut =
+        new DefectState(
+            keeper.model,
+            keeper.state().edit(next -> next.capacity = plan.capacity()),
+            layOut(keeper.defects().tables()));
+    map = laidOut.map();
     boolean fits = map.isComplete();
     boolean skipsPrimary = keeper.model.text(Rule.PRIMARY_IN_LIST).equals("ignored");
     for (Spot spot : plan.defects()) {
       fits = fits && ((skipsPrimary && map.isPrimary(spot)) || map.add(spot));
     }
     if (!fits
-        || map.grown().size() > Blueprint.MAX_DEFECTS
-        || map.primary().size() > 2 * Blueprint.MAX_DEFECTS) {
+        || map.grownCount() > Blueprint.MAX_DEFECTS
+        || map.primaryCount() > 2 * Blueprint.MAX_DEFECTS) {
       throw new DriveException(Reason.NO_SPARES, "the defect list needs more spares than exist");
     }
   }
@@ -62,13 +71,8 @@ final class Reformat implements Sweep {
   public FormatJob.Outcome finish() throws DriveException, IOException {
     boolean lackedAList = lacksAList();
     int certified = plan.has(Option.CERTIFY) ? certify() : 0;
-    Remnants remnants = new Remnants(keeper);
-    // A sector that is back in use has been overwritten like any other.
-    remnants.wipe(spot -> !map.isRetired(spot));
-    if (plan.has(Option.WIPE_RETIRED)) {
-      remnants.wipeAll();
-    }
-    List<Remnants.Entry> kept = remnants.write();
+    DefectTables lists = laidOut.tables();
+    List<RetiredSectors.Entry> kept = wipeRetired(lists.retired());
     byte[] parameters = new byte[Math.min(plan.parameters().remaining(), MAX_RECORDED_PARAMETERS)];
     plan.parameters().get(plan.parameters().position(), parameters);
     FormatRecord record =
@@ -76,24 +80,41 @@ final class Reformat implements Sweep {
     String lazyPattern = lazyPattern();
     Consumer<DriveState.Draft> formatted =
         next -> {
-          layOut(next);
-          next.grown = map.grownSpots();
+          next.capacity = plan.capacity();
           next.unreadableLists.remove(DefectList.GROWN);
-          next.badBlocks.clear();
-          next.remnants = kept;
+
           next.protection = plan.protection();
           next.lazyPattern = lazyPattern;
           next.savePages(plan.pagesToSave());
           next.lastFormat = record;
-          next.poweredSeconds = 0;
+
           next.formatCorrupt = false;
           if (plan.has(Option.REMOVE_PASSWORD)) {
             next.ata = next.ata.withUserPassword("", false);
           }
         };
     medium.reinitialize(keeper.state().edit(formatted));
-    keeper.save(formatted);
+    // Flaws may have been made while the format ran, so those come from the current tables.
+    keeper.recordFormat(
+        formatted,
+        current ->
+            current
+                .withLists(lists.primary(), lists.primarySlipped(), lists.grown())
+                .overwritten(kept));
     return lackedAList ? FormatJob.Outcome.SUCCEEDED_WITHOUT_A_LIST : FormatJob.Outcome.SUCCEEDED;
+  }
+
+  /** Returns the sectors that still hold their old data. */
+  private List<RetiredSectors.Entry> wipeRetired(List<RetiredSectors.Entry> entries)
+      throws IOException {
+    if (plan.has(Option.WIPE_RETIRED)) {
+      RetiredSectors.wipeAll(keeper.folder);
+      return List.of();
+    }
+    // A sector that is back in use has been overwritten like any other.
+    RetiredSectors.wipe(
+        keeper.folder, entries.stream().filter(entry -> !map.isRetired(entry.spot())).toList());
+    return entries.stream().filter(entry -> map.isRetired(entry.spot())).toList();
   }
 
   private String lazyPattern() {
@@ -103,8 +124,8 @@ final class Reformat implements Sweep {
 
   private int certify() throws DriveException {
     int found = 0;
-    for (long lba : map.flawedBlocks()) {
-      while (lba < plan.capacity().blocks() && map.flawUnder(lba) != null) {
+    for (long lba : laidOut.flawedBlocks()) {
+      while (lba < plan.capacity().blocks() && laidOut.flawUnder(lba) != null) {
         if (!map.reassign(lba)) {
           throw new DriveException(Reason.NO_SPARES, "certification ran out of spares");
         }
@@ -114,16 +135,15 @@ final class Reformat implements Sweep {
     return found;
   }
 
-  private void layOut(DriveState.Draft next) {
-    next.capacity = plan.capacity();
-    next.primarySlipped = uses(DefectList.PRIMARY);
-    if (plan.has(Option.MERGE_GROWN) && uses(DefectList.GROWN)) {
-      next.primary =
-          Stream.concat(next.primary.stream(), next.grown.stream()).distinct().sorted().toList();
-    }
-    if (plan.has(Option.MERGE_GROWN) || !uses(DefectList.GROWN)) {
-      next.grown = List.of();
-    }
+  private DefectTables layOut(DefectTables old) {
+    boolean merges = plan.has(Option.MERGE_GROWN);
+    List<Spot> grown = uses(DefectList.GROWN) ? old.grown() : List.of();
+    return old.withLists(
+        merges
+            ? Stream.concat(old.primary().stream(), grown.stream()).distinct().sorted().toList()
+            : old.primary(),
+        uses(DefectList.PRIMARY),
+        merges ? List.of() : grown);
   }
 
   private boolean uses(DefectList list) {

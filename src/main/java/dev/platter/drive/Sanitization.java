@@ -53,19 +53,17 @@ final class Sanitization implements Sweep {
 
   @Override
   public FormatJob.Outcome finish() throws DriveException, IOException {
-    Remnants remnants = new Remnants(keeper);
-    remnants.wipeAll();
+    RetiredSectors.wipeAll(keeper.folder);
     byte[] last = passes.get(passes.size() - 1);
     boolean recorded = keeper.state().lazyFill() && !Sweep.isZeros(last);
     Consumer<DriveState.Draft> sanitized =
         next -> {
           next.erasure = null;
-          next.badBlocks.clear();
-          next.remnants = List.of();
+
           next.lazyPattern = recorded ? HexFormat.of().formatHex(last) : "";
         };
     medium.reinitialize(keeper.state().edit(sanitized));
-    keeper.save(sanitized);
+    keeper.rewrite(sanitized, tables -> tables.overwritten(List.of()));
     return FormatJob.Outcome.SUCCEEDED;
   }
 

@@ -66,9 +66,9 @@ public final class SelfTests {
   public long firstFailure(Kind kind) {
     long blocks = keeper.state().capacity().blocks();
     Set<Long> pending = health.pendingDefects().keySet();
-    return Arrays.stream(keeper.troubleIn(0, blocks))
+    return Arrays.stream(keeper.defects().troubleIn(0, blocks))
         .filter(lba -> kind == Kind.EXTENDED || lba <= blocks / SHORT_PART || pending.contains(lba))
-        .filter(keeper::isUnreadable)
+        .filter(keeper.defects()::isUnreadable)
         .findFirst()
         .orElse(-1);
   }

@@ -4,117 +4,107 @@ import dev.platter.image.StateFolder;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
-/** Holds the current state of a drive. A change is durable before anyone sees it. */
+/** Holds the current state and defects of a drive. A change is durable before anyone sees it. */
 final class StateKeeper {
-  /** A state, and what follows from it. Nobody changes its map. */
-  @SuppressWarnings("ArrayRecordComponent") // Searched on the data path.
-  private record Snapshot(DriveState state, DefectMap map, long[] troubled, int sparesLeft) {
-    static Snapshot of(Model model, DriveState state) {
-      DefectMap map = new DefectMap(model, state);
-      long[] troubled =
-          Stream.concat(map.flawedBlocks().stream(), state.badBlocks().keySet().stream())
-              .mapToLong(Long::longValue)
-              .sorted()
-              .distinct()
-              .toArray();
-      return new Snapshot(state, map, troubled, map.sparesLeft());
-    }
-  }
-
   final Model model;
   final StateFolder folder;
+  private final JournaledFile<StateFile, StateFile.Change> file;
   private final Ticker ticker;
-  private volatile Snapshot current;
-  private long countedUntilNanos;
-  private Runnable listener = () -> {};
+  private volatile DriveState state;
+  private volatile DefectState defects;
 
-  StateKeeper(StoredDrive stored, StateFolder folder, Ticker ticker) {
-    this.folder = folder;
+  /** The time on the ticker at which the drive would have had no time served since its format. */
+  private long formattedNanos;
+
+  private Consumer<Collection<Long>> listener = blocks -> {};
+
+  StateKeeper(StoredDrive stored, DriveFiles files, Ticker ticker) {
     this.ticker = ticker;
+    folder = files.folder;
+    file = files.state;
     model = stored.model();
-    current = Snapshot.of(model, stored.state());
-    countedUntilNanos = ticker.nanos();
+    state = stored.state();
+    defects = stored.defects();
+    formattedNanos = ticker.nanos() - Duration.ofSeconds(stored.secondsSinceFormat()).toNanos();
   }
 
-  synchronized void onChange(Runnable next) {
+  /** Registers who hears of the blocks that may read differently after a change. */
+  synchronized void onChange(Consumer<Collection<Long>> next) {
     listener = next;
   }
 
   DriveState state() {
-    return current.state();
+    return state;
   }
 
-  /** The block map, to look at. */
-  DefectMap map() {
-    return current.map();
+  /** To look at; only this class changes it. */
+  DefectState defects() {
+    return defects;
   }
 
-  DefectMap copyOfMap() {
-    return new DefectMap(model, state());
+  synchronized long secondsSinceFormat() {
+    return Duration.ofNanos(ticker.nanos() - formattedNanos).toSeconds();
   }
 
-  int sparesLeft() {
-    return current.sparesLeft();
-  }
-
-  /** Whether a range has a block that a transfer cannot simply copy. It allocates nothing. */
-  boolean hasTrouble(long lba, long blocks) {
-    long[] troubled = current.troubled();
-    int next = firstFrom(troubled, lba);
-    return next < troubled.length && troubled[next] < lba + blocks;
-  }
-
-  long[] troubleIn(long lba, long blocks) {
-    long[] troubled = current.troubled();
-    return Arrays.copyOfRange(
-        troubled, firstFrom(troubled, lba), firstFrom(troubled, lba + blocks));
-  }
-
-  /** Whether a read of a block fails for a reason other than a mark that a host has set. */
-  boolean isUnreadable(long lba) {
-    Snapshot now = current;
-    Boolean marked = now.state().badBlocks().get(lba);
-    return marked == null ? now.map().flawUnder(lba) == Flaw.Kind.UNREADABLE : !marked;
-  }
-
-  synchronized long poweredSeconds() {
-    return state().poweredSeconds() + uncountedSeconds();
-  }
-
+  /** The change must leave the block size alone. */
   synchronized void update(Consumer<DriveState.Draft> change) throws DriveException {
-    DriveState changed = state().edit(change);
-    if (!changed.equals(state())) {
-      long seconds = uncountedSeconds();
-      store(changed.edit(next -> next.poweredSeconds += seconds), seconds);
+    DriveState changed = state.edit(change);
+    if (!changed.equals(state)) {
+      append(changed, null);
+      state = changed;
     }
   }
 
-  /** Like {@link #update}, but records the time served first, even if nothing else changes. */
-  synchronized void save(Consumer<DriveState.Draft> change) throws DriveException {
-    long seconds = uncountedSeconds();
-    store(state().edit(next -> next.poweredSeconds += seconds).edit(change), seconds);
+  synchronized void update(DefectChange change) throws DriveException {
+    append(null, change);
+    listener.accept(defects.apply(change));
   }
 
-  private void store(DriveState changed, long countedSeconds) throws DriveException {
+  synchronized void saveTimeServed() throws DriveException {
+    append(null, null);
+  }
+
+  /** Changes anything, at a cost that grows with the number of defects. */
+  synchronized void rewrite(Consumer<DriveState.Draft> change, UnaryOperator<DefectTables> tables)
+      throws DriveException {
+    store(new StateFile(state.edit(change), secondsSinceFormat(), tables.apply(defects.tables())));
+  }
+
+  /** As {@link #rewrite}, and the time served starts again. */
+  synchronized void recordFormat(
+      Consumer<DriveState.Draft> change, UnaryOperator<DefectTables> tables) throws DriveException {
+    store(new StateFile(state.edit(change), 0, tables.apply(defects.tables())));
+    formattedNanos = ticker.nanos();
+  }
+
+  private void store(StateFile next) throws DriveException {
+    DefectState rebuilt = new DefectState(model, next.drive(), next.defects());
     try {
-      StoredDrive.save(folder, changed);
+      file.rewrite(next);
     } catch (IOException e) {
       throw DriveException.ofWrite(e);
     }
-    countedUntilNanos += Duration.ofSeconds(countedSeconds).toNanos();
-    current = Snapshot.of(model, changed);
-    listener.run();
+    List<Long> affected = Arrays.stream(defects.troubleIn(0, Long.MAX_VALUE)).boxed().toList();
+    defects = rebuilt;
+    state = next.drive();
+    listener.accept(affected);
   }
 
-  private long uncountedSeconds() {
-    return Duration.ofNanos(ticker.nanos() - countedUntilNanos).toSeconds();
-  }
-
-  private static int firstFrom(long[] sorted, long value) {
-    int found = Arrays.binarySearch(sorted, value);
-    return found >= 0 ? found : -found - 1;
+  private void append(@Nullable DriveState changed, @Nullable DefectChange change)
+      throws DriveException {
+    long seconds = secondsSinceFormat();
+    try {
+      file.append(
+          new StateFile.Change(changed, seconds, change),
+          () -> new StateFile(state, seconds, defects.tables()));
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
   }
 }

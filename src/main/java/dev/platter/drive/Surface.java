@@ -51,7 +51,7 @@ public final class Surface {
       Recovery recovery,
       Purpose purpose)
       throws DriveException {
-    if (keeper.hasTrouble(lba, blocks)) {
+    if (keeper.defects().hasTrouble(lba, blocks)) {
       return readThroughTrouble(lba, blocks, data, tuples, recovery, purpose);
     }
     medium.read(lba, blocks, data, tuples);
@@ -63,7 +63,7 @@ public final class Surface {
   public Recovery.@Nullable Event write(
       long lba, int blocks, Payload data, @Nullable Payload tuples, Recovery recovery)
       throws DriveException {
-    if (keeper.hasTrouble(lba, blocks)) {
+    if (keeper.defects().hasTrouble(lba, blocks)) {
       return writeThroughTrouble(lba, blocks, data, tuples, recovery);
     }
     if (cache == null) {
@@ -109,7 +109,7 @@ public final class Surface {
     }
   }
 
-  /** A hint that transfers, whose blocks need not exist, are about to come. It needs no lock. */
+  /** A hint that transfers, whose blocks need not exist, are about to come. */
   public <T> void anticipate(List<T> transfers, ToLongFunction<T> lbaOf) {
     medium.anticipate(transfers, lbaOf);
   }
@@ -137,21 +137,27 @@ public final class Surface {
 
   /** Reads a block without error correction. Returns whether its check bytes would match. */
   public boolean readRaw(long lba, Payload data, Payload tuples) throws DriveException {
-    if (Boolean.TRUE.equals(keeper.state().badBlocks().get(lba))) {
+    if (keeper.defects().badBlock(lba) == BadBlock.MARKED) {
       throw new DriveException(Reason.MARKED_BAD, lba);
     }
     medium.read(lba, 1, data, tuples);
-    return !keeper.isUnreadable(lba);
+    return !keeper.defects().isUnreadable(lba);
   }
 
   /** Makes blocks unreadable until they are written: by a mark, or else by wrong check bytes. */
   public synchronized void spoil(long lba, int blocks, boolean marked) throws DriveException {
-    Map<Long, Boolean> bad = new HashMap<>(keeper.state().badBlocks());
-    LongStream.range(lba, lba + blocks).forEach(block -> bad.put(block, marked));
-    if (bad.size() > Blueprint.MAX_DEFECTS) {
+    DefectState defects = keeper.defects();
+    long added =
+        LongStream.range(lba, lba + blocks)
+            .filter(block -> defects.badBlock(block) == null)
+            .count();
+    if (defects.badBlockCount() + added > Blueprint.MAX_DEFECTS) {
       throw new DriveException(Reason.TOO_MANY_BAD_BLOCKS, lba);
     }
-    keeper.update(next -> next.badBlocks.putAll(bad));
+    Map<Long, BadBlock> bad = new HashMap<>();
+    LongStream.range(lba, lba + blocks)
+        .forEach(block -> bad.put(block, marked ? BadBlock.MARKED : BadBlock.WRONG_CHECK_BYTES));
+    keeper.update(DefectChange.ofBadBlocks(bad));
   }
 
   /** Flips a bit in a block's stored guard, as no command can. */
@@ -165,18 +171,18 @@ public final class Surface {
   }
 
   /**
-   * Moves blocks to spares until none is left, and returns how many it moved. What cannot be read
-   * becomes zeros.
+   * Reallocations blocks to spares until none is left, and returns how many it moved. What cannot
+   * be read becomes zeros.
    */
   public synchronized int reassign(long[] lbas) throws DriveException {
-    Moves moves = new Moves(keeper, medium);
+    Reallocations reallocations = new Reallocations(keeper, medium);
     List<Long> lost = new ArrayList<>();
     int done = 0;
     for (long lba : lbas) {
       boolean unreadable =
-          moves.flawUnder(lba) == Flaw.Kind.UNREADABLE
-              || keeper.state().badBlocks().containsKey(lba);
-      if (!moves.move(lba)) {
+          reallocations.flawUnder(lba) == Flaw.Kind.UNREADABLE
+              || keeper.defects().badBlock(lba) != null;
+      if (!reallocations.move(lba)) {
         break;
       }
       if (unreadable) {
@@ -188,7 +194,7 @@ public final class Surface {
       settle(lba, 1);
       medium.write(lba, 1, new HeapPayload(medium.blockSize()), null);
     }
-    moves.commit(lost);
+    reallocations.commit(lost);
     return done;
   }
 
@@ -196,18 +202,18 @@ public final class Surface {
    * A background scan: logs the blocks that read badly, and reallocates the weak ones if allowed.
    */
   public synchronized void scan(Recovery recovery) throws DriveException {
-    Moves moves = new Moves(keeper, medium);
+    Reallocations reallocations = new Reallocations(keeper, medium);
     List<Health.Finding> found = new ArrayList<>();
     long minute = health.poweredTime().toMinutes();
-    for (long lba : keeper.troubleIn(0, keeper.state().capacity().blocks())) {
-      if (keeper.isUnreadable(lba)) {
+    for (long lba : keeper.defects().troubleIn(0, keeper.state().capacity().blocks())) {
+      if (keeper.defects().isUnreadable(lba)) {
         found.add(new Health.Finding(minute, lba, true, false));
-      } else if (moves.flawUnder(lba) == Flaw.Kind.WEAK) {
-        boolean moved = recovery.reallocatesOnRead() && moves.moveToSoundSpare(lba);
+      } else if (reallocations.flawUnder(lba) == Flaw.Kind.WEAK) {
+        boolean moved = recovery.reallocatesOnRead() && reallocations.moveToSoundSpare(lba);
         found.add(new Health.Finding(minute, lba, false, moved));
       }
     }
-    moves.commit(List.of());
+    reallocations.commit(List.of());
     health.noteScan(found);
   }
 
@@ -223,29 +229,29 @@ public final class Surface {
       Recovery recovery,
       Purpose purpose)
       throws DriveException {
-    Moves moves = new Moves(keeper, medium);
+    Reallocations reallocations = new Reallocations(keeper, medium);
     Recovery.Event event = null;
     DriveException failure = null;
-    for (long block : keeper.troubleIn(lba, blocks)) {
-      if (keeper.isUnreadable(block)) {
+    for (long block : keeper.defects().troubleIn(lba, blocks)) {
+      if (keeper.defects().isUnreadable(block)) {
         health.add(purpose.failed, 1);
         health.noteUnreadable(block);
         failure = new DriveException(Reason.UNREADABLE, block);
         break;
       }
-      if (keeper.state().badBlocks().containsKey(block)) {
+      if (keeper.defects().badBlock(block) != null) {
         failure = new DriveException(Reason.MARKED_BAD, block);
         break;
       }
-      if (moves.flawUnder(block) == Flaw.Kind.WEAK) {
+      if (reallocations.flawUnder(block) == Flaw.Kind.WEAK) {
         health.add(purpose.recovered, 1);
         event =
             new Recovery.Event(
-                block, recovery.reallocatesOnRead() && moves.moveToSoundSpare(block));
+                block, recovery.reallocatesOnRead() && reallocations.moveToSoundSpare(block));
       }
     }
     try {
-      moves.commit(List.of());
+      reallocations.commit(List.of());
     } catch (DriveException hostIsFull) {
       // The data is readable all the same; the block stays where it was.
       event = event == null ? null : new Recovery.Event(event.lba(), false);
@@ -262,14 +268,14 @@ public final class Surface {
   private synchronized Recovery.@Nullable Event writeThroughTrouble(
       long lba, int blocks, Payload data, @Nullable Payload tuples, Recovery recovery)
       throws DriveException {
-    Moves moves = new Moves(keeper, medium);
+    Reallocations reallocations = new Reallocations(keeper, medium);
     List<Long> rewritten = new ArrayList<>();
     Recovery.Event event = null;
     DriveException failure = null;
-    for (long block : keeper.troubleIn(lba, blocks)) {
-      Flaw.Kind flaw = moves.flawUnder(block);
+    for (long block : keeper.defects().troubleIn(lba, blocks)) {
+      Flaw.Kind flaw = reallocations.flawUnder(block);
       if (flaw != null && flaw != Flaw.Kind.WEAK && recovery.reallocatesOnWrite()) {
-        if (!moves.moveToSoundSpare(block)) {
+        if (!reallocations.moveToSoundSpare(block)) {
           failure = new DriveException(Reason.REALLOCATION_FAILED, block);
           break;
         }
@@ -285,7 +291,7 @@ public final class Surface {
     settle(lba, written);
     medium.write(lba, written, data, tuples);
     health.add(Count.BYTES_WRITTEN, (long) written * medium.blockSize());
-    moves.commit(rewritten);
+    reallocations.commit(rewritten);
     if (failure != null) {
       health.add(Count.WRITES_FAILED, 1);
       throw failure;

@@ -11,12 +11,18 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A raw image, owned. What is hot goes through its {@link Mapping}, and the rest through system
- * calls, which report their errors. Reads and writes may run on many threads at once; {@link #zero}
- * and {@link #stream} must run alone.
+ * calls, which report their errors. A copy through the mapping that fails is made again by system
+ * call. Reads and writes may run on many threads at once; {@link #zero}, {@link #stream} and {@link
+ * #close} must run alone.
  */
 public final class Image implements AutoCloseable {
   /** Copies one contiguous piece, at {@code offset} of a transfer, to or from the image. */
@@ -27,7 +33,7 @@ public final class Image implements AutoCloseable {
   /** Ranges that start and end on a multiple of this become holes entirely. */
   public static final int HOLE_ALIGNMENT = CHUNK_BYTES;
 
-  /** Elsewhere, as under copy-on-write, any store to the mapping might fail for want of space. */
+  /** Elsewhere, as under copy-on-write, a store to the mapping may wait for the file system. */
   private static final String IN_PLACE = "ext[234]|xfs|tmpfs|overlay";
 
   private static final long MAX_BYTES = 1L << 50;
@@ -39,13 +45,22 @@ public final class Image implements AutoCloseable {
   private static final ThreadLocal<ByteBuffer> BOUNCE =
       ThreadLocal.withInitial(() -> ByteBuffer.allocateDirect(CHUNK_BYTES));
 
+  private static final Logger LOG = LoggerFactory.getLogger(Image.class);
+
   private final Path path;
   private final HostFile file;
   private final FileChannel channel;
   private final long size;
-  private final Mapping mapping;
   private final boolean overwritesInPlace;
-  private final Object syncing = new Object();
+
+  /** Fair, or a run of syncs on one thread could keep another's waiting for ever. */
+  private final Lock syncing = new ReentrantLock(true);
+
+  /** Null once closed, and where the file cannot be mapped. */
+  private volatile @Nullable Mapping mapping;
+
+  private volatile @Nullable TruncationCanary canary;
+  private volatile boolean truncated;
   private boolean syncFailed;
   private boolean closed;
 
@@ -59,9 +74,23 @@ public final class Image implements AutoCloseable {
     if (size > MAX_BYTES) {
       throw new IOException(path + " is too large; use a smaller image");
     }
-    channel = writable ? FileChannel.open(path, READ, WRITE) : FileChannel.open(path, READ);
-    mapping = new Mapping(path, file, channel, writable, size);
-    overwritesInPlace = writable && isInPlace(path);
+    channel =
+        writable ? FileChannel.open(file.path(), READ, WRITE) : FileChannel.open(file.path(), READ);
+    overwritesInPlace = writable && isInPlace(file.path());
+    if (size > 0) {
+      map();
+    }
+  }
+
+  private void map() {
+    try {
+      TruncationCanary made = TruncationCanary.of(file, size);
+      canary = made;
+      mapping = Mapping.of(file, size, made);
+    } catch (IOException e) {
+      LOG.info(
+          "cannot map {} ({}), so it is served through slower system calls", path, e.getMessage());
+    }
   }
 
   private static boolean isInPlace(Path path) {
@@ -73,7 +102,12 @@ public final class Image implements AutoCloseable {
   }
 
   public static Image open(Path path, boolean writable) throws IOException {
-    HostFile file = ImageFiles.open(path, writable);
+    return open(path, path, writable);
+  }
+
+  /** Opens the file at {@code source}, which messages call {@code path}. */
+  static Image open(Path source, Path path, boolean writable) throws IOException {
+    HostFile file = ImageFiles.open(source, writable);
     try {
       if (!file.tryLock()) {
         throw new IOException(
@@ -90,9 +124,18 @@ public final class Image implements AutoCloseable {
     return size;
   }
 
+  /** Whether a name, or a link, leads to this image. */
+  public boolean isAt(Path name) throws IOException {
+    return Files.exists(name) && Files.isSameFile(name, file.path());
+  }
+
+  HostFile file() {
+    return file;
+  }
+
   /** The first position from here on that may not be zero; past the end if there is none. */
   public long nextData(long position) throws IOException {
-    mapping.requireWhole();
+    requireWhole();
     return file.nextData(position);
   }
 
@@ -109,12 +152,25 @@ public final class Image implements AutoCloseable {
 
   /** Whether a read would get by without the host's disk. */
   public boolean isCached(long position, int length) throws IOException {
-    return mapping.isCached(position, length);
+    Mapping mapped = mapping;
+    if (mapped != null && mapped.isHot(position, length)) {
+      return true;
+    }
+    for (long at = position, end = position + length; at < end; at += ChunkSet.restOfChunk(at)) {
+      int piece = (int) Math.min(end - at, ChunkSet.restOfChunk(at));
+      if ((mapped == null || !mapped.isCached(at, piece)) && file.nextData(at) < at + piece) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Walks the page table for several transfers at once, which is far cheaper than one by one. */
   public <T> void anticipate(List<T> transfers, ToLongFunction<T> startOf, int unitBytes) {
-    mapping.anticipate(transfers, startOf, unitBytes);
+    Mapping mapped = mapping;
+    if (mapped != null) {
+      mapped.anticipate(transfers, startOf, unitBytes);
+    }
   }
 
   public void startFetching(long position, int length) {
@@ -131,51 +187,77 @@ public final class Image implements AutoCloseable {
   /** Reads into {@code target} from its {@code offset} on. */
   public <T> void read(long position, int length, T target, int offset, Copier<T> copier)
       throws IOException {
+    Mapping mapped = truncated ? null : mapping;
     // One small read in 64 is timed, to notice when the host has evicted our pages.
     boolean timed = length <= CHUNK_BYTES && (position * 0x9E3779B97F4A7C15L) >>> 58 == 1;
     long start = timed ? System.nanoTime() : 0;
     for (int done = 0; done < length; ) {
       long at = position + done;
-      int piece = mapping.copy(at, length - done, target, offset + done, copier);
+      int inChunk = Math.min(length - done, ChunkSet.restOfChunk(at));
+      int piece = 0;
+      if (mapped != null && mapped.isHot(at, length - done)) {
+        piece = mapped.copy(at, length - done, target, offset + done, copier);
+      } else if (mapped != null && (mapped.isHot(at, inChunk) || mapped.turnsHot(at))) {
+        piece = mapped.copy(at, inChunk, target, offset + done, copier);
+      }
       if (piece == 0) {
-        piece = Math.min(length - done, ChunkSet.restOfChunk(at));
+        piece = inChunk;
         ByteBuffer bounce = BOUNCE.get();
-        mapping.requireWhole();
-        file.read(at, bounce, piece);
+        try {
+          file.read(at, bounce, piece);
+        } finally {
+          // Afterwards, in case the file was cut and grown meanwhile. It also explains a short
+          // read.
+          requireWhole();
+        }
         copier.copy(target, offset + done, bounce, 0, piece);
         timed = false;
       }
       done += piece;
     }
-    if (timed) {
-      mapping.noteCopyTime(System.nanoTime() - start);
+    if (timed && mapped != null) {
+      mapped.noteCopyTime(System.nanoTime() - start);
     }
   }
 
   public <T> void write(long position, int length, T source, Copier<T> copier) throws IOException {
+    Mapping mapped = overwritesInPlace && !truncated ? mapping : null;
     for (int done = 0; done < length; ) {
       long at = position + done;
-      boolean tries =
-          mapping.isHot(at)
-              || ++unmappedWrites % WRITES_PER_CHECK == 0
-              || length - done >= CHUNK_BYTES;
-      int piece =
-          tries && overwritesInPlace ? mapping.copy(at, length - done, source, done, copier) : 0;
+      int inChunk = Math.min(length - done, ChunkSet.restOfChunk(at));
+      int piece = 0;
+      if (mapped != null && mapped.isWritable(at, length - done)) {
+        piece = mapped.copy(at, length - done, source, done, copier);
+      } else if (mapped != null
+          && (mapped.isWritable(at, inChunk)
+              || (isWorthACheck(inChunk) && mapped.turnsWritable(at)))) {
+        piece = mapped.copy(at, inChunk, source, done, copier);
+      }
       if (piece == 0) {
-        // A write past the end would make the file whole again.
-        mapping.requireWhole();
-        piece = Math.min(length - done, ChunkSet.restOfChunk(at));
+        piece = inChunk;
         ByteBuffer bounce = BOUNCE.get();
         copier.copy(source, done, bounce, 0, piece);
-        file.write(at, bounce, 0, piece);
+        writeByCall(at, bounce, 0, piece);
       }
       done += piece;
     }
   }
 
+  private boolean isWorthACheck(int bytes) {
+    return bytes == CHUNK_BYTES || ++unmappedWrites % WRITES_PER_CHECK == 0;
+  }
+
+  private void writeByCall(long position, ByteBuffer source, int index, int length)
+      throws IOException {
+    // A write past the end would make the file whole again.
+    requireWhole();
+    file.write(position, source, index, length);
+    requireCanaryAlive();
+  }
+
   /** Secures host space for the first {@code length} bytes, changing none of them. */
   public void reserve(long length) throws IOException {
-    mapping.requireWhole();
+    requireWhole();
     long missing = 0;
     for (long hole = file.nextHole(0); hole < length; ) {
       long data = Math.min(file.nextData(hole), length);
@@ -183,7 +265,7 @@ public final class Image implements AutoCloseable {
       hole = data == length ? length : file.nextHole(data);
     }
     // Asked first, because a failing fallocate keeps what it took and so fills the host's disk.
-    long free = Files.getFileStore(path).getUsableSpace();
+    long free = file.usableSpace();
     if (missing > free) {
       throw new HostFile.NoSpaceException(
           "the fill needs %d more bytes and the host has %d free".formatted(missing, free));
@@ -193,28 +275,27 @@ public final class Image implements AutoCloseable {
 
   /** Makes a range read as zeros and gives its space back to the host. */
   public void zero(long start, long end) throws IOException {
-    mapping.requireWhole();
+    requireWhole();
     if (start >= end) {
       return;
     }
-    mapping.forget(start, end);
+    forget(start, end);
     if (!file.punch(start, end - start)) {
       fill(start, end, new Filling(new byte[Long.BYTES]));
     }
   }
 
   public void fill(long start, long end, Filling filling) throws IOException {
-    mapping.requireWhole();
     for (long at = start; at < end; at += Filling.MAX_RUN) {
       int run = (int) Math.min(Filling.MAX_RUN, end - at);
-      file.write(at, filling.repeated, filling.indexOf(at), run);
+      writeByCall(at, filling.repeated, filling.indexOf(at), run);
     }
   }
 
   /** Fills a piece of a long run. The disk works behind it, and the page cache stays small. */
   public void stream(long start, long end, Filling filling) throws IOException {
     fill(start, end, filling);
-    mapping.forget(start, end);
+    forget(start, end);
     file.startWriting(start, end - start);
     if (end > STREAM_LAG_BYTES) {
       long behind = Math.max(0, start - STREAM_LAG_BYTES);
@@ -225,7 +306,7 @@ public final class Image implements AutoCloseable {
   /** Makes every completed write durable; on Linux that includes those through the mapping. */
   public void sync() throws IOException {
     awaitDisk(() -> channel.force(false));
-    mapping.requireWhole();
+    requireWhole();
   }
 
   private interface Wait {
@@ -234,13 +315,39 @@ public final class Image implements AutoCloseable {
 
   /** Linux reports lost write-back once; any other success would vouch for data that is gone. */
   private void awaitDisk(Wait wait) throws IOException {
-    synchronized (syncing) {
+    syncing.lock();
+    try {
       if (syncFailed) {
         throw new IOException("an earlier sync of " + path + " failed");
       }
       syncFailed = true;
       wait.run();
       syncFailed = false;
+    } finally {
+      syncing.unlock();
+    }
+  }
+
+  private void forget(long start, long end) {
+    Mapping mapped = mapping;
+    if (mapped != null) {
+      mapped.forget(start, end);
+    }
+  }
+
+  /** Fails for good: were the file to grow again, zeros would pass for the lost data. */
+  private void requireWhole() throws IOException {
+    if (file.size() < size) {
+      truncated = true;
+    }
+    requireCanaryAlive();
+  }
+
+  private void requireCanaryAlive() throws IOException {
+    TruncationCanary watching = canary;
+    if (truncated || (watching != null && !watching.isAlive())) {
+      truncated = true;
+      throw new IOException(path + " has been truncated; restore it and restart the daemon");
     }
   }
 
@@ -248,7 +355,13 @@ public final class Image implements AutoCloseable {
   public synchronized void close() throws IOException {
     if (!closed) {
       closed = true;
-      try (file) {
+      Mapping mapped = mapping;
+      TruncationCanary watching = canary;
+      mapping = null;
+      canary = null;
+      try (file;
+          watching;
+          mapped) {
         channel.close();
       }
     }

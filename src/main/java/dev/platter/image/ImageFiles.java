@@ -1,14 +1,12 @@
 package dev.platter.image;
 
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+
 import dev.platter.linux.HostFile;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.RandomAccessFile;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.AccessDeniedException;
-import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Map;
 
@@ -30,33 +28,45 @@ public final class ImageFiles {
 
   private ImageFiles() {}
 
-  /** Makes a sparse image and its state folder, or else leaves nothing behind. */
+  /**
+   * Makes a sparse image and its state folder, or else leaves nothing behind. The image gets its
+   * name last, since one without its folder would pass for a plain raw file.
+   */
   public static void create(
-      Path path, long bytes, Map<String, byte[]> state, Map<String, Long> blankFiles)
+      Path path,
+      long bytes,
+      StateFolder folder,
+      Map<String, byte[]> state,
+      Map<String, Long> blankFiles)
       throws IOException {
-    StateFolder folder = new StateFolder(path);
-    try {
-      if (folder.exists()) {
-        throw new FileAlreadyExistsException(folder.path().toString());
-      }
-      Files.createFile(path);
-    } catch (FileAlreadyExistsException e) {
-      throw new IOException(e.getFile() + " already exists; remove it or choose another name", e);
-    } catch (NoSuchFileException e) {
-      throw new IOException("the folder for " + path + " does not exist; create it first", e);
-    } catch (AccessDeniedException e) {
-      throw new IOException("no permission to create " + path + "; choose another folder", e);
-    }
-    try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
-      file.setLength(bytes);
-      file.getFD().sync();
+    requireUnused(path);
+    DraftFile draft = DraftFile.create(path);
+    try (draft) {
+      draft.content().setLength(bytes);
       folder.create(state, blankFiles);
+      try {
+        draft.publish();
+      } catch (IOException e) {
+        folder.delete();
+        throw e;
+      }
     } catch (IOException e) {
-      Files.delete(path);
       throw new IOException(
           "cannot create %s (%s); choose a smaller size or another file system"
               .formatted(path, e.getMessage()),
           e);
+    }
+  }
+
+  /** Refuses a name for a new image that a file or a state folder has already. */
+  public static void requireUnused(Path path) throws IOException {
+    StateFolder folder = StateFolder.beside(path);
+    if (Files.exists(path, NOFOLLOW_LINKS)) {
+      throw new IOException(path + " already exists; choose another name");
+    }
+    if (folder.exists()) {
+      throw new IOException(
+          folder.path() + " already exists, without its image; remove it or choose another name");
     }
   }
 

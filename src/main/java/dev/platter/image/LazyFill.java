@@ -11,6 +11,9 @@ import java.io.IOException;
 public final class LazyFill implements AutoCloseable {
   private static final ThreadLocal<byte[]> MARK = ThreadLocal.withInitial(() -> new byte[1]);
 
+  /** A longer walk through the map would hold up the queue. */
+  private static final long MAX_WALK_BYTES = 1 << 30;
+
   private final Image image;
   private final Image map;
   private final Filling pattern;
@@ -78,8 +81,8 @@ public final class LazyFill implements AutoCloseable {
 
   /** A position up to which the image holds its own data, from this one on. */
   public long endOfWritten(long position) throws IOException {
-    // A longer walk would hold up the queue.
-    long limit = Math.min(image.size(), position + Window.BYTES);
+
+    long limit = Math.min(image.size(), position + MAX_WALK_BYTES);
     long at = position;
     while (at < limit && isWritten(at)) {
       at = (at & -CHUNK_BYTES) + CHUNK_BYTES;

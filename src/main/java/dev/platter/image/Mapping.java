@@ -2,136 +2,151 @@ package dev.platter.image;
 
 import static dev.platter.image.ChunkSet.CHUNK_BYTES;
 
+import dev.platter.linux.BusErrors;
 import dev.platter.linux.HostFile;
-import dev.platter.linux.PageCache;
+import dev.platter.linux.MappedFile;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
-import java.nio.channels.FileChannel.MapMode;
-import java.nio.file.Path;
+import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.ToLongFunction;
 
 /**
  * An image's mapping, and which of its chunks are hot: known to have disk space and to be in the
- * page cache. Only those are touched, as a hole could raise SIGBUS on a full file system and a cold
- * page would block.
+ * page cache. Only those are touched, as a hole could take space and a cold page would block. That
+ * knowledge can be out of date, so each copy is checked, and one that fails counts as not made.
  */
-final class Mapping {
+final class Mapping implements AutoCloseable {
+  /** A ByteBuffer holds under 2 GiB, so the mapping is seen through windows. */
+  private static final int WINDOW_SHIFT = 30;
+
+  private static final int WINDOW_BYTES = 1 << WINDOW_SHIFT;
+
+  /** The largest folio of the page cache. A store gives all of its folio disk space, holes too. */
+  private static final int FOLIO_BYTES = MappedFile.PAGE_BYTES / Long.BYTES * MappedFile.PAGE_BYTES;
+
+  /** Of the 128 TiB that a process can address. The rest is for the JVM and the guest. */
+  private static final AtomicLong ADDRESS_SPACE_LEFT = new AtomicLong(80L << 40);
+
   /** A small copy that takes this long has waited for the disk, or for the scheduler. */
   private static final long SLOW_COPY_NANOS = 60_000;
 
   private static final int SLOW_COPIES_IN_A_ROW = 2;
 
-  private final Path path;
   private final HostFile file;
-  private final FileChannel channel;
-  private final MapMode mode;
   private final long size;
-  private final AtomicReferenceArray<Window> windows;
+  private final MappedFile memory;
+  private final TruncationCanary canary;
+  private final AtomicReferenceArray<ByteBuffer> windows;
   private final ChunkSet backed;
   private final ChunkSet hot;
-  private volatile boolean truncated;
 
   /** Only a hint, so threads may lose each other's updates. */
   private int slowCopies;
 
-  Mapping(Path path, HostFile file, FileChannel channel, boolean writable, long size) {
-    this.path = path;
+  private Mapping(HostFile file, MappedFile memory, TruncationCanary canary) {
     this.file = file;
-    this.channel = channel;
-    this.size = size;
-    mode = writable ? MapMode.READ_WRITE : MapMode.READ_ONLY;
-    windows = new AtomicReferenceArray<>((int) (size >> Window.SHIFT) + 1);
+    this.memory = memory;
+    this.canary = canary;
+    size = memory.size();
+    windows = new AtomicReferenceArray<>((int) (size >> WINDOW_SHIFT) + 1);
     backed = new ChunkSet(size);
     hot = new ChunkSet(size);
   }
 
-  boolean isHot(long position) {
-    return hot.covers(position, 1);
+  /** Maps the whole file at once, since Linux limits the number of mappings but not their size. */
+  static Mapping of(HostFile file, long size, TruncationCanary canary) throws IOException {
+    try {
+      if (ADDRESS_SPACE_LEFT.addAndGet(-size) < 0) {
+        throw new IOException("other images have taken the address space");
+      }
+      return new Mapping(file, MappedFile.map(file, size), canary);
+    } catch (IOException e) {
+      ADDRESS_SPACE_LEFT.addAndGet(size);
+      throw e;
+    }
   }
 
   /** Notes that a range is leaving the page cache, and perhaps the disk. */
   void forget(long start, long end) {
     backed.remove(start, end);
     hot.remove(start, end);
-    for (long base = start & -Window.BYTES; base < end; base += Window.BYTES) {
-      Window window = windows.get((int) (base >> Window.SHIFT));
-      // Its probe must not come to lie in a hole.
-      if (window != null && !backed.covers(base + window.highestInUse(), 1)) {
-        hot.remove(base, base + window.mapping.capacity());
-        window.forgetUse();
-      }
-    }
   }
 
-  boolean isCached(long position, int length) throws IOException {
-    if (hot.covers(position, length)) {
-      return true;
+  /** Whether all of a range is known to be hot. */
+  boolean isHot(long position, int length) {
+    return hot.covers(position, length);
+  }
+
+  /** Whether a piece of one chunk is in the page cache. */
+  boolean isCached(long position, int length) {
+    return hot.covers(position, length) || memory.isCached(position, length);
+  }
+
+  /** Whether a range is known to take stores without taking disk space. */
+  boolean isWritable(long position, int length) {
+    long start = position & -FOLIO_BYTES;
+    long end = Math.min(size, (position + length + FOLIO_BYTES - 1) & -FOLIO_BYTES);
+    return hot.covers(position, length) && backed.covers(start, end - start);
+  }
+
+  /** Asks the kernel whether the chunk of a position is hot, and remembers it if so. */
+  boolean turnsHot(long position) throws IOException {
+    long chunk = position & -CHUNK_BYTES;
+    // The canary does not see a cut within the last page, so the last chunk is never hot.
+    if (chunk + CHUNK_BYTES >= size
+        || !memory.isCached(chunk, CHUNK_BYTES)
+        || !isBacked(chunk, chunk + CHUNK_BYTES)) {
+      return false;
     }
-    for (long at = position, end = position + length; at < end; at += ChunkSet.restOfChunk(at)) {
-      int piece = (int) Math.min(end - at, ChunkSet.restOfChunk(at));
-      if (!hot.covers(at, piece)
-          && !PageCache.holds(window(at).mapping, indexOf(at), piece)
-          && file.nextData(at) < at + piece) {
-        return false;
-      }
-    }
+    hot.add(chunk);
     return true;
+  }
+
+  /** Likewise for {@link #isWritable}. */
+  boolean turnsWritable(long position) throws IOException {
+    long folio = position & -FOLIO_BYTES;
+    return (hot.covers(position, 1) || turnsHot(position))
+        && isBacked(folio, Math.min(size, folio + FOLIO_BYTES));
   }
 
   <T> void anticipate(List<T> transfers, ToLongFunction<T> startOf, int unitBytes) {
-    Touches touches = Touches.begin();
+    PagePrefetch prefetch = PagePrefetch.begin();
     for (int i = 0; i < transfers.size(); i++) {
       long position = startOf.applyAsLong(transfers.get(i)) * unitBytes;
       if (position >= 0 && position < size && hot.covers(position, 1)) {
-        touches.add(windows.get((int) (position >> Window.SHIFT)), indexOf(position));
+        prefetch.add(windowAt(position), indexOf(position));
       }
     }
-    if (!touches.make()) {
+    if (!prefetch.load()) {
       hot.clear();
     }
   }
 
-  /** Copies as much of the start of a range as is hot, and returns how much that was. */
-  <T> int copy(long position, int length, T other, int offset, Image.Copier<T> copier)
-      throws IOException {
+  /** Copies the start of a range, and returns how much that was; zero if the copy failed. */
+  <T> int copy(long position, int length, T other, int offset, Image.Copier<T> copier) {
+    ByteBuffer window = windowAt(position);
     int index = indexOf(position);
-    int piece = Math.min(length, Window.BYTES - index);
-    Window window = window(position);
-    if (!hot.covers(position, piece)) {
-      piece = Math.min(piece, ChunkSet.restOfChunk(position));
-      if (!hot.covers(position, piece) && !turnsHot(window, position & -CHUNK_BYTES)) {
-        return 0;
+    int piece = Math.min(length, WINDOW_BYTES - index);
+    boolean copied;
+    try {
+      try {
+        copier.copy(other, offset, window, index, piece);
+      } finally {
+        BusErrors.check();
       }
+      // Past the end of a truncated file, the rest of a page reads as zeros and raises no error.
+      copied = canary.isAlive();
+    } catch (InternalError | RuntimeException e) {
+      // The other side may report our bus error as its own. If it is its own, it will come again.
+      copied = false;
     }
-    if (!window.copy(copier, other, offset, index, piece)) {
+    if (!copied) {
       hot.clear();
-      requireWhole();
-      throw new IOException("cannot reach the mapped pages of " + path);
+      backed.clear();
     }
-    return piece;
-  }
-
-  private boolean turnsHot(Window window, long chunk) throws IOException {
-    int bytes = (int) Math.min(CHUNK_BYTES, size - chunk);
-    if (!PageCache.holds(window.mapping, indexOf(chunk), bytes)) {
-      return false;
-    }
-    requireWhole();
-    if (!backed.covers(chunk, bytes)) {
-      long hole = Math.min(file.nextHole(chunk), chunk + Window.BYTES);
-      for (long at = chunk; at < size && Math.min(at + CHUNK_BYTES, size) <= hole; ) {
-        backed.add(at);
-        at += CHUNK_BYTES;
-      }
-      if (hole < chunk + bytes) {
-        return false;
-      }
-    }
-    window.noteInUse(indexOf(chunk) + bytes - 1);
-    hot.add(chunk);
-    return true;
+    return copied ? piece : 0;
   }
 
   /** Slow copies mean that the host has evicted pages, so that all must be checked anew. */
@@ -146,30 +161,38 @@ final class Mapping {
     }
   }
 
-  /** Fails for good: were the file to grow again, zeros would pass for the lost data. */
-  void requireWhole() throws IOException {
-    if (truncated || file.size() < size) {
-      truncated = true;
-      hot.clear();
-      throw new IOException(path + " has been truncated; restore it and restart the daemon");
-    }
+  @Override
+  public void close() {
+    memory.close();
+    ADDRESS_SPACE_LEFT.addAndGet(size);
   }
 
-  private Window window(long position) throws IOException {
-    int number = (int) (position >> Window.SHIFT);
-    Window window = windows.get(number);
+  private boolean isBacked(long start, long end) throws IOException {
+    if (backed.covers(start, end - start)) {
+      return true;
+    }
+    long hole = file.nextHole(start);
+    long known = Math.min(hole, start + WINDOW_BYTES);
+    for (long at = start;
+        at < size && Math.min(at + CHUNK_BYTES, size) <= known;
+        at += CHUNK_BYTES) {
+      backed.add(at);
+    }
+    return hole >= end;
+  }
+
+  private ByteBuffer windowAt(long position) {
+    int number = (int) (position >> WINDOW_SHIFT);
+    ByteBuffer window = windows.get(number);
     if (window == null) {
-      // Java would lengthen the file to fit the mapping.
-      requireWhole();
-      long start = (long) number << Window.SHIFT;
-      long length = Math.min(Window.BYTES, size - start);
-      windows.compareAndSet(number, null, new Window(channel.map(mode, start, length)));
-      window = windows.get(number);
+      long start = position & -WINDOW_BYTES;
+      window = memory.window(start, (int) Math.min(WINDOW_BYTES, size - start));
+      windows.set(number, window);
     }
     return window;
   }
 
   private static int indexOf(long position) {
-    return (int) position & (Window.BYTES - 1);
+    return (int) position & (WINDOW_BYTES - 1);
   }
 }

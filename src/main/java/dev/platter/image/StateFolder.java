@@ -1,63 +1,164 @@
 package dev.platter.image;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 
-import java.io.FileOutputStream;
+import dev.platter.linux.HostFile;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.RandomAccessFile;
-import java.nio.channels.FileChannel;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
-import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.Map;
-import java.util.stream.Stream;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
-/** The folder {@code IMAGE.platter}. Each change to it is durable when it returns. */
-public final class StateFolder {
-  public static final int VERSION = 2;
+/**
+ * The folder {@code IMAGE.platter}. Anyone may read it by name. To change it, a process must own
+ * it, and then reaches it by descriptor, never a new folder that has taken the name. Each change is
+ * durable when it returns.
+ */
+public final class StateFolder implements AutoCloseable {
+  public static final int VERSION = 3;
+
+  /** Makes sense of a file's content. */
+  public interface Parser<T> {
+    T parse() throws IOException;
+  }
+
+  private interface Change {
+    void makeIn(DurableFiles files) throws IOException;
+  }
+
   private static final String VERSION_FILE = "version";
   private static final int MAX_FILE_BYTES = 16 << 20;
+  private static final int MAX_LINKS = 40;
 
+  /** The name that the folder goes with, and the image's own, which differs if that is a link. */
+  private final Path name;
+
+  private final Path realName;
   private final Path path;
 
-  public StateFolder(Path image) {
-    path = image.resolveSibling(image.getFileName() + ".platter");
+  /** Null unless we own the folder. */
+  private @Nullable HostFile opened;
+
+  private @Nullable HostFile image;
+
+  private StateFolder(Path name, Path realName) {
+    this.name = name;
+    this.realName = realName;
+    path = pathBeside(name);
+  }
+
+  /** The folder of exactly this name, link or not. */
+  public static StateFolder beside(Path name) {
+    return new StateFolder(name, name);
+  }
+
+  /**
+   * The folder of an image, which lies beside the file itself and not beside a link to it. But if
+   * an earlier release has made one beside a link, that still is the drive of that name.
+   */
+  public static StateFolder of(Path image) throws IOException {
+    Path withFolder = null;
+    Path real = image;
+    for (int links = 0; links < MAX_LINKS && Files.isSymbolicLink(real); links++) {
+      if (withFolder == null && beside(real).exists()) {
+        withFolder = real;
+      }
+      real = real.resolveSibling(Files.readSymbolicLink(real));
+    }
+    return new StateFolder(Objects.requireNonNullElse(withFolder, real), real);
+  }
+
+  /** What the user should do about a folder that lies beside a link; null if it does not. */
+  public @Nullable String misplacement() throws IOException {
+    Path proper = pathBeside(realName);
+    if (name.equals(realName)) {
+      return null;
+    }
+    if (!beside(realName).exists()) {
+      return "using %s, which lies beside a link, so that %s has no drive under its own name; while it is not served, move that folder to %s"
+          .formatted(path, realName, proper);
+    }
+    return Files.exists(proper) && Files.isSameFile(path, proper)
+        ? null
+        : ("using %s, though %s is a link to %s, which has a drive of its own; compare platter info on both names, move the"
+                + " unwanted folder away, and keep the other as %s")
+            .formatted(path, name, realName, proper);
   }
 
   public Path path() {
     return path;
   }
 
-  public boolean exists() {
-    return Files.exists(path, LinkOption.NOFOLLOW_LINKS);
+  public synchronized boolean exists() {
+    return opened != null || Files.exists(path, NOFOLLOW_LINKS);
   }
 
   /** Makes the folder, private to its owner, with all of its files or not at all. */
-  public void create(Map<String, byte[]> files, Map<String, Long> blankFiles) throws IOException {
+  public void create(Map<String, byte[]> content, Map<String, Long> blankFiles) throws IOException {
     Path parent = path.toAbsolutePath().resolveSibling(".");
-    Path draft = Files.createTempDirectory(parent, ".platter");
+    Path draft = Files.createTempDirectory(parent, ".platter-partial");
+    DurableFiles files = new DurableFiles(draft);
     try {
-      writeDurably(draft.resolve(VERSION_FILE), (VERSION + "\n").getBytes(US_ASCII));
-      for (Map.Entry<String, byte[]> file : files.entrySet()) {
-        writeDurably(draft.resolve(file.getKey()), file.getValue());
+      files.write(VERSION_FILE, versionText(), 0);
+      for (Map.Entry<String, byte[]> file : content.entrySet()) {
+        files.write(file.getKey(), file.getValue(), 0);
       }
       for (Map.Entry<String, Long> file : blankFiles.entrySet()) {
-        writeBlank(draft.resolve(file.getKey()), file.getValue());
+        files.write(file.getKey(), new byte[0], file.getValue());
       }
-      syncFolder(draft);
+      files.sync();
       Files.move(draft, path, ATOMIC_MOVE);
     } catch (IOException e) {
-      try (Stream<Path> written = Files.list(draft)) {
-        for (Path file : written.toList()) {
-          Files.delete(file);
-        }
-      }
-      Files.delete(draft);
+      files.deleteFolder();
       throw e;
     }
-    syncFolder(parent);
+    DurableFiles.syncFolder(parent);
+  }
+
+  /** Undoes {@link #create}. */
+  void delete() throws IOException {
+    new DurableFiles(path).deleteFolder();
+  }
+
+  /** Becomes the folder's only user, on behalf of an image, until it is closed. */
+  public synchronized void own(Image owner) throws IOException {
+    if (!Files.isDirectory(path) || !Files.isReadable(path)) {
+      throw unreadable(path);
+    }
+    HostFile folder = new HostFile(path, false);
+    if (!folder.tryLockFolder()) {
+      folder.close();
+      throw new IOException(
+          path
+              + " is in use by a Platter that serves an earlier file of that name; stop that one first");
+    }
+    opened = folder;
+    image = owner.file();
+  }
+
+  /** Mends what earlier users may have left: root's files, and names that were not yet durable. */
+  public synchronized void prepareForWriting() throws IOException {
+    change(
+        "",
+        files -> {
+          Path folder = location().resolve(".");
+          if (Files.getAttribute(folder, "unix:uid").equals(0)) {
+            DurableFiles.giveTo(folder, Objects.requireNonNull(image).path());
+          }
+          files.giveAllToOwner();
+          files.sync();
+        });
+  }
+
+  /** Whether the folder that we own, or its image, has been deleted. */
+  public synchronized boolean isOrphaned() throws IOException {
+    return opened != null && image != null && (opened.isDeleted() || image.isDeleted());
   }
 
   /** The format version, which is one that this release can read. */
@@ -75,102 +176,150 @@ public final class StateFolder {
   }
 
   public void markAsCurrentVersion() throws IOException {
-    replace(VERSION_FILE, (VERSION + "\n").getBytes(US_ASCII));
+    replace(VERSION_FILE, versionText());
   }
 
-  public boolean has(String name) {
-    return Files.exists(path.resolve(name), LinkOption.NOFOLLOW_LINKS);
+  public synchronized boolean has(String file) {
+    return Files.exists(location().resolve(file), NOFOLLOW_LINKS);
   }
 
-  public void remove(String name) throws IOException {
-    Files.deleteIfExists(path.resolve(name));
-    syncFolder(path);
-  }
-
-  public byte[] read(String name) throws IOException {
-    Path file = path.resolve(name);
-    if (!Files.isRegularFile(file) || !Files.isReadable(file)) {
-      throw new IOException(
-          file + " is missing or unreadable; check its permissions or restore it from a copy");
+  public synchronized byte[] read(String file) throws IOException {
+    Path source = location().resolve(file);
+    if (!Files.isRegularFile(source) || !Files.isReadable(source)) {
+      throw unreadable(path.resolve(file));
     }
-    try (InputStream in = Files.newInputStream(file)) {
-      byte[] content = in.readNBytes(MAX_FILE_BYTES);
-      if (in.read() >= 0) {
-        throw damaged(name, "too large");
+    try (InputStream in = Files.newInputStream(source)) {
+      byte[] content = in.readNBytes(MAX_FILE_BYTES + 1);
+      if (content.length > MAX_FILE_BYTES) {
+        throw damaged(file, "too large");
       }
       return content;
     }
   }
 
+  /** Turns whatever a parser throws into the error for a damaged file. */
+  public <T> T parse(String file, Parser<T> parser) throws IOException {
+    try {
+      return Objects.requireNonNull(parser.parse());
+    } catch (IllegalArgumentException e) {
+      throw damaged(file, String.valueOf(e.getMessage()));
+    } catch (IOException | RuntimeException e) {
+      throw damaged(
+          file,
+          e.getCause() instanceof IllegalArgumentException invalid
+              ? String.valueOf(invalid.getMessage())
+              : "malformed or incomplete");
+    }
+  }
+
   /** Atomic. */
-  public void replace(String name, byte[] content) throws IOException {
-    Path draft = path.resolve(name + ".new");
-    writeDurably(draft, content);
-    Files.move(draft, path.resolve(name), ATOMIC_MOVE);
-    syncFolder(path);
+  public void replace(String file, byte[] content) throws IOException {
+    change(
+        file,
+        files -> {
+          files.write(file + ".new", content, 0);
+          files.rename(file + ".new", file);
+          files.sync();
+        });
+  }
+
+  /** Adds to a file that exists. After a failure, any part may have been added. */
+  public void append(String file, byte[] content) throws IOException {
+    change(file, files -> files.append(file, content));
   }
 
   /** Writes pieces, by their offsets, into a file that it makes if need be. Not atomic. */
-  public void patch(String name, Map<Long, byte[]> pieces) throws IOException {
-    if (pieces.isEmpty()) {
-      return;
+  public void patch(String file, Map<Long, byte[]> pieces) throws IOException {
+    if (!pieces.isEmpty()) {
+      change(
+          file,
+          files -> {
+            files.patch(file, pieces);
+            files.sync();
+          });
     }
-    try (RandomAccessFile file = new RandomAccessFile(path.resolve(name).toFile(), "rw")) {
-      for (Map.Entry<Long, byte[]> piece : pieces.entrySet()) {
-        file.seek(piece.getKey());
-        file.write(piece.getValue());
-      }
-      file.getFD().sync();
-    }
-    syncFolder(path);
   }
 
   /** Replaces a file by a hole of this size, or by nothing if that is zero. Not atomic. */
-  public void blank(String name, long bytes) throws IOException {
-    if (Files.exists(path.resolve(name))) {
-      // An old mapping would keep the space of a file that is only unlinked.
-      writeBlank(path.resolve(name), 0);
-      Files.delete(path.resolve(name));
-    }
-    if (bytes > 0) {
-      writeBlank(path.resolve(name), bytes);
-    }
-    syncFolder(path);
+  public void blank(String file, long bytes) throws IOException {
+    change(
+        file,
+        files -> {
+          files.delete(file);
+          if (bytes > 0) {
+            files.write(file, new byte[0], bytes);
+          }
+          files.sync();
+        });
+  }
+
+  public void remove(String file) throws IOException {
+    blank(file, 0);
   }
 
   /** Maps a file that must have this size. */
-  public Image map(String name, long bytes, boolean writable) throws IOException {
-    Path file = path.resolve(name);
-    if (!Files.isRegularFile(file) || Files.size(file) != bytes) {
-      throw damaged(name, "missing, or of the wrong size");
+  public synchronized Image map(String file, long bytes, boolean writable) throws IOException {
+    Path source = location().resolve(file);
+    if (!Files.isRegularFile(source) || Files.size(source) != bytes) {
+      throw damaged(file, "missing, or of the wrong size");
     }
-    return Image.open(file, writable);
+    if (writable && !Files.isWritable(source)) {
+      throw unreadable(path.resolve(file));
+    }
+    return Image.open(source, path.resolve(file), writable);
   }
 
   /** The error for a file whose content cannot be right. */
-  public IOException damaged(String name, String reason) {
+  public IOException damaged(String file, String reason) {
     return new IOException(
         "%s is damaged (%s); restore it, or move the folder away to serve the data alone"
-            .formatted(path.resolve(name), reason));
+            .formatted(path.resolve(file), reason));
   }
 
-  private static void writeBlank(Path path, long bytes) throws IOException {
-    try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
-      file.setLength(bytes);
-      file.getFD().sync();
+  /** Gives up the folder. Later changes fail. */
+  @Override
+  public synchronized void close() {
+    if (opened != null) {
+      opened.close();
+      opened = null;
     }
   }
 
-  private static void writeDurably(Path file, byte[] content) throws IOException {
-    try (FileOutputStream out = new FileOutputStream(file.toFile())) {
-      out.write(content);
-      out.getFD().sync();
+  private synchronized void change(String file, Change change) throws IOException {
+    if (opened == null || image == null || !image.isWritable()) {
+      throw new IOException(path + " is not open for writing");
+    }
+    if (isOrphaned()) {
+      throw new IOException(path + " or its image has been deleted");
+    }
+    try {
+      change.makeIn(new DurableFiles(opened.path()));
+    } catch (FileSystemException e) {
+      // Its message has the name of the descriptor.
+      String reason =
+          e instanceof AccessDeniedException
+              ? "no permission"
+              : Objects.requireNonNullElse(e.getReason(), "it is missing");
+      throw new IOException("cannot write " + path.resolve(file) + ": " + reason, e);
     }
   }
 
-  private static void syncFolder(Path folder) throws IOException {
-    try (FileChannel channel = FileChannel.open(folder)) {
-      channel.force(true);
-    }
+  private Path location() {
+    return opened == null ? path : opened.path();
+  }
+
+  private IOException unreadable(Path file) {
+    return new IOException(
+        file
+            + " is missing or not yours to open; restore it from a copy, or if root has used the drive, run chown -R on "
+            + path);
+  }
+
+  private static byte[] versionText() {
+    return (VERSION + "\n").getBytes(US_ASCII);
+  }
+
+  private static Path pathBeside(Path name) {
+    return name.resolveSibling(name.getFileName() + ".platter");
   }
 }

@@ -1,17 +1,19 @@
 package dev.platter.linux;
 
 import java.nio.ByteBuffer;
-import jnr.ffi.LibraryLoader;
-import jnr.ffi.Platform;
 import jnr.ffi.annotations.In;
 
 /** The libc calls behind {@link HostFile}. Public only because JNR-FFI generates its code. */
 public interface FileCalls {
-  FileCalls LIBC =
-      LibraryLoader.create(FileCalls.class)
-          .load(Platform.getNativePlatform().getStandardCLibraryName());
+  FileCalls LIBC = NativeLibrary.load(FileCalls.class);
 
-  int open(@In byte[] path, int flags);
+  int open(@In byte[] path, int flags, int mode);
+
+  int linkat(int fromFolder, @In byte[] from, int toFolder, @In byte[] to, int flags);
+
+  int flock(int fd, int operation);
+
+  int geteuid();
 
   int close(int fd);
 

@@ -2,18 +2,31 @@ package dev.platter.linux;
 
 import static dev.platter.linux.FileCalls.LIBC;
 
+import com.kenai.jffi.MemoryIO;
 import java.io.EOFException;
 import java.io.IOException;
 import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Objects;
 import jnr.ffi.LastError;
 
 /** What Linux can do with a file and Java cannot: holes, allocation, open-file locks. */
 public final class HostFile implements AutoCloseable {
   private static final int O_RDWR = 2;
   private static final int O_CLOEXEC = 0x80000;
+
+  /** It includes O_DIRECTORY, which differs between x86 and Arm. */
+  private static final int O_TMPFILE =
+      "aarch64".equals(System.getProperty("os.arch")) ? 0x404000 : 0x410000;
+
+  private static final int NEW_FILE_MODE = 0666;
+  private static final int AT_FDCWD = -100;
+  private static final int AT_SYMLINK_FOLLOW = 0x400;
+  private static final int LOCK_EX_NB = 6;
   private static final int F_OFD_GETLK = 36;
   private static final int F_OFD_SETLK = 37;
   private static final short F_RDLCK = 0;
@@ -51,12 +64,65 @@ public final class HostFile implements AutoCloseable {
   private final boolean writable;
 
   public HostFile(Path path, boolean writable) throws IOException {
-    byte[] name = LibC.name(path);
-    this.writable = writable;
-    fd = LIBC.open(name, O_CLOEXEC | (writable ? O_RDWR : 0));
+    this(path, writable ? O_RDWR : 0);
+  }
+
+  private HostFile(Path path, int flags) throws IOException {
+    writable = (flags & O_RDWR) != 0;
+    fd = LIBC.open(nameOf(path), flags | O_CLOEXEC, NEW_FILE_MODE);
     if (fd < 0) {
       throw failure(errno());
     }
+  }
+
+  /**
+   * Makes a file that has no name, and so vanishes with the process, until it is {@link #link}ed.
+   */
+  public static HostFile unnamedIn(Path folder) throws IOException {
+    return new HostFile(folder, O_TMPFILE | O_RDWR);
+  }
+
+  public static boolean isRoot() {
+    return LIBC.geteuid() == 0;
+  }
+
+  /** A path as the kernel takes it, in the bytes that Java's own file calls would use. */
+  static byte[] nameOf(Path path) {
+    return (path + "\0").getBytes(Charset.forName(System.getProperty("sun.jnu.encoding")));
+  }
+
+  /** A name for this very file or folder, whatever becomes of its own. Valid until it is closed. */
+  public Path path() {
+    return Path.of("/proc/self/fd/" + fd);
+  }
+
+  public boolean isWritable() {
+    return writable;
+  }
+
+  public boolean isDeleted() throws IOException {
+    return (Integer) Files.getAttribute(path(), "unix:nlink") == 0;
+  }
+
+  /** The room that is left on its file system. */
+  public long usableSpace() {
+    return path().toFile().getUsableSpace();
+  }
+
+  /** Gives the file a name, which must be new. */
+  public void link(Path name) throws IOException {
+    if (LIBC.linkat(AT_FDCWD, nameOf(path()), AT_FDCWD, nameOf(name), AT_SYMLINK_FOLLOW) != 0) {
+      throw failure(errno());
+    }
+  }
+
+  /** Like {@link #tryLock}, for a folder. Where the file system cannot lock one, it succeeds. */
+  public boolean tryLockFolder() {
+    return LIBC.flock(fd, LOCK_EX_NB) == 0 || errno() != EAGAIN;
+  }
+
+  int number() {
+    return fd;
   }
 
   /** Becomes the only holder of a lock on the file, until closed; false if there is another. */
@@ -86,7 +152,7 @@ public final class HostFile implements AutoCloseable {
 
   /** Fills the start of a direct buffer. */
   public void read(long offset, ByteBuffer direct, int length) throws IOException {
-    long address = PageCache.address(direct, 0, length);
+    long address = address(direct, 0, length);
     try {
       for (long done = 0; done < length; ) {
         done += progress(LIBC.pread(fd, address + done, length - done, offset + done));
@@ -97,7 +163,7 @@ public final class HostFile implements AutoCloseable {
   }
 
   public void write(long offset, ByteBuffer direct, int index, int length) throws IOException {
-    long address = PageCache.address(direct, index, length);
+    long address = address(direct, index, length);
     try {
       for (long done = 0; done < length; ) {
         done += progress(LIBC.pwrite(fd, address + done, length - done, offset + done));
@@ -155,6 +221,15 @@ public final class HostFile implements AutoCloseable {
     if (open >= 0) {
       LIBC.close(open);
     }
+  }
+
+  /** Where a checked range of a direct buffer lies. The caller keeps the buffer reachable. */
+  private static long address(ByteBuffer direct, int index, int length) {
+    if (!direct.isDirect()) {
+      throw new IllegalArgumentException("the kernel needs a direct buffer");
+    }
+    return MemoryIO.getInstance().getDirectBufferAddress(direct)
+        + Objects.checkFromIndexSize(index, length, direct.capacity());
   }
 
   private static long progress(long result) throws IOException {

@@ -1,9 +1,6 @@
 package dev.platter.linux;
 
 import java.io.IOException;
-import java.nio.charset.Charset;
-import java.nio.file.Path;
-import jnr.ffi.LibraryLoader;
 import jnr.ffi.Memory;
 import jnr.ffi.Pointer;
 import jnr.ffi.Runtime;
@@ -19,7 +16,7 @@ final class LibC {
   static final int O_NONBLOCK = 0x800;
   static final int O_CLOEXEC = 0x80000;
 
-  static final Calls CALLS = LibraryLoader.create(Calls.class).load("c");
+  static final Calls CALLS = NativeLibrary.load(Calls.class);
   private static final Runtime RUNTIME = Runtime.getRuntime(CALLS);
 
   /** Public only because JNR implements it from another class loader. */
@@ -43,7 +40,13 @@ final class LibC {
 
     int munmap(Pointer address, long size);
 
+    int madvise(Pointer address, long size, int advice);
+
+    long pthread_self();
+
     int accept4(int fd, @Nullable Pointer address, @Nullable Pointer length, int flags);
+
+    int setsockopt(int fd, int level, int name, Pointer value, int length);
 
     int getsockopt(int fd, int level, int name, Pointer value, Pointer length);
 
@@ -63,11 +66,6 @@ final class LibC {
   /** Zeroed native memory that the garbage collector frees. */
   static Pointer allocate(int bytes) {
     return Memory.allocateDirect(RUNTIME, bytes, true);
-  }
-
-  /** A path as the kernel takes it, in the bytes that Java's own file calls would use. */
-  static byte[] name(Path path) {
-    return (path + "\0").getBytes(Charset.forName(System.getProperty("sun.jnu.encoding")));
   }
 
   static int errno() {

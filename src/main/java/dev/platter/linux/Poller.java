@@ -24,7 +24,16 @@ public final class Poller {
 
   /** Blocks until some descriptor has input, an error or a hang-up. */
   public void await() throws IOException {
-    while (LibC.CALLS.poll(entries, count, -1) < 0) {
+    await(-1);
+  }
+
+  /** As {@link #await()}; false if nothing came in about this many milliseconds. */
+  public boolean await(int millis) throws IOException {
+    while (true) {
+      int ready = LibC.CALLS.poll(entries, count, millis);
+      if (ready >= 0) {
+        return ready > 0;
+      }
       if (LibC.errno() != LibC.EINTR) {
         throw LibC.failure("poll");
       }

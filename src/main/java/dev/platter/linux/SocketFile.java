@@ -21,6 +21,9 @@ public final class SocketFile implements AutoCloseable {
     void bind(Path name) throws IOException;
   }
 
+  /** How often a daemon looks whether a cleaner of /tmp has taken its names. */
+  public static final int CHECK_MILLIS = 2000;
+
   private static final int MAX_PATH_BYTES = 107;
   private static final int O_PATH = 0x200000;
   private static final int S_IFMT = 0170000;
@@ -67,7 +70,7 @@ public final class SocketFile implements AutoCloseable {
   /** Nobody can enter the folder, so nobody can connect before the permissions are set. */
   private static void bindIn(Path folder, Path path, @Nullable GroupPrincipal group, Binder binder)
       throws IOException {
-    int fd = LibC.check(LibC.CALLS.open(LibC.name(folder), O_PATH | LibC.O_CLOEXEC), "open");
+    int fd = LibC.check(LibC.CALLS.open(HostFile.nameOf(folder), O_PATH | LibC.O_CLOEXEC), "open");
     try (Descriptor opened = new Descriptor(fd)) {
       // Going through the descriptor keeps the temporary name short in any folder.
       Path temporary = opened.path().resolve(folder.getFileName());
@@ -91,8 +94,7 @@ public final class SocketFile implements AutoCloseable {
       return;
     }
     if (((Integer) Files.getAttribute(path, "unix:mode", NOFOLLOW_LINKS) & S_IFMT) != S_IFSOCK) {
-      throw new IOException(
-          path + " exists and is not a socket; remove it or choose another socket path");
+      throw new IOException(path + " exists and is not a socket; choose another socket path");
     }
     if (!refusesConnections(path)) {
       throw new IOException(
@@ -115,6 +117,11 @@ public final class SocketFile implements AutoCloseable {
 
   private static Object inode(Path path) throws IOException {
     return Files.getAttribute(path, "unix:ino", NOFOLLOW_LINKS);
+  }
+
+  /** Whether the name is free again, so that nobody can reach the socket. */
+  public boolean isGone() {
+    return Files.notExists(path, NOFOLLOW_LINKS);
   }
 
   /** Removes the name, unless it has come to mean another file. */

@@ -14,8 +14,10 @@ import org.jspecify.annotations.Nullable;
 public final class UnixSocket {
   private static final int SOL_SOCKET = 1;
   private static final int SCM_RIGHTS = 1;
+  private static final int SCM_CREDENTIALS = 2;
   private static final int SO_TYPE = 3;
-  private static final int SO_PEERCRED = 17;
+  private static final int SO_PASSCRED = 16;
+
   private static final int SO_ACCEPTCONN = 30;
   private static final int SO_DOMAIN = 39;
   private static final int AF_UNIX = 1;
@@ -37,12 +39,14 @@ public final class UnixSocket {
   private static final int CMSG_LEVEL = 8;
   private static final int CMSG_TYPE = 12;
   private static final int CMSG_DATA = 16;
-  private static final int CONTROL_BYTES = 128;
+  private static final int CONTROL_BYTES = 160;
   private static final int DATA = CONTROL + CONTROL_BYTES;
   private static final int DATA_BYTES = 512;
 
   private final Descriptor descriptor;
   private final Pointer block = LibC.allocate(DATA + DATA_BYTES);
+
+  private int senderPid;
 
   public UnixSocket(Descriptor descriptor) {
     this.descriptor = descriptor;
@@ -61,9 +65,16 @@ public final class UnixSocket {
     return option(SO_ACCEPTCONN) == 1;
   }
 
-  /** The peer's process id; not positive if it is unknown in our namespace. */
-  public int peerPid() {
-    return option(SO_PEERCRED);
+  /** Asks the kernel to say who sends each message. The process that connected may be another. */
+  public void identifySenders() {
+    Pointer yes = LibC.allocate(Integer.BYTES);
+    yes.putInt(0, 1);
+    LibC.CALLS.setsockopt(descriptor.number(), SOL_SOCKET, SO_PASSCRED, yes, Integer.BYTES);
+  }
+
+  /** The process id of the latest sender; zero if it is unknown in our namespace. */
+  public int senderPid() {
+    return senderPid;
   }
 
   /** The first int of a socket option, or -1. */
@@ -95,7 +106,7 @@ public final class UnixSocket {
         default -> throw LibC.failure("recvmsg");
       };
     }
-    collectDescriptors(passed);
+    readControlMessages(passed);
     if ((block.getInt(MSG_FLAGS) & MSG_CTRUNC) != 0) {
       throw new IOException("too many file descriptors in one message, or in this process");
     }
@@ -105,13 +116,15 @@ public final class UnixSocket {
     return count > 0;
   }
 
-  private void collectDescriptors(List<Descriptor> passed) {
+  private void readControlMessages(List<Descriptor> passed) {
     long end = CONTROL + block.getLong(MSG_CONTROLLEN);
     long at = CONTROL;
     while (at + CMSG_DATA <= end) {
       long length = block.getLong(at);
-      if (block.getInt(at + CMSG_LEVEL) == SOL_SOCKET
-          && block.getInt(at + CMSG_TYPE) == SCM_RIGHTS) {
+      int type = block.getInt(at + CMSG_LEVEL) == SOL_SOCKET ? block.getInt(at + CMSG_TYPE) : 0;
+      if (type == SCM_CREDENTIALS) {
+        senderPid = block.getInt(at + CMSG_DATA);
+      } else if (type == SCM_RIGHTS) {
         for (long i = CMSG_DATA; i < length; i += Integer.BYTES) {
           passed.add(new Descriptor(block.getInt(at + i)));
         }

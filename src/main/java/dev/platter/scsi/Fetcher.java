@@ -6,7 +6,6 @@ import dev.platter.drive.DriveException;
 import dev.platter.scsi.block.CdbLayout;
 import dev.platter.scsi.block.RangeChecks;
 import java.util.concurrent.Executor;
-import java.util.concurrent.locks.StampedLock;
 
 /** Brings cold blocks into the host's cache on other threads, so that no read holds up a queue. */
 final class Fetcher {
@@ -14,7 +13,7 @@ final class Fetcher {
   private final Executor threads = Threads.pool("fetch", 2);
 
   private final Drive drive;
-  private final StampedLock inFlight = new StampedLock();
+  private final FairLock inFlight = new FairLock();
 
   Fetcher(Drive drive) {
     this.drive = drive;
@@ -34,8 +33,7 @@ final class Fetcher {
 
   /** Resumes the task once its blocks are there. Returns false if it should run now instead. */
   boolean fetch(Task task, Runnable step) {
-    long stamp = inFlight.tryReadLock();
-    if (stamp == 0) {
+    if (!inFlight.tryLockShared()) {
       return false;
     }
     CdbLayout layout = CdbLayout.of(task.cdb());
@@ -46,11 +44,14 @@ final class Fetcher {
         () -> {
           try {
             drive.surface().fetch(lba, blocks);
-            task.resume(step);
-          } catch (DriveException forTheReadToReport) {
-            task.resume(step);
+          } catch (DriveException | RuntimeException e) {
+            // The read will meet it again, and report it.
           } finally {
-            inFlight.unlockRead(stamp);
+            try {
+              task.resume(step);
+            } finally {
+              inFlight.unlockShared();
+            }
           }
         });
     return true;
@@ -58,6 +59,7 @@ final class Fetcher {
 
   /** Returns once the tasks that are waiting now have been resumed. */
   void drain() {
-    inFlight.unlockWrite(inFlight.writeLock());
+    inFlight.lock();
+    inFlight.unlock();
   }
 }

@@ -6,10 +6,11 @@ import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Consumer;
 
 /** Waits for the host's disk off the queues' threads. Commands that wait together share a sync. */
 final class Flusher {
-  private record Waiting(Task task, int moved, long stamp) {}
+  private record Waiting(Task task, int moved) {}
 
   private final LogicalUnit unit;
   private final BlockingQueue<Waiting> waiting = new LinkedBlockingQueue<>();
@@ -22,12 +23,11 @@ final class Flusher {
   /** Returns what the handler should. */
   int endAfterSync(Task task, int moved) throws DriveException {
     // A share of the lock keeps the command in execution, for resets and formats to wait out.
-    long stamp = unit.lock.tryReadLock();
-    if (stamp == 0) {
+    if (!unit.lock.tryExtendShare()) {
       unit.drive().sync();
       return moved;
     }
-    waiting.add(new Waiting(task, moved, stamp));
+    waiting.add(new Waiting(task, moved));
     thread.execute(this::sync);
     return Command.HELD;
   }
@@ -37,13 +37,19 @@ final class Flusher {
     if (waiting.drainTo(batch) == 0) {
       return;
     }
+    Consumer<Waiting> ending = each -> each.task().fail(Task.Failure.FAILURE);
     try {
       unit.drive().sync();
-      batch.forEach(each -> Status.end(each.task(), Status.GOOD, each.moved()));
+      ending = each -> Status.end(each.task(), Status.GOOD, each.moved());
     } catch (DriveException e) {
-      batch.forEach(each -> unit.refuse(each.task(), unit.senseFor(e)));
+      ending = each -> unit.refuse(each.task(), unit.senseFor(e));
     } finally {
-      batch.forEach(each -> unit.lock.unlockRead(each.stamp()));
+      // Whatever was thrown, each command ends and gives up its share.
+      try {
+        batch.forEach(ending);
+      } finally {
+        batch.forEach(each -> unit.lock.unlockShared());
+      }
     }
   }
 }

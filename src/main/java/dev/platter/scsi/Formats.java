@@ -64,16 +64,16 @@ public final class Formats {
     }
   }
 
-  /** Cuts short what runs, and returns a stamp of the exclusive lock. */
-  long stopAndLock(boolean sanitizeToo) {
+  /** Cuts short what runs, and takes the exclusive lock. */
+  void stopAndLock(boolean sanitizeToo) {
     while (true) {
-      long stamp = unit.lock.writeLock();
+      unit.lock.lock();
       RunningFormat now = running;
       if (now == null || (now.sanitizes && !sanitizeToo)) {
-        return stamp;
+        return;
       }
       // The job needs the lock to report its end.
-      unit.lock.unlockWrite(stamp);
+      unit.lock.unlock();
       now.job.cancel();
     }
   }

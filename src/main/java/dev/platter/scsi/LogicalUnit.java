@@ -14,13 +14,15 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.locks.StampedLock;
 import org.jspecify.annotations.Nullable;
 
 /** The SCSI state of a drive, which all initiators share and which outlives their connections. */
 public final class LogicalUnit {
   /** Shared by commands that leave the state alone, exclusive for whatever changes it. */
-  final StampedLock lock = new StampedLock();
+  final FairLock lock = new FairLock();
+
+  /** Set under the exclusive lock. From then on the drive may be closed, and must be left alone. */
+  boolean unplugged;
 
   final Complaints complaints;
   private final Drive drive;
@@ -79,11 +81,11 @@ public final class LogicalUnit {
 
   /** Runs a change with no command beside it. Not for handlers, which hold the lock already. */
   public void exclusively(Runnable change) {
-    long stamp = lock.writeLock();
+    lock.lock();
     try {
       change.run();
     } finally {
-      lock.unlockWrite(stamp);
+      lock.unlock();
     }
   }
 
@@ -100,18 +102,21 @@ public final class LogicalUnit {
   /** Spoils a block's stored guard, if the drive is in a state to be written. For fault rules. */
   public void corruptProtection(long lba) {
     // The caller may be ending a command, and so hold a share of the lock already.
-    long stamp = lock.tryReadLock();
-    if (stamp == 0) {
-      stamp = lock.readLock();
+    if (!lock.tryExtendShare()) {
+      lock.lockShared();
     }
     try {
-      if (isSound() && !drive.isReadOnly() && lba >= 0 && lba < drive.capacity().blocks()) {
+      if (!unplugged
+          && isSound()
+          && !drive.isReadOnly()
+          && lba >= 0
+          && lba < drive.capacity().blocks()) {
         drive.surface().corruptProtection(lba);
       }
     } catch (DriveException e) {
       complaints.hostFailure(e);
     } finally {
-      lock.unlockRead(stamp);
+      lock.unlockShared();
     }
   }
 

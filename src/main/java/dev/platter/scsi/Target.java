@@ -17,7 +17,6 @@ public final class Target {
   private final Bridge bridge;
   private final Fetcher fetcher;
   private final LongAdder commands = new LongAdder();
-  private boolean unplugged;
 
   public Target(Drive drive) {
     this(drive, unit -> Bridge.NONE);
@@ -47,7 +46,7 @@ public final class Target {
 
       @Override
       public void anticipate(List<byte[]> cdbs) {
-        unit.drive().surface().anticipate(cdbs, cdb -> CdbLayout.of(cdb).lba(cdb));
+        Target.this.anticipate(cdbs);
       }
 
       @Override
@@ -79,36 +78,53 @@ public final class Target {
    * returns how many were.
    */
   public int cutPower(double probability, long seed) throws DriveException {
-    long stamp = unit.formats().stopAndLock(/* sanitizeToo= */ true);
+    unit.formats().stopAndLock(/* sanitizeToo= */ true);
     try {
-      return unplugged ? 0 : unit.drive().losePower(probability, seed);
+      return unit.unplugged ? 0 : unit.drive().losePower(probability, seed);
     } finally {
       try {
-        if (!unplugged) {
+        if (!unit.unplugged) {
           bridge.reset(/* powerWasLost= */ true);
           unit.powerOn();
         }
       } finally {
-        unit.lock.unlockWrite(stamp);
+        unit.lock.unlock();
       }
     }
   }
 
   /** Ends all work on the drive, so that it can be closed. Later commands find no target. */
   public void unplug() {
-    long stamp = unit.formats().stopAndLock(/* sanitizeToo= */ true);
-    unplugged = true;
-    unit.lock.unlockWrite(stamp);
+    unit.formats().stopAndLock(/* sanitizeToo= */ true);
+    unit.unplugged = true;
+    unit.lock.unlock();
     fetcher.drain();
+  }
+
+  /** The end of a format, and of the drive, unmaps files, so even a hint needs the lock. */
+  private void anticipate(List<byte[]> cdbs) {
+    if (unit.lock.tryLockShared()) {
+      try {
+        if (!unit.unplugged && unit.formats().running() == null) {
+          unit.drive().surface().anticipate(cdbs, cdb -> CdbLayout.of(cdb).lba(cdb));
+        }
+      } finally {
+        unit.lock.unlockShared();
+      }
+    }
   }
 
   private void execute(Task task, Initiator initiator, boolean mayWait) {
     byte[] cdb = task.cdb();
     Command command = table.find(cdb);
-    long stamp =
-        command != null && command.runsAlone ? unit.lock.writeLock() : unit.lock.readLock();
+    boolean alone = command != null && command.runsAlone;
+    if (alone) {
+      unit.lock.lock();
+    } else {
+      unit.lock.lockShared();
+    }
     try {
-      if (unplugged) {
+      if (unit.unplugged) {
         task.fail(Task.Failure.BAD_TARGET);
       } else {
         run(task, admit(task, command, initiator), initiator, mayWait);
@@ -126,8 +142,14 @@ public final class Target {
       unit.refuse(task, unit.senseFor(e));
     } catch (Transfers.Overrun e) {
       task.fail(Task.Failure.OVERRUN);
+    } catch (DataBuffer.UnreachableException e) {
+      task.fail(Task.Failure.FAILURE);
     } finally {
-      unit.lock.unlock(stamp);
+      if (alone) {
+        unit.lock.unlock();
+      } else {
+        unit.lock.unlockShared();
+      }
     }
   }
 

@@ -24,9 +24,21 @@ final class TaskManager {
     if (lun != 0 && function != Function.NEXUS_RESET) {
       return Response.INCORRECT_LUN;
     }
-    // Waits out the commands that are executing now.
-    unit.exclusively(() -> {});
-    fetcher.drain();
+    // One turn at the lock waits out the commands that are executing now, and no later ones.
+    if (function == Function.LOGICAL_UNIT_RESET) {
+      unit.formats().stopAndLock(/* sanitizeToo= */ false);
+    } else {
+      unit.lock.lock();
+    }
+    try {
+      return perform(initiator, function, tag);
+    } finally {
+      unit.lock.unlock();
+      fetcher.drain();
+    }
+  }
+
+  private Response perform(Initiator initiator, Function function, long tag) {
     RunningFormat format = unit.formats().running();
     RunningFormat own = format != null && format.sender == initiator ? format : null;
     switch (function) {
@@ -49,23 +61,16 @@ final class TaskManager {
       }
       case NEXUS_RESET -> {
         end(own, Task.Failure.RESET);
-        unit.exclusively(() -> unit.reservations().dropLegacy(initiator));
+        unit.reservations().dropLegacy(initiator);
         initiator.raiseReset(Condition.NEXUS_LOSS_OCCURRED);
       }
-      case LOGICAL_UNIT_RESET -> reset();
+      case LOGICAL_UNIT_RESET -> {
+        end(format, Task.Failure.RESET);
+        bridge.reset(/* powerWasLost= */ false);
+        unit.reset(Condition.BUS_DEVICE_RESET_FUNCTION_OCCURRED);
+      }
     }
     return Response.COMPLETE;
-  }
-
-  private void reset() {
-    long stamp = unit.formats().stopAndLock(/* sanitizeToo= */ false);
-    try {
-      end(unit.formats().running(), Task.Failure.RESET);
-      bridge.reset(/* powerWasLost= */ false);
-      unit.reset(Condition.BUS_DEVICE_RESET_FUNCTION_OCCURRED);
-    } finally {
-      unit.lock.unlockWrite(stamp);
-    }
   }
 
   private static Response found(boolean present) {

@@ -2,7 +2,7 @@ package dev.platter.scsi;
 
 import java.nio.ByteBuffer;
 
-/** Moves replies and parameter lists through a task's buffers. */
+/** Reallocations replies and parameter lists through a task's buffers. */
 public final class Transfers {
   /** The CDB asks for more data than the transport's buffer holds. */
   static final class Overrun extends RuntimeException {

@@ -1,5 +1,6 @@
 package dev.platter.vhost;
 
+import dev.platter.linux.BusErrors;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import org.jspecify.annotations.Nullable;
@@ -72,6 +73,7 @@ public final class Chain {
     int index = first;
     for (int seen = 0; mayFollow(index, seen, size); seen++) {
       read(table, index * SplitRing.DESCRIPTOR_BYTES);
+      BusErrors.check();
       if (has(INDIRECT)) {
         loadIndirect(address, length(), memory);
         return;
@@ -86,17 +88,19 @@ public final class Chain {
 
   private void loadIndirect(long table, long bytes, GuestMemory memory) {
     long size = bytes / SplitRing.DESCRIPTOR_BYTES;
-    if (has(NEXT)
-        || bytes % SplitRing.DESCRIPTOR_BYTES != 0
-        || size > MAX_INDIRECT_DESCRIPTORS
-        || !memory.contains(table, bytes)) {
+    if (has(NEXT) || bytes % SplitRing.DESCRIPTOR_BYTES != 0 || size > MAX_INDIRECT_DESCRIPTORS) {
       fault = "its indirect table is invalid or too long";
       return;
     }
     int index = 0;
     for (int seen = 0; mayFollow(index, seen, (int) size); seen++) {
       long at = table + (long) index * SplitRing.DESCRIPTOR_BYTES;
-      memory.copy(at, indirect, 0, SplitRing.DESCRIPTOR_BYTES, false);
+      try {
+        memory.copy(at, indirect, 0, SplitRing.DESCRIPTOR_BYTES, false);
+      } catch (GuestMemoryException e) {
+        fault = e.getMessage();
+        return;
+      }
       read(indirect, 0);
       if (has(INDIRECT)) {
         fault = "its indirect tables are nested";
@@ -125,7 +129,11 @@ public final class Chain {
     if (writing && !write) {
       fault = "a readable buffer follows a writable one";
     } else if (length > Integer.MAX_VALUE - bytes.length() || !memory.contains(address, length)) {
-      fault = "a buffer is outside guest memory or too long";
+      fault =
+          "a buffer "
+              + (length > Integer.MAX_VALUE - bytes.length()
+                  ? "is too long"
+                  : memory.whyNot(address));
       writableHasGap |= write;
     } else if (length > 0 && !writableHasGap) {
       bytes.add(address, (int) length);

@@ -6,7 +6,8 @@ import java.util.Objects;
 
 /**
  * The readable or the writable buffers of a chain, as one run of bytes. It keeps guest addresses,
- * not pointers, so a chain that is held stays valid when the memory table changes.
+ * not pointers, so a chain that is held stays valid when the memory table changes. A copy that
+ * returns has been made; one that cannot be throws a {@link GuestMemoryException}.
  */
 public final class ChainBytes {
   /** More than Linux ever sends. Room for a longer chain is given back. */

@@ -10,6 +10,7 @@ final class Complaints {
   private static final int IN_FULL = 8;
 
   private final AtomicLong refusals = new AtomicLong();
+  private final AtomicLong warnings = new AtomicLong();
   private final AtomicLong failures = new AtomicLong();
   private final AtomicLong bugs = new AtomicLong();
 
@@ -21,6 +22,12 @@ final class Complaints {
     }
   }
 
+  void warning(String what) {
+    if (isDue(warnings.incrementAndGet())) {
+      LOG.warn("{}", what);
+    }
+  }
+
   /** Something cost a queue or a connection. */
   void failure(String what) {
     long count = failures.incrementAndGet();
@@ -29,7 +36,6 @@ final class Complaints {
     }
   }
 
-  /** Also an InternalError, which is how the JVM reports that guest memory was truncated. */
   void bug(String what, Throwable cause) {
     long count = bugs.incrementAndGet();
     if (isDue(count)) {

@@ -2,7 +2,7 @@ package dev.platter.vhost;
 
 import dev.platter.linux.Descriptor;
 import dev.platter.linux.EventFd;
-import dev.platter.linux.SharedMemory;
+import dev.platter.linux.MappedFile;
 import dev.platter.linux.UnixSocket;
 import java.io.IOException;
 import java.net.ProtocolException;
@@ -15,9 +15,12 @@ final class Connection implements AutoCloseable {
   private static final long RING_MASK = 0xff;
   private static final long NO_DESCRIPTOR = 0x100;
 
+  /** QEMU changes a region by removing it and adding it again, so the rings wait for that. */
+  private static final int MILLIS_FOR_READDING = 100;
+
   private final Device device;
   private final MessageChannel channel;
-  private final int frontEndPid;
+
   private final Complaints complaints;
 
   /**
@@ -26,7 +29,9 @@ final class Connection implements AutoCloseable {
    */
   private final NavigableMap<Integer, Vring> rings = new TreeMap<>();
 
-  private GuestMemory memory = GuestMemory.NONE;
+  private final GuestMemory memory = new GuestMemory();
+  private boolean suspended;
+  private boolean warnedOfUncheckedMemory;
   private long features;
   private @Nullable InflightRegion inflight;
 
@@ -34,12 +39,14 @@ final class Connection implements AutoCloseable {
     this.complaints = complaints;
     this.device = device;
     channel = new MessageChannel(socket, stop);
-    frontEndPid = socket.peerPid();
   }
 
   /** Returns when the front end leaves or the server stops. */
   void serve() throws IOException {
     while (true) {
+      if (suspended && channel.staysQuietFor(MILLIS_FOR_READDING)) {
+        resumeRings();
+      }
       try (Message message = channel.receive()) {
         if (message == null) {
           break;
@@ -54,10 +61,16 @@ final class Connection implements AutoCloseable {
   }
 
   private void answer(Message message) throws IOException {
+    if (suspended
+        && message.request() != Message.ADD_MEM_REG
+        && message.request() != Message.REM_MEM_REG) {
+      resumeRings();
+    }
     switch (message.request()) {
       case Message.GET_FEATURES -> channel.reply(message, Features.OFFERED | device.features());
       case Message.GET_PROTOCOL_FEATURES -> channel.reply(message, Features.PROTOCOL_OFFERED);
-      case Message.GET_QUEUE_NUM -> channel.reply(message, Virtqueue.MAX_QUEUES);
+      case Message.GET_QUEUE_NUM -> channel.reply(message, device.maxQueues());
+      case Message.GET_MAX_MEM_SLOTS -> channel.reply(message, GuestMemory.MAX_REGIONS);
       case Message.GET_VRING_BASE -> {
         Vring ring = ring(message.nextInt());
         channel.reply(message, ring.index(), ring.stop());
@@ -66,7 +79,7 @@ final class Connection implements AutoCloseable {
         message.nextLong(); // size
         message.nextLong(); // offset
         InflightRegion.Shape shape = InflightRegion.Shape.readFrom(message);
-        try (Descriptor file = SharedMemory.createFile(shape.bytes())) {
+        try (Descriptor file = MappedFile.createFile(shape.bytes())) {
           channel.reply(message, shape.describe().array(), file);
         }
       }
@@ -81,7 +94,8 @@ final class Connection implements AutoCloseable {
 
   private void apply(Message message) throws IOException {
     switch (message.request()) {
-      case Message.SET_OWNER, Message.SET_PROTOCOL_FEATURES -> {}
+      // We offer no dirty log, so QEMU does not migrate, but it starts one to measure a dirty rate.
+      case Message.SET_OWNER, Message.SET_PROTOCOL_FEATURES, Message.SET_LOG_BASE -> {}
       case Message.RESET_OWNER, Message.RESET_DEVICE -> {
         rings.values().forEach(Vring::reset);
         if (inflight != null) {
@@ -90,7 +104,7 @@ final class Connection implements AutoCloseable {
       }
       case Message.SET_INFLIGHT_FD -> setInflight(new InflightRegion(message));
       case Message.SET_FEATURES -> setFeatures(message.nextLong());
-      case Message.SET_MEM_TABLE -> setMemory(GuestMemory.map(message));
+      case Message.SET_MEM_TABLE, Message.ADD_MEM_REG, Message.REM_MEM_REG -> changeMemory(message);
       case Message.SET_VRING_NUM -> ring(message.nextInt()).setSize(message.nextInt());
       case Message.SET_VRING_BASE -> ring(message.nextInt()).setBase(message.nextInt());
       case Message.SET_VRING_ENABLE -> ring(message.nextInt()).setEnabled(message.nextInt() != 0);
@@ -108,14 +122,31 @@ final class Connection implements AutoCloseable {
           "packed rings are not supported; remove packed=on from QEMU's -device option");
     }
 
-    features = negotiated;
+    // QEMU passes this bit on only if the device is behind an IOMMU.
+    if ((negotiated & Features.ACCESS_PLATFORM) != 0) {
+      throw new ProtocolException(
+          "a virtual IOMMU is not supported; remove iommu_platform=on from QEMU's -device option");
+    }
+    features = negotiated & ~Features.LOG_ALL;
   }
 
-  private void setMemory(GuestMemory next) throws IOException {
+  private void changeMemory(Message message) throws IOException {
     rings.values().forEach(Vring::suspend);
-    memory.close();
-    memory = next;
-    resumeRings();
+    switch (message.request()) {
+      case Message.SET_MEM_TABLE -> memory.setTable(message, channel.senderPid());
+      case Message.ADD_MEM_REG -> memory.add(message, channel.senderPid());
+      default -> memory.remove(message);
+    }
+    if (!warnedOfUncheckedMemory && memory.mayBePartlyPrivate()) {
+      warnedOfUncheckedMemory = true;
+      complaints.warning(
+          "cannot see how QEMU maps its memory, as it runs as another user or in another namespace;"
+              + " make sure that every memory backend has share=on, or data will be wrong");
+    }
+    suspended |= message.request() == Message.REM_MEM_REG;
+    if (!suspended) {
+      resumeRings();
+    }
   }
 
   private void setInflight(InflightRegion next) throws IOException {
@@ -128,6 +159,7 @@ final class Connection implements AutoCloseable {
   }
 
   private void resumeRings() throws IOException {
+    suspended = false;
     for (Vring ring : rings.descendingMap().values()) {
       ring.resume(memory, features, inflight);
     }
@@ -162,9 +194,11 @@ final class Connection implements AutoCloseable {
 
   private Vring ring(int index) throws ProtocolException {
     if (index < 0 || index >= Virtqueue.MAX_QUEUES) {
-      throw new ProtocolException("there is no ring " + Integer.toUnsignedString(index));
+      throw new ProtocolException(
+          "there is no ring %s; lower QEMU's num_queues to %d"
+              .formatted(Integer.toUnsignedString(index), device.maxQueues()));
     }
-    return rings.computeIfAbsent(index, key -> new Vring(key, device, frontEndPid, complaints));
+    return rings.computeIfAbsent(index, key -> new Vring(key, device, complaints));
   }
 
   @Override

@@ -1,29 +1,32 @@
 package dev.platter.vhost;
 
+import dev.platter.linux.BusErrors;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One version of the memory table. It may be closed only while no ring thread runs on it. */
+/** The memory table. It may change, or be closed, only while no ring thread runs on it. */
 final class GuestMemory implements AutoCloseable {
-  static final GuestMemory NONE = new GuestMemory(List.of());
+  /** As many as KVM has slots for. */
+  static final int MAX_REGIONS = 509;
+
   static final String NOT_SHARED =
       "guest memory is not shared; start QEMU with"
           + " -object memory-backend-memfd,id=mem,size=SIZE,share=on -machine memory-backend=mem";
 
   private static final int SMALL_BYTES = 64;
 
-  private final Region[] regions;
+  private final List<Region> all = new ArrayList<>();
 
-  private GuestMemory(List<Region> regions) {
-    this.regions = regions.toArray(Region[]::new);
-  }
+  /** Those that we may use, in the order of their guest addresses. */
+  private Region[] regions = {};
 
-  /** Maps the regions of a SET_MEM_TABLE message. */
-  static GuestMemory map(Message message) throws IOException {
+  /** Replaces all regions by those of a SET_MEM_TABLE message. */
+  void setTable(Message message, int frontEndPid) throws IOException {
     int count = message.nextInt();
     message.nextInt(); // padding
     if (count == 0) {
@@ -32,28 +35,68 @@ final class GuestMemory implements AutoCloseable {
     if (count != message.descriptors().size()) {
       throw new ProtocolException("the memory table needs one file descriptor for each region");
     }
-    List<Region> regions = new ArrayList<>();
-    try {
-      for (int i = 0; i < count; i++) {
-        regions.add(new Region(message));
-      }
-    } catch (IOException e) {
-      regions.forEach(Region::close);
-      throw e;
+    close();
+    for (int i = 0; i < count; i++) {
+      all.add(new Region(message, frontEndPid));
     }
-    return new GuestMemory(regions);
+    index();
+  }
+
+  /** Maps the region of an ADD_MEM_REG message. */
+  void add(Message message, int frontEndPid) throws IOException {
+    if (all.size() == MAX_REGIONS) {
+      throw new ProtocolException(
+          "guest memory has more than " + MAX_REGIONS + " regions; use fewer DIMMs");
+    }
+    message.nextLong(); // padding
+    all.add(new Region(message, frontEndPid));
+    index();
+  }
+
+  /** Unmaps the region of a REM_MEM_REG message. */
+  void remove(Message message) throws ProtocolException {
+    message.nextLong(); // padding
+    long guestAddress = message.nextLong();
+    long size = message.nextLong();
+    long frontEndAddress = message.nextLong();
+    Region region =
+        all.stream()
+            .filter(each -> each.is(guestAddress, size, frontEndAddress))
+            .findAny()
+            .orElseThrow(
+                () ->
+                    new ProtocolException(
+                        "there is no memory region at %#x to remove".formatted(guestAddress)));
+    all.remove(region);
+    index();
+    region.close();
   }
 
   boolean isEmpty() {
-    return regions.length == 0;
+    return all.isEmpty();
+  }
+
+  /**
+   * Whether some file may be private without our knowing. With one file there is no doubt, since
+   * the rings are in it, and would show no request.
+   */
+  boolean mayBePartlyPrivate() {
+    return all.stream()
+        .anyMatch(region -> region.isUnchecked() && !all.stream().allMatch(region::adjoins));
+  }
+
+  /** Why a range of guest addresses is not {@linkplain #contains contained}. */
+  String whyNot(long address) {
+    return all.stream().anyMatch(region -> region.isPrivate() && region.bytesFrom(address) > 0)
+        ? "is in guest memory that is not shared; add share=on to every memory backend of QEMU"
+        : "is outside shared guest memory; check that every memory backend of QEMU is a memfd or a file with share=on";
   }
 
   /** Finds a part of a ring. Rings, unlike buffers, come in the front end's own addresses. */
-  ByteBuffer ringPart(long address, int length, int alignment, int frontEndPid)
-      throws ProtocolException {
-    for (Region region : regions) {
+  ByteBuffer ringPart(long address, int length, int alignment) throws ProtocolException {
+    for (Region region : all) {
       if (region.holdsFrontEndRange(address, length)) {
-        if (region.isPrivateIn(frontEndPid)) {
+        if (region.isPrivate()) {
           throw new ProtocolException(NOT_SHARED);
         }
         ByteBuffer part = region.frontEndRange(address, length);
@@ -84,11 +127,25 @@ final class GuestMemory implements AutoCloseable {
 
   /** Copies between guest memory and a buffer, across any windows and regions. */
   void copy(long address, ByteBuffer buffer, int index, int length, boolean toGuest) {
+    try {
+      try {
+        copyUnchecked(address, buffer, index, length, toGuest);
+      } finally {
+        BusErrors.check();
+      }
+    } catch (InternalError busError) {
+      throw new GuestMemoryException(
+          "the host has no page for its buffer; check that the file behind guest memory is whole, and that its file system or pool of huge pages has room");
+    }
+  }
+
+  private void copyUnchecked(
+      long address, ByteBuffer buffer, int index, int length, boolean toGuest) {
     int done = 0;
     while (done < length) {
       Region region = find(address + done);
       if (region == null) {
-        throw new IllegalStateException("a buffer is outside guest memory");
+        throw new GuestMemoryException("a buffer " + whyNot(address + done));
       }
       ByteBuffer window = region.windowAt(address + done);
       int at = region.indexInWindow(address + done);
@@ -118,25 +175,35 @@ final class GuestMemory implements AutoCloseable {
     to.putLong(at + last, from.getLong(start + last));
   }
 
-  /** The byte at an address, or zero if there is none. */
+  /** The byte at an address, or zero if there is none. The caller checks for a bus error. */
   int touch(long address) {
     Region region = find(address);
     return region == null ? 0 : region.windowAt(address).get(region.indexInWindow(address));
   }
 
   private @Nullable Region find(long address) {
-    for (Region region : regions) {
-      if (region.bytesFrom(address) > 0) {
-        return region;
+    Region[] sorted = regions;
+    int low = 0;
+    for (int count = sorted.length; count > 1; count -= count / 2) {
+      if (sorted[low + count / 2].guestAddress() <= address) {
+        low += count / 2;
       }
     }
-    return null;
+    return sorted.length > 0 && sorted[low].bytesFrom(address) > 0 ? sorted[low] : null;
+  }
+
+  private void index() {
+    regions =
+        all.stream()
+            .filter(region -> !region.isPrivate())
+            .sorted(Comparator.comparingLong(Region::guestAddress))
+            .toArray(Region[]::new);
   }
 
   @Override
   public void close() {
-    for (Region region : regions) {
-      region.close();
-    }
+    all.forEach(Region::close);
+    all.clear();
+    index();
   }
 }

@@ -1,7 +1,8 @@
 package dev.platter.vhost;
 
+import dev.platter.linux.BusErrors;
 import dev.platter.linux.Descriptor;
-import dev.platter.linux.SharedMemory;
+import dev.platter.linux.MappedFile;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
@@ -10,14 +11,16 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Shared memory that the front end keeps for us, in which each ring notes the requests that it has
- * taken and not returned. After a crash, the next back end runs them again.
+ * taken and not returned. After a crash, the next back end runs them again. The flags of all rings
+ * come first, and then their orders, which a region from an earlier release lacks.
  */
 final class InflightRegion implements AutoCloseable {
   static final int PAYLOAD_BYTES = 24;
 
-  private final SharedMemory memory;
+  private final MappedFile memory;
   private final Shape shape;
   private final long offset;
+  private final long bytes;
 
   /** How many rings there are, and how long. */
   record Shape(int rings, int ringSize) {
@@ -27,13 +30,18 @@ final class InflightRegion implements AutoCloseable {
       if (shape.rings < 1
           || shape.rings > Virtqueue.MAX_QUEUES
           || shape.ringSize > Vring.MAX_SIZE) {
-        throw new ProtocolException("the in-flight region has too many or too long rings");
+        throw new ProtocolException(
+            "the in-flight region has too many or too long rings; lower QEMU's num_queues or virtqueue_size");
       }
       return shape;
     }
 
-    long bytes() {
+    long flagBytes() {
       return (long) rings * InflightLog.bytesFor(ringSize);
+    }
+
+    long bytes() {
+      return flagBytes() + (long) rings * ringSize * Long.BYTES;
     }
 
     ByteBuffer describe() {
@@ -44,13 +52,14 @@ final class InflightRegion implements AutoCloseable {
 
   /** Maps the region of a SET_INFLIGHT_FD message. */
   InflightRegion(Message message) throws IOException {
-    message.nextLong(); // the size, which follows from the shape
+    long size = message.nextLong();
     offset = message.nextLong();
     shape = Shape.readFrom(message);
+    bytes = size >= shape.bytes() ? shape.bytes() : shape.flagBytes();
     try (Descriptor file = message.takeDescriptor()) {
-      memory = SharedMemory.map(file);
+      memory = MappedFile.map(file);
     }
-    if (offset < 0 || offset % Long.BYTES != 0 || shape.bytes() > memory.size() - offset) {
+    if (offset < 0 || offset % Long.BYTES != 0 || bytes > memory.size() - offset) {
       memory.close();
       throw new ProtocolException("the in-flight region does not fit its file");
     }
@@ -58,14 +67,22 @@ final class InflightRegion implements AutoCloseable {
 
   /** Null for a ring that has no room here. */
   @Nullable InflightLog logFor(int ring, int size) {
-    int bytes = InflightLog.bytesFor(shape.ringSize());
-    return ring < shape.rings() && size <= shape.ringSize()
-        ? new InflightLog(memory.window(offset + (long) ring * bytes, bytes))
-        : null;
+    if (ring >= shape.rings() || size > shape.ringSize()) {
+      return null;
+    }
+    int flagBytes = InflightLog.bytesFor(shape.ringSize());
+    int orderBytes = shape.ringSize() * Long.BYTES;
+    return new InflightLog(
+        memory.window(offset + (long) ring * flagBytes, flagBytes),
+        bytes == shape.flagBytes()
+            ? ByteBuffer.allocate(orderBytes)
+            : memory.window(offset + shape.flagBytes() + (long) ring * orderBytes, orderBytes));
   }
 
   void clear() {
-    memory.window(offset, (int) shape.bytes()).put(new byte[(int) shape.bytes()]);
+    // The orders mean nothing without their flags.
+    memory.window(offset, (int) shape.flagBytes()).put(new byte[(int) shape.flagBytes()]);
+    BusErrors.check();
   }
 
   @Override

@@ -13,6 +13,7 @@ record Message(int request, boolean needsAck, ByteBuffer payload, List<Descripto
   static final int SET_OWNER = 3;
   static final int RESET_OWNER = 4;
   static final int SET_MEM_TABLE = 5;
+  static final int SET_LOG_BASE = 6;
   static final int SET_VRING_NUM = 8;
   static final int SET_VRING_ADDR = 9;
   static final int SET_VRING_BASE = 10;
@@ -27,6 +28,9 @@ record Message(int request, boolean needsAck, ByteBuffer payload, List<Descripto
   static final int GET_INFLIGHT_FD = 31;
   static final int SET_INFLIGHT_FD = 32;
   static final int RESET_DEVICE = 34;
+  static final int GET_MAX_MEM_SLOTS = 36;
+  static final int ADD_MEM_REG = 37;
+  static final int REM_MEM_REG = 38;
 
   int nextInt() throws ProtocolException {
     require(Integer.BYTES);

@@ -27,7 +27,16 @@ final class MessageChannel {
 
   MessageChannel(UnixSocket socket, EventFd stop) {
     this.socket = socket;
+    socket.identifySenders();
     this.poller = new Poller(stop.descriptor(), socket.descriptor());
+  }
+
+  int senderPid() {
+    return socket.senderPid();
+  }
+
+  boolean staysQuietFor(int millis) throws IOException {
+    return !poller.await(millis);
   }
 
   /** The next request, or null once the front end has left or the server is stopping. */

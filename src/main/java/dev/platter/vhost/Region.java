@@ -1,7 +1,8 @@
 package dev.platter.vhost;
 
 import dev.platter.linux.Descriptor;
-import dev.platter.linux.SharedMemory;
+import dev.platter.linux.MappedFile;
+import dev.platter.linux.ProcessMaps;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
@@ -15,11 +16,12 @@ final class Region implements AutoCloseable {
   private final long size;
   private final long frontEndAddress;
   private final long fileOffset;
-  private final SharedMemory file;
+  private final MappedFile file;
   private final ByteBuffer[] windows;
+  private final ProcessMaps.Sharing sharing;
 
-  /** Maps the next entry of a SET_MEM_TABLE message. */
-  Region(Message message) throws IOException {
+  /** Maps the next entry of a SET_MEM_TABLE or ADD_MEM_REG message. */
+  Region(Message message, int frontEndPid) throws IOException {
     guestAddress = message.nextLong();
     size = message.nextLong();
     frontEndAddress = message.nextLong();
@@ -28,12 +30,13 @@ final class Region implements AutoCloseable {
       throw new ProtocolException("a memory region is empty or wraps around");
     }
     try (Descriptor descriptor = message.takeDescriptor()) {
-      file = SharedMemory.map(descriptor);
+      file = MappedFile.map(descriptor);
     }
     if (size > file.size() - fileOffset) {
       file.close();
       throw new ProtocolException("a memory region reaches past the end of its file");
     }
+    sharing = ProcessMaps.sharingOf(file, frontEndPid, frontEndAddress);
     windows = new ByteBuffer[(int) ((size - 1) >>> WINDOW_SHIFT) + 1];
     for (int i = 0; i < windows.length; i++) {
       long start = i * WINDOW_BYTES;
@@ -64,8 +67,32 @@ final class Region implements AutoCloseable {
     return file.window(fileOffset + (address - frontEndAddress), length);
   }
 
-  boolean isPrivateIn(int frontEndPid) {
-    return file.isPrivateIn(frontEndPid, frontEndAddress);
+  long guestAddress() {
+    return guestAddress;
+  }
+
+  /** Whether the front end has its own copy, so that we do not see what the guest sees. */
+  boolean isPrivate() {
+    return sharing == ProcessMaps.Sharing.PRIVATE;
+  }
+
+  boolean isUnchecked() {
+    return sharing == ProcessMaps.Sharing.UNKNOWN;
+  }
+
+  /** The fields by which REM_MEM_REG names a region. */
+  boolean is(long otherGuestAddress, long otherSize, long otherFrontEndAddress) {
+    return guestAddress == otherGuestAddress
+        && size == otherSize
+        && frontEndAddress == otherFrontEndAddress;
+  }
+
+  /**
+   * Whether the two lie equally far apart in the front end and in their files, as parts of one file
+   * do.
+   */
+  boolean adjoins(Region other) {
+    return frontEndAddress - fileOffset == other.frontEndAddress - other.fileOffset;
   }
 
   @Override

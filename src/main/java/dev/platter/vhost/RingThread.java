@@ -1,5 +1,6 @@
 package dev.platter.vhost;
 
+import dev.platter.linux.BusErrors;
 import dev.platter.linux.EventFd;
 import dev.platter.linux.Poller;
 import java.io.IOException;
@@ -9,6 +10,9 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 
 /** Owns a running queue: polls while there is work, spins briefly, then sleeps until a kick. */
 final class RingThread {
+
+  static final String NO_PAGE =
+      "the host has no page for the ring; check that the file behind guest memory is whole";
 
   private static final long SPIN_NANOS = 50_000;
 
@@ -60,14 +64,19 @@ final class RingThread {
 
   private void run() {
     try (wakeUp) {
-      serve();
-    } catch (IOException | Virtqueue.BrokenException e) {
+      BusErrors.watchThisThread();
+      try {
+        serve();
+      } finally {
+        BusErrors.check();
+      }
+    } catch (IOException | Virtqueue.BrokenException | InternalError e) {
+      String cause = e instanceof InternalError ? NO_PAGE : e.getMessage();
       vring
           .complaints()
-          .failure(
-              "queue " + queue.index() + " stopped until the guest resets it: " + e.getMessage());
+          .failure("queue " + queue.index() + " stopped until the guest resets it: " + cause);
       vring.error().signal();
-    } catch (RuntimeException | InternalError e) {
+    } catch (RuntimeException | Error e) {
       queue.reportBug("stopped until the guest resets it", e);
       vring.error().signal();
     } finally {
@@ -99,6 +108,7 @@ final class RingThread {
     boolean worked = handler.poll();
     if (queue.endPoll()) {
       vring.call().signal();
+      BusErrors.afterWaiting();
     }
     if (waiter != null) {
       waiters.remove().complete(true);
@@ -111,6 +121,7 @@ final class RingThread {
     // A chain added just before the request became visible comes without a kick.
     if (!poll()) {
       poller.await();
+      BusErrors.afterWaiting();
       if (poller.isReady(0) && !kick.clear()) {
         throw new IOException("its kick descriptor is not an eventfd");
       }

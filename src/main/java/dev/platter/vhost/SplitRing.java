@@ -1,12 +1,16 @@
 package dev.platter.vhost;
 
+import dev.platter.linux.BusErrors;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
-/** The layout of a split virtqueue in guest memory. Its indexes count modulo 65536. */
+/**
+ * The layout of a split virtqueue in guest memory. Its indexes count modulo 65536. If the host has
+ * no page for a ring, it throws an InternalError before anything can rely on the access.
+ */
 final class SplitRing {
   static final int DESCRIPTOR_BYTES = 16;
 
@@ -30,16 +34,14 @@ final class SplitRing {
   private final ByteBuffer available;
   private final ByteBuffer used;
 
-  SplitRing(GuestMemory memory, Addresses at, int size, long features, int frontEndPid)
-      throws ProtocolException {
+  SplitRing(GuestMemory memory, Addresses at, int size, long features) throws ProtocolException {
     this.size = size;
     this.memory = memory;
     eventIndex = (features & Features.EVENT_IDX) != 0;
     int frame = ENTRIES + (eventIndex ? Short.BYTES : 0);
-    descriptors = memory.ringPart(at.descriptors(), size * DESCRIPTOR_BYTES, 16, frontEndPid);
-    available =
-        memory.ringPart(at.available(), frame + size * AVAILABLE_ENTRY_BYTES, 2, frontEndPid);
-    used = memory.ringPart(at.used(), frame + size * USED_ENTRY_BYTES, 4, frontEndPid);
+    descriptors = memory.ringPart(at.descriptors(), size * DESCRIPTOR_BYTES, 16);
+    available = memory.ringPart(at.available(), frame + size * AVAILABLE_ENTRY_BYTES, 2);
+    used = memory.ringPart(at.used(), frame + size * USED_ENTRY_BYTES, 4);
   }
 
   int size() {
@@ -64,27 +66,46 @@ final class SplitRing {
   }
 
   int headAt(char index) {
+    int head = uncheckedHeadAt(index);
+    BusErrors.check();
+    return head;
+  }
+
+  private int uncheckedHeadAt(char index) {
     return available.getChar(ENTRIES + (index & (size - 1)) * AVAILABLE_ENTRY_BYTES);
   }
 
+  /** Unchecked. */
   int usedHeadAt(char index) {
     return used.getInt(ENTRIES + (index & (size - 1)) * USED_ENTRY_BYTES);
   }
 
   /**
    * Loads the first descriptors of some chains, and the start of their first buffers. The driver's
-   * core has just written them; in two tight loops their cache misses overlap. The sum is noise.
+   * core has just written them; in two tight loops their cache misses overlap. The result means
+   * nothing, but the caller must keep it, or the compiler drops the loads.
    */
-  int touch(char from, char to) {
+  int prefetch(char from, char to) {
     int sum = 0;
-    for (char index = from; index != to; index++) {
-      int at = (headAt(index) & (size - 1)) * DESCRIPTOR_BYTES;
-      sum +=
-          descriptors.get(at)
-              + descriptors.get((at + 2 * DESCRIPTOR_BYTES) & (size * DESCRIPTOR_BYTES - 1));
-    }
-    for (char index = from; index != to; index++) {
-      sum += memory.touch(descriptors.getLong((headAt(index) & (size - 1)) * DESCRIPTOR_BYTES));
+    try {
+      try {
+        for (char index = from; index != to; index++) {
+          int at = (uncheckedHeadAt(index) & (size - 1)) * DESCRIPTOR_BYTES;
+          sum +=
+              descriptors.get(at)
+                  + descriptors.get((at + 2 * DESCRIPTOR_BYTES) & (size * DESCRIPTOR_BYTES - 1));
+        }
+        for (char index = from; index != to; index++) {
+          sum +=
+              memory.touch(
+                  descriptors.getLong((uncheckedHeadAt(index) & (size - 1)) * DESCRIPTOR_BYTES));
+        }
+      } finally {
+        BusErrors.check();
+      }
+    } catch (InternalError busError) {
+      // The real access will meet it again, and knows which request to blame.
+      return 0;
     }
     return sum;
   }
@@ -92,11 +113,12 @@ final class SplitRing {
   void putUsed(char index, int head, int written) {
     int at = ENTRIES + (index & (size - 1)) * USED_ENTRY_BYTES;
     used.putLong(at, (long) written << 32 | head);
+    BusErrors.check();
   }
 
   /** Releases, so that the driver sees the entries and the data before the index. */
   void publish(char usedIndex) {
-    U16.setRelease(used, INDEX, (short) usedIndex);
+    release(INDEX, (short) usedIndex);
   }
 
   /** Whether the driver wants an interrupt now that the used index went from one to the other. */
@@ -113,9 +135,9 @@ final class SplitRing {
   /** Asks for a kick when the entry at {@code next} is added. */
   void requestKicks(char next) {
     if (eventIndex) {
-      U16.setRelease(used, ENTRIES + size * USED_ENTRY_BYTES, (short) next);
+      release(ENTRIES + size * USED_ENTRY_BYTES, (short) next);
     } else {
-      U16.setRelease(used, FLAGS, (short) 0);
+      release(FLAGS, (short) 0);
     }
     // The request must be visible before our last look at the available index.
     VarHandle.fullFence();
@@ -124,11 +146,18 @@ final class SplitRing {
   /** An event index needs no update: once the driver has passed it, it stops kicking. */
   void suppressKicks() {
     if (!eventIndex) {
-      U16.setRelease(used, FLAGS, SUPPRESS);
+      release(FLAGS, SUPPRESS);
     }
   }
 
   private static char acquire(ByteBuffer ring, int offset) {
-    return (char) (short) U16.getAcquire(ring, offset);
+    char value = (char) (short) U16.getAcquire(ring, offset);
+    BusErrors.check();
+    return value;
+  }
+
+  private void release(int offset, short value) {
+    U16.setRelease(used, offset, value);
+    BusErrors.check();
   }
 }

@@ -4,8 +4,8 @@ import dev.platter.linux.Descriptor;
 import dev.platter.linux.EventFd;
 import dev.platter.linux.Listener;
 import dev.platter.linux.Poller;
+import dev.platter.linux.SocketFile;
 import dev.platter.linux.UnixSocket;
-import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.nio.file.attribute.GroupPrincipal;
@@ -23,8 +23,11 @@ public final class VhostServer implements AutoCloseable {
   /** How long {@link #close} waits for a ring thread that is stuck inside the device. */
   private static final long CLOSE_SECONDS = 3;
 
-  private final UnixSocket socket;
-  private final Closeable socketOwner;
+  private UnixSocket socket;
+
+  /** Null for an inherited socket. */
+  private @Nullable Listener listener;
+
   private final Device device;
   private final EventFd stop;
   private final Complaints complaints = new Complaints();
@@ -34,14 +37,15 @@ public final class VhostServer implements AutoCloseable {
 
   private final CountDownLatch released = new CountDownLatch(1);
 
-  private VhostServer(UnixSocket socket, Closeable socketOwner, Device device) throws IOException {
+  private VhostServer(UnixSocket socket, @Nullable Listener listener, Device device)
+      throws IOException {
     this.socket = socket;
-    this.socketOwner = socketOwner;
+    this.listener = listener;
     this.device = device;
     try {
       stop = EventFd.create();
     } catch (IOException e) {
-      socketOwner.close();
+      closeSocket();
       throw e;
     }
   }
@@ -55,7 +59,7 @@ public final class VhostServer implements AutoCloseable {
   public static VhostServer listen(Path socket, @Nullable GroupPrincipal group, Device device)
       throws IOException {
     Listener listener = new Listener(socket, group);
-    return new VhostServer(listener.socket(), listener::close, device);
+    return new VhostServer(listener.socket(), listener, device);
   }
 
   /** Takes over an inherited socket, either listening or connected. */
@@ -65,7 +69,7 @@ public final class VhostServer implements AutoCloseable {
       throw new IOException(
           "descriptor " + fd + " is not a Unix stream socket; pass a listening or connected one");
     }
-    return new VhostServer(socket, socket.descriptor()::close, device);
+    return new VhostServer(socket, null, device);
   }
 
   /** Serves until {@link #close}, or on a connected socket until its front end leaves. */
@@ -85,11 +89,38 @@ public final class VhostServer implements AutoCloseable {
   }
 
   private void acceptFrontEnds() throws IOException {
-    Poller poller = new Poller(stop.descriptor(), socket.descriptor());
-    for (poller.await(); !poller.isReady(0); poller.await()) {
-      try (Descriptor accepted = socket.accept()) {
-        converse(new UnixSocket(accepted));
+    while (true) {
+      Poller poller = new Poller(stop.descriptor(), socket.descriptor());
+      poller.await(SocketFile.CHECK_MILLIS);
+      if (poller.isReady(0)) {
+        return;
       }
+      if (poller.isReady(1)) {
+        try (Descriptor accepted = socket.accept()) {
+          converse(new UnixSocket(accepted));
+        }
+      }
+      restoreSocketFile();
+    }
+  }
+
+  private void restoreSocketFile() {
+    try {
+      Listener renewed = listener == null ? null : listener.renewedIfGone();
+      if (renewed != null && renewed != listener) {
+        listener = renewed;
+        socket = renewed.socket();
+      }
+    } catch (IOException e) {
+      complaints.failure("the socket was removed, and " + e.getMessage());
+    }
+  }
+
+  private void closeSocket() throws IOException {
+    if (listener == null) {
+      socket.descriptor().close();
+    } else {
+      listener.close();
     }
   }
 
@@ -105,7 +136,7 @@ public final class VhostServer implements AutoCloseable {
 
   private void release() {
     try (stop) {
-      socketOwner.close();
+      closeSocket();
     } catch (IOException e) {
       LOG.warn("cannot remove the socket: {}", e.getMessage());
     } finally {

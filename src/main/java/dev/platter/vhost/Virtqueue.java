@@ -15,7 +15,7 @@ public final class Virtqueue {
   /** Bounds the heap that the chains in flight take. More of them wait in the ring. */
   private static final int MAX_HELD_BUFFERS = 1 << 17;
 
-  private static final int TOUCH_AHEAD = 16;
+  private static final int PREFETCH_CHAINS = 16;
   private static final int BYTES_PER_PUBLICATION = 1 << 16;
 
   /** The driver corrupted the ring itself, so that no single request can be blamed. */
@@ -41,10 +41,10 @@ public final class Virtqueue {
   private final Deque<Integer> recovered = new ArrayDeque<>();
   private boolean enabled;
   private long unpublishedBytes;
-  private int untouched;
+  private int prefetched;
 
   @SuppressWarnings("UnusedVariable") // Keeps the compiler from dropping the loads.
-  private int noise;
+  private int loaded;
 
   private volatile @Nullable RingThread thread;
 
@@ -85,17 +85,19 @@ public final class Virtqueue {
     if ((!again && nextAvailable == availableLimit) || heldBuffers >= MAX_HELD_BUFFERS) {
       return false;
     }
-    if (!again && untouched-- == 0) {
-      untouched = Math.min((char) (availableLimit - nextAvailable), TOUCH_AHEAD) - 1;
-      noise +=
-          untouched == 0 ? 0 : ring.touch(nextAvailable, (char) (nextAvailable + untouched + 1));
+    if (!again && prefetched-- == 0) {
+      prefetched = Math.min((char) (availableLimit - nextAvailable), PREFETCH_CHAINS) - 1;
+      loaded +=
+          prefetched == 0
+              ? 0
+              : ring.prefetch(nextAvailable, (char) (nextAvailable + prefetched + 1));
     }
     int head = again ? recovered.remove() : ring.headAt(nextAvailable++);
     if (head >= ring.size() || held == ring.size()) {
       throw new BrokenException("the driver offered a descriptor that it does not have");
     }
     held++;
-    if (inflight != null) {
+    if (inflight != null && !again) {
       inflight.taken(head);
     }
     chain.load(head, ring.descriptors(), ring.memory());
@@ -117,6 +119,17 @@ public final class Virtqueue {
     if (unpublishedBytes >= BYTES_PER_PUBLICATION) {
       publish();
     }
+  }
+
+  /**
+   * Lets go of a chain without returning it, for when its reply cannot be written. Linux would take
+   * whatever the buffer holds for the reply, and zeros mean success. The driver keeps waiting.
+   */
+  public void withhold(Chain chain) {
+    heldBuffers -= chain.buffers();
+    chain.clear();
+    complaints.failure(
+        "queue " + index + ": a request stays unanswered, because its reply cannot be written");
   }
 
   /** Each store to the index pulls its cache line from the driver's core, so they are batched. */
@@ -162,13 +175,16 @@ public final class Virtqueue {
         && nextFeatures == features;
   }
 
-  void moveTo(SplitRing next, RingThread nextThread, @Nullable InflightLog log) {
+  void moveTo(SplitRing next, @Nullable InflightLog log) {
     inflight = log;
-    if (log != null && !log.isInUse()) {
-      log.begin(nextUsed);
+    if (log != null) {
+      log.resume(nextUsed);
     }
     ring = next;
-    thread = nextThread;
+  }
+
+  void runOn(RingThread next) {
+    thread = next;
   }
 
   GuestMemory memory() {

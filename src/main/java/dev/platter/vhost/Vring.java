@@ -14,7 +14,7 @@ final class Vring implements AutoCloseable {
 
   private final int index;
   private final Device device;
-  private final int frontEndPid;
+
   private final Complaints complaints;
   private final Notifier call = new Notifier();
   private final Notifier error = new Notifier();
@@ -31,11 +31,10 @@ final class Vring implements AutoCloseable {
 
   private @Nullable RingThread thread;
 
-  Vring(int index, Device device, int frontEndPid, Complaints complaints) {
+  Vring(int index, Device device, Complaints complaints) {
     this.complaints = complaints;
     this.index = index;
     this.device = device;
-    this.frontEndPid = frontEndPid;
   }
 
   int index() {
@@ -80,8 +79,11 @@ final class Vring implements AutoCloseable {
     base = (char) value;
   }
 
+  /** QEMU sends a running ring's addresses again when it starts or stops a dirty log. */
   void setAddresses(SplitRing.Addresses value) throws ProtocolException {
-    requireStopped();
+    if (!value.equals(addresses)) {
+      requireStopped();
+    }
     addresses = value;
   }
 
@@ -132,15 +134,20 @@ final class Vring implements AutoCloseable {
     if (addresses == null || size == 0) {
       throw new ProtocolException("ring " + index + " was started without a size or addresses");
     }
-    SplitRing ring = new SplitRing(memory, addresses, size, features, frontEndPid);
+    SplitRing ring = new SplitRing(memory, addresses, size, features);
     InflightLog log = inflight == null ? null : inflight.logFor(index, size);
-    if (attachment == null || !attachment.queue().isContinuedBy(ring, base, features)) {
-      detach();
-      Virtqueue queue = new Virtqueue(index, features, ring, base, log, complaints);
-      attachment = new Attachment(queue, device.attach(queue));
+    try {
+      if (attachment == null || !attachment.queue().isContinuedBy(ring, base, features)) {
+        detach();
+        Virtqueue queue = new Virtqueue(index, features, ring, base, log, complaints);
+        attachment = new Attachment(queue, device.attach(queue));
+      }
+      attachment.queue().moveTo(ring, log);
+    } catch (InternalError busError) {
+      throw new ProtocolException("ring " + index + " cannot start: " + RingThread.NO_PAGE);
     }
     RingThread next = new RingThread(this, attachment.queue(), attachment.handler(), started);
-    attachment.queue().moveTo(ring, next, log);
+    attachment.queue().runOn(next);
     next.start();
     thread = next;
   }

@@ -2,6 +2,7 @@ package dev.platter.virtio;
 
 import dev.platter.scsi.Nexus;
 import dev.platter.vhost.Chain;
+import dev.platter.vhost.GuestMemoryException;
 import dev.platter.vhost.QueueHandler;
 import dev.platter.vhost.Virtqueue;
 import java.nio.ByteBuffer;
@@ -59,44 +60,39 @@ final class ControlQueue implements QueueHandler {
       if (!queue.pop(chain)) {
         return false;
       }
-      int written = answer();
-      if (due == null) {
-        queue.push(chain, written);
-        return true;
-      }
+      begin();
+      return true;
     }
     if (!due.isDone()) {
       return false;
     }
-    ByteBuffer reply = ByteBuffer.allocate(1).put(0, perform(due.join()));
+    byte response = perform(due.join());
     due = null;
-    boolean mapped = chain.writable().isMapped();
-    if (mapped) {
-      chain.writable().put(0, reply, 0, 1);
-    }
-    queue.push(chain, mapped ? 1 : 0);
+    answer(ByteBuffer.allocate(1), response);
     return true;
   }
 
-  /** Returns the number of bytes written. */
-  private int answer() {
+  /** Answers the chain that was just popped, or else sets {@link #due}. */
+  private void begin() {
     int length = Math.min(chain.readable().length(), TMF_BYTES);
-    chain.readable().get(0, request, 0, length);
+    try {
+      chain.readable().get(0, request, 0, length);
+    } catch (GuestMemoryException e) {
+      queue.complain(String.valueOf(e.getMessage()));
+      answer(ByteBuffer.allocate(1), ResponseCode.FAILURE);
+      return;
+    }
     int type = length >= Integer.BYTES ? request.getInt(0) : TMF;
     boolean notification = type == AN_QUERY || type == AN_SUBSCRIBE;
     // An AN reply starts with the events that we support: none, as they concern only MMC drives.
     ByteBuffer reply = ByteBuffer.allocate(notification ? Integer.BYTES + 1 : 1);
-    if (chain.writable().length() < reply.capacity()) {
-      queue.complain("it has no room for a response");
-      return 0;
-    }
     byte response;
-    if (chain.isMalformed()) {
+    if (chain.isMalformed() || chain.writable().length() < reply.capacity()) {
       response = ResponseCode.FAILURE;
     } else if (type == TMF && length == TMF_BYTES) {
       response = schedule();
       if (due != null) {
-        return 0;
+        return;
       }
     } else if (notification && length >= AN_BYTES) {
       response = targets.find(request, AN_LUN) == null ? ResponseCode.BAD_TARGET : ResponseCode.OK;
@@ -104,9 +100,25 @@ final class ControlQueue implements QueueHandler {
       queue.complain("it is too short or of an unknown type");
       response = ResponseCode.FAILURE;
     }
-    reply.put(reply.capacity() - 1, response);
-    chain.writable().put(0, reply, 0, reply.capacity());
-    return reply.capacity();
+    answer(reply, response);
+  }
+
+  /** The response is the last byte of the reply. */
+  private void answer(ByteBuffer reply, byte response) {
+    if (chain.writable().length() >= reply.capacity()) {
+      try {
+        chain.writable().put(0, reply.put(reply.capacity() - 1, response), 0, reply.capacity());
+        queue.push(chain, reply.capacity());
+      } catch (GuestMemoryException e) {
+        queue.complain(String.valueOf(e.getMessage()));
+        queue.withhold(chain);
+      }
+    } else if (chain.isMalformed()) {
+      queue.withhold(chain);
+    } else {
+      queue.complain("it has no room for a response");
+      queue.push(chain, 0);
+    }
   }
 
   /** Sets {@link #due}, or else returns why it cannot. */
@@ -121,21 +133,31 @@ final class ControlQueue implements QueueHandler {
     }
     CompletableFuture<Supplier<Nexus.Response>> call = new CompletableFuture<>();
     due = call;
-    nexus.schedule(
-        FUNCTIONS.get(subtype),
-        Targets.lun(request, TMF_LUN),
-        request.getLong(TMF_TAG),
-        ready -> {
-          call.complete(ready);
-          queue.wake();
-        });
+    try {
+      nexus.schedule(
+          FUNCTIONS.get(subtype),
+          Targets.lun(request, TMF_LUN),
+          request.getLong(TMF_TAG),
+          ready -> {
+            call.complete(ready);
+            queue.wake();
+          });
+    } catch (RuntimeException | Error e) {
+      due = null;
+      return failed(e);
+    }
     return ResponseCode.OK;
   }
 
   private byte perform(Supplier<Nexus.Response> function) {
     // Commands sent before the function must have reached the target, or it would miss them.
     requestQueues.forEach(Virtqueue::awaitPoll);
-    Nexus.Response response = function.get();
+    Nexus.Response response;
+    try {
+      response = function.get();
+    } catch (RuntimeException | Error e) {
+      return failed(e);
+    }
     // Once it has our answer, the driver frees the commands that the function ended.
     requestQueues.forEach(Virtqueue::awaitPoll);
     return switch (response) {
@@ -144,5 +166,10 @@ final class ControlQueue implements QueueHandler {
       case REJECTED -> ResponseCode.FUNCTION_REJECTED;
       case INCORRECT_LUN -> ResponseCode.INCORRECT_LUN;
     };
+  }
+
+  private byte failed(Throwable cause) {
+    queue.reportBug("a task management function failed inside the target", cause);
+    return ResponseCode.FAILURE;
   }
 }

@@ -1,6 +1,7 @@
 package dev.platter.virtio;
 
 import dev.platter.vhost.Chain;
+import dev.platter.vhost.GuestMemoryException;
 import dev.platter.vhost.QueueHandler;
 import dev.platter.vhost.Virtqueue;
 import java.nio.ByteBuffer;
@@ -27,26 +28,32 @@ final class EventQueue implements QueueHandler {
     if (event == null || !queue.pop(chain)) {
       return false;
     }
-    queue.push(chain, write(event));
+    if (!chain.isMalformed() && chain.writable().length() < EVENT_BYTES) {
+      queue.complain("its buffer is too short for an event");
+      queue.push(chain, 0);
+    } else if (!chain.isMalformed() && write(event)) {
+      events.remove(event);
+      queue.push(chain, EVENT_BYTES);
+    } else {
+      // Linux posts a returned buffer again at once, so this one would come back for ever.
+      queue.withhold(chain);
+    }
     return true;
   }
 
-  private int write(Events.Event event) {
-    if (chain.isMalformed()) {
-      return 0;
-    }
-    if (chain.writable().length() < EVENT_BYTES) {
-      queue.complain("its buffer is too short for an event");
-      return 0;
-    }
-    events.remove(event);
+  private boolean write(Events.Event event) {
     ByteBuffer bytes = ByteBuffer.allocate(EVENT_BYTES).order(ByteOrder.LITTLE_ENDIAN);
     bytes
         .putInt(event.kind().event)
         .put(Targets.lunZeroOf(event.target()))
         .putInt(event.kind().reason);
-    chain.writable().put(0, bytes, 0, EVENT_BYTES);
-    return EVENT_BYTES;
+    try {
+      chain.writable().put(0, bytes, 0, EVENT_BYTES);
+      return true;
+    } catch (GuestMemoryException e) {
+      queue.complain(String.valueOf(e.getMessage()));
+      return false;
+    }
   }
 
   @Override

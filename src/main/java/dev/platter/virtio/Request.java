@@ -4,10 +4,12 @@ import dev.platter.scsi.DataBuffer;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.Task;
 import dev.platter.vhost.Chain;
+import dev.platter.vhost.GuestMemoryException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -71,7 +73,7 @@ final class Request implements Task {
     return chain;
   }
 
-  /** Whether it has outlasted its submission, so that the memory table may have changed. */
+  /** Whether it has outlasted its submission, and so its group. */
   boolean hasWaited() {
     return waited;
   }
@@ -97,7 +99,6 @@ final class Request implements Task {
       owner.complain("its headers are too short");
       refuse(ResponseCode.FAILURE);
     } else if (!readHeader()) {
-      owner.complain("its protection information is longer than its buffers");
       refuse(ResponseCode.FAILURE);
     } else if (dataOut.length() > 0 && dataIn.length() > 0) {
       owner.complain("it has data in both directions");
@@ -122,7 +123,12 @@ final class Request implements Task {
   }
 
   private boolean readHeader() {
-    chain.readable().get(0, header, 0, requestBytes);
+    try {
+      chain.readable().get(0, header, 0, requestBytes);
+    } catch (GuestMemoryException e) {
+      owner.complain(String.valueOf(e.getMessage()));
+      return false;
+    }
     header.get(requestBytes - CDB_BYTES, cdb);
     if (!carriesProtection) {
       return true;
@@ -130,6 +136,7 @@ final class Request implements Task {
     int out = header.getInt(PROTECTION_OUT);
     int in = header.getInt(PROTECTION_IN);
     if (out < 0 || out > dataOut.length() || in < 0 || in > dataIn.length()) {
+      owner.complain("its protection information is longer than its buffers");
       return false;
     }
     placeBuffers(out, in);
@@ -226,10 +233,24 @@ final class Request implements Task {
     owner.ended(this);
   }
 
-  /** Writes the response header, and returns the length for the used ring. */
+  /** Writes the response header. Returns the length for the used ring, or -1 if it cannot. */
   int writeReply() {
+    if (reply.get(RESPONSE) == ResponseCode.FAILURE) {
+      Stream.of(dataOut, dataIn, protectionOut, protectionIn)
+          .map(ChainBuffer::failure)
+          .filter(Objects::nonNull)
+          .forEach(owner::complain);
+    }
     int room = Math.min(chain.writable().length(), RESPONSE_BYTES);
-    chain.writable().put(0, reply, 0, Math.min(room, SENSE + reply.getInt(SENSE_LENGTH)));
+    if (room <= RESPONSE && chain.isMalformed()) {
+      return -1;
+    }
+    try {
+      chain.writable().put(0, reply, 0, Math.min(room, SENSE + reply.getInt(SENSE_LENGTH)));
+    } catch (GuestMemoryException e) {
+      owner.complain(String.valueOf(e.getMessage()));
+      return -1;
+    }
     return room + protectionIn.length() + Math.min(transferred, dataIn.length());
   }
 }

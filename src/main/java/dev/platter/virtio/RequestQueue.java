@@ -1,5 +1,6 @@
 package dev.platter.virtio;
 
+import dev.platter.scsi.DataBuffer;
 import dev.platter.vhost.Chain;
 import dev.platter.vhost.QueueHandler;
 import dev.platter.vhost.Virtqueue;
@@ -71,12 +72,12 @@ final class RequestQueue implements QueueHandler {
     for (int i = 0; i < count; i++) {
       try {
         group[i].submit();
-      } catch (RuntimeException e) {
+      } catch (RuntimeException | Error e) {
         giveUp(group[i], e);
       }
     }
     for (int i = 0; i < answered.size(); i++) {
-      finish(answered.get(i), answered.get(i).writeReply());
+      finish(answered.get(i));
     }
     answered.clear();
     return popped > 0;
@@ -87,7 +88,11 @@ final class RequestQueue implements QueueHandler {
     for (int i = 0; i < count && group[i].nexus() == group[0].nexus(); i++) {
       cdbs.add(group[i].cdb());
     }
-    group[0].nexus().anticipate(cdbs);
+    try {
+      group[0].nexus().anticipate(cdbs);
+    } catch (RuntimeException | Error e) {
+      queue.reportBug("a hint failed inside the target", e);
+    }
   }
 
   private Request nextIdle() {
@@ -102,7 +107,7 @@ final class RequestQueue implements QueueHandler {
         () -> {
           try {
             step.run();
-          } catch (RuntimeException e) {
+          } catch (RuntimeException | Error e) {
             giveUp(request, e);
           }
         });
@@ -113,7 +118,7 @@ final class RequestQueue implements QueueHandler {
     if (Thread.currentThread().equals(polling) && !request.hasWaited()) {
       answered.add(request);
     } else {
-      later(() -> finishLate(request));
+      later(() -> finish(request));
     }
   }
 
@@ -128,25 +133,23 @@ final class RequestQueue implements QueueHandler {
     }
   }
 
-  private void giveUp(Request request, RuntimeException cause) {
-    queue.reportBug("a command failed inside the target", cause);
+  private void giveUp(Request request, Throwable cause) {
+    if (!(cause instanceof DataBuffer.UnreachableException)) {
+      queue.reportBug("a command failed inside the target", cause);
+    }
     request.refuse(ResponseCode.FAILURE);
     // The target may have kept it, so it must never stand for another command.
     request.retire();
     idle.remove(request);
   }
 
-  private void finishLate(Request request) {
-    if (request.chain().writable().isMapped()) {
-      finish(request, request.writeReply());
+  private void finish(Request request) {
+    int written = request.writeReply();
+    if (written < 0) {
+      queue.withhold(request.chain());
     } else {
-      complain("its buffers have left the memory table");
-      finish(request, 0);
+      queue.push(request.chain(), written);
     }
-  }
-
-  private void finish(Request request, int written) {
-    queue.push(request.chain(), written);
     if (!request.isRetired()) {
       idle.push(request);
     }

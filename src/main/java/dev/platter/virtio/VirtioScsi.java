@@ -52,6 +52,12 @@ public final class VirtioScsi implements Device {
     return HOTPLUG | CHANGE | T10_PI;
   }
 
+  /** QEMU compares it with {@code num_queues}, which leaves out the control and the event queue. */
+  @Override
+  public int maxQueues() {
+    return Virtqueue.MAX_QUEUES - 2;
+  }
+
   @Override
   public QueueHandler attach(Virtqueue queue) {
     return switch (queue.index()) {

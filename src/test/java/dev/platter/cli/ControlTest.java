@@ -170,7 +170,7 @@ class ControlTest {
                 .getDocumentElement()
                 .getTextContent())
         .contains("a \"<b>&, c.img", "unreadable, LBA 7,", "primary defect: 2");
-    platter("map", image, image).failsInOneLine(1, "already exists");
+    platter("map", image, image).failsInOneLine(1, "own image");
   }
 
   /** The body, and then the status. */

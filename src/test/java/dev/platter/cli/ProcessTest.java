@@ -67,12 +67,25 @@ class ProcessTest {
             + " listen(S, 1); open(STDIN, '<&S'); exec @ARGV";
     List<String> command =
         new ArrayList<>(List.of("perl", "-MSocket", "-e", listenOnStdin, socket.toString()));
-    command.addAll(java("serve", image, "--fd=0"));
+    command.addAll(java("--fd=0", image));
     Process daemon = start(command);
     awaitLine(daemon, "Serving");
     try (SocketChannel frontEnd = SocketChannel.open(UnixDomainSocketAddress.of(socket))) {
       assertAnswersGetFeatures(frontEnd);
     }
+    daemon.toHandle().destroy();
+    assertThat(daemon.waitFor()).isZero();
+  }
+
+  /** All that vhost-user.rst promises a back end is the one option. */
+  @Test
+  void aBareSocketPathServesAnEmptyController() throws Exception {
+    Process daemon = start(java("--socket-path=" + socket));
+    String control = awaitLine(daemon, "Control socket: ").split(": ", 2)[1];
+    try (SocketChannel frontEnd = SocketChannel.open(UnixDomainSocketAddress.of(socket))) {
+      assertAnswersGetFeatures(frontEnd);
+    }
+    assertThat(platter("attach", image, "--control", control).succeeds()).contains("target 0");
     daemon.toHandle().destroy();
     assertThat(daemon.waitFor()).isZero();
   }

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Random;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
@@ -18,8 +20,9 @@ class DefectMapTest {
   @Property(tries = 50, seed = "1")
   void blocksSlipPastPrimaryDefects(
       @ForAll long seed, @ForAll @IntRange(max = 300) int primaryDefects) {
-    DriveState state = state(seed, primaryDefects, 0);
-    DefectMap map = new DefectMap(MODEL, state);
+    DriveState state = state(primaryDefects, 0);
+    DefectTables tables = factoryDefects(state, seed);
+    DefectMap map = new DefectState(MODEL, state, tables).map();
     List<Spot> sound = new ArrayList<>();
     int tracksPerZone = 2 * map.geometry().cylindersPerZone();
     int[] trackBytes = {131072, 100000, 65536};
@@ -28,7 +31,7 @@ class DefectMapTest {
         sound.add(new Spot(track / 2, track % 2, offset));
       }
     }
-    sound.removeAll(state.primary());
+    sound.removeAll(tables.primary());
     for (int lba = 0; lba < BLOCKS; lba++) {
       assertThat(map.homeOf(lba)).isEqualTo(sound.get(lba));
       assertThat(map.blockAt(sound.get(lba))).isEqualTo(lba);
@@ -40,28 +43,66 @@ class DefectMapTest {
       @ForAll long seed,
       @ForAll @IntRange(max = 30) int spares,
       @ForAll @Size(max = 40) List<@IntRange(max = 12) Integer> lbas) {
-    DriveState state = state(seed, 100, spares);
+    DriveState state = state(100, spares);
+    DefectTables tables = factoryDefects(state, seed);
     List<Long> moved = new ArrayList<>();
     for (long lba : lbas) {
-      DefectMap map = new DefectMap(MODEL, state);
-      assertThat(map.reassign(lba)).isEqualTo(moved.size() < spares);
+      DefectState defects = new DefectState(MODEL, state, tables);
+      assertThat(defects.map().reassign(lba)).isEqualTo(moved.size() < spares);
       if (moved.size() < spares) {
         moved.add(lba);
       }
-      state = state.edit(next -> next.grown = map.grownSpots());
+      tables = defects.tables();
     }
-    DefectMap rebuilt = new DefectMap(MODEL, state);
+    DefectMap rebuilt = new DefectState(MODEL, state, tables).map();
     assertThat(rebuilt.grown().stream().map(DefectMap.Defect::lba).toList()).isEqualTo(moved);
     assertThat(rebuilt.sparesLeft()).isEqualTo(spares - moved.size());
-    assertThat(state.grown()).doesNotHaveDuplicates().noneMatch(state.primary()::contains);
+    assertThat(tables.grown()).doesNotHaveDuplicates().noneMatch(tables.primary()::contains);
 
     DefectMap reformatted =
-        new DefectMap(MODEL, state.edit(next -> next.capacity = new Capacity(4096, 125)));
-    assertThat(reformatted.grownSpots()).isEqualTo(state.grown());
+        new DefectState(MODEL, state.edit(next -> next.capacity = new Capacity(4096, 125)), tables)
+            .map();
+    assertThat(reformatted.grownSpots()).isEqualTo(tables.grown());
   }
 
-  private static DriveState state(long seed, int primaryDefects, int spares) {
+  @Property(tries = 100, seed = "3")
+  void changesOneByOneGiveWhatTheirTablesGive(@ForAll long seed) {
+    Random random = new Random(seed);
+    DriveState state = state(50, 40);
+    DefectState live = new DefectState(MODEL, state, factoryDefects(state, seed));
+    for (int step = 0; step < 100; step++) {
+      long lba = random.nextInt(30);
+      List<Spot> spot = List.of(live.map().spotOf(lba));
+      live.apply(
+          switch (random.nextInt(live.map().sparesLeft() > 0 ? 5 : 4)) {
+            case 0 -> DefectChange.ofFlaws(spot, List.of(new Flaw(spot.get(0), Flaw.Kind.WEAK)));
+            case 1 -> DefectChange.ofFlaws(spot, List.of());
+            case 2 -> DefectChange.ofBadBlocks(Map.of(lba, BadBlock.MARKED));
+            case 3 -> DefectChange.ofReallocations(List.of(), List.of(), List.of(lba));
+            default -> DefectChange.ofReallocations(spot, List.of(), List.of());
+          });
+    }
+
+    DefectState rebuilt = new DefectState(MODEL, state, live.tables());
+    assertThat(live.troubleIn(0, BLOCKS)).isEqualTo(rebuilt.troubleIn(0, BLOCKS));
+    assertThat(live.map().grown()).isEqualTo(rebuilt.map().grown());
+    assertThat(live.map().sparesLeft()).isEqualTo(40 - live.map().grownCount());
+  }
+
+  private static DriveState state(int primaryDefects, int spares) {
     return DriveState.fresh(
-        new Blueprint("generic", BLOCKS * 512, 512, primaryDefects, spares, seed), MODEL);
+        new Blueprint("generic", BLOCKS * 512, 512, primaryDefects, spares, 0), "0".repeat(16));
+  }
+
+  private static DefectTables factoryDefects(DriveState state, long seed) {
+    Geometry geometry = state.geometry(MODEL);
+    return DefectTables.of(
+        new Random(seed)
+            .longs(0, BLOCKS + state.factoryDefects())
+            .distinct()
+            .limit(state.factoryDefects())
+            .sorted()
+            .mapToObj(geometry::spotOf)
+            .toList());
   }
 }

@@ -47,7 +47,7 @@ class StoredVersionsTest {
         assertThat(drive.defects().primary()).hasSize(2);
         assertThat(drive.summary().retiredSectorsWithData()).isOne();
       }
-      assertThat(versionFile).hasContent(readOnly ? "" + version : "2");
+      assertThat(versionFile).hasContent(readOnly ? "" + version : "3");
     }
   }
 

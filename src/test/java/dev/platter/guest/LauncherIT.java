@@ -73,6 +73,24 @@ class LauncherIT {
   }
 
   @Test
+  void killingRunEndsQemu() throws Exception {
+    run("echo up; sleep 999");
+    awaitText("stdout", "up\n");
+    List<ProcessHandle> descendants = process.descendants().toList();
+    assertThat(descendants)
+        .anyMatch(each -> each.info().commandLine().orElse("").contains("qemu-system"));
+
+    process.destroyForcibly();
+
+    for (ProcessHandle each : descendants) {
+      // A zombie has no command, and may stay if the host's first process reaps none.
+      while (each.info().command().isPresent()) {
+        Thread.sleep(20);
+      }
+    }
+  }
+
+  @Test
   void unsharedMemoryGetsOneLineWithTheCure() throws Exception {
     Workbench.Daemon daemon = bench.serve("disk.img");
     try (daemon) {

@@ -3,12 +3,7 @@ package dev.platter.guest;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.platter.drive.DriveSummary;
-import java.io.BufferedReader;
 import java.io.IOException;
-import java.net.UnixDomainSocketAddress;
-import java.nio.channels.Channels;
-import java.nio.channels.SocketChannel;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.FutureTask;
@@ -73,18 +68,9 @@ class VmLifeIT {
   }
 
   private static void pauseAndResume(Path monitor) throws IOException, InterruptedException {
-    try (SocketChannel qmp = SocketChannel.open(UnixDomainSocketAddress.of(monitor));
-        BufferedReader replies =
-            new BufferedReader(Channels.newReader(qmp, StandardCharsets.UTF_8))) {
-      for (String command :
-          List.of("qmp_capabilities", "stop", "cont", "stop", "cont", "stop", "cont")) {
-        qmp.write(StandardCharsets.UTF_8.encode("{\"execute\":\"" + command + "\"}"));
-        assertThat(
-                replies
-                    .lines()
-                    .filter(line -> line.startsWith("{\"return\"") || line.startsWith("{\"error\""))
-                    .findFirst())
-            .contains("{\"return\": {}}");
+    try (Qmp qmp = new Qmp(monitor)) {
+      for (String command : List.of("stop", "cont", "stop", "cont", "stop", "cont")) {
+        qmp.execute(command, "");
         Thread.sleep(100);
       }
     }

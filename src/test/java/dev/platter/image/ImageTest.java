@@ -12,6 +12,8 @@ import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ImageTest {
   private static final long GIB = 1L << 30;
@@ -93,7 +95,7 @@ class ImageTest {
 
   private Path create(long bytes) throws IOException {
     Path path = folder.resolve("disk.img");
-    ImageFiles.create(path, bytes, Map.of(), Map.of());
+    ImageFiles.create(path, bytes, StateFolder.beside(path), Map.of(), Map.of());
     return path;
   }
 
@@ -117,5 +119,24 @@ class ImageTest {
   private static long allocatedBytes(Path path) throws IOException {
     Process stat = new ProcessBuilder("stat", "--printf=%b", path.toString()).start();
     return 512 * Long.parseLong(stat.inputReader().readLine());
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aDraftGetsItsNameOnlyWhenPublishedAndNeverAnothers(boolean named) throws IOException {
+    Path target = folder.resolve("out");
+    for (int content : new int[] {1, 2}) {
+      try (DraftFile draft = named ? DraftFile.createNamed(target) : DraftFile.create(target)) {
+        draft.content().write(content);
+        if (content == 1) {
+          assertThat(target).doesNotExist();
+          draft.publish();
+        } else {
+          assertThatThrownBy(draft::publish).isInstanceOf(IOException.class);
+        }
+      }
+    }
+    assertThat(target).hasBinaryContent(new byte[] {1});
+    assertThat(folder.toFile().list()).containsExactly("out");
   }
 }

@@ -47,7 +47,7 @@ class BindingsTest {
     try (Descriptor file = Peer.memory(6L << 30);
         FileChannel channel = FileChannel.open(file.path())) {
       String inode = " " + Files.getAttribute(file.path(), "unix:ino") + " ";
-      try (SharedMemory memory = SharedMemory.map(file)) {
+      try (MappedFile memory = MappedFile.map(file)) {
         memory.window(5L << 30, 2).putShort(0, (short) 0x0201);
         assertThat(Files.readString(Path.of("/proc/self/maps"))).contains(inode);
         assertThatThrownBy(() -> memory.window((6L << 30) - 1, 2))
@@ -63,7 +63,7 @@ class BindingsTest {
   @Test
   void failedMappingNamesTheError() {
     try (Descriptor empty = Peer.memory(0)) {
-      assertThatThrownBy(() -> SharedMemory.map(empty)).hasMessageStartingWith("mmap: ");
+      assertThatThrownBy(() -> MappedFile.map(empty)).hasMessageStartingWith("mmap: ");
     }
   }
 
@@ -75,7 +75,7 @@ class BindingsTest {
       UnixSocket socket = new UnixSocket(near);
       assertThat(socket.isValid()).isTrue();
       assertThat(socket.isListening()).isFalse();
-      assertThat(socket.peerPid()).isEqualTo(PID);
+      socket.identifySenders();
       assertThat(new UnixSocket(file).isValid()).isFalse();
 
       ByteBuffer bytes = ByteBuffer.allocate(4);
@@ -85,6 +85,7 @@ class BindingsTest {
         new UnixSocket(far).send(new byte[] {3});
       }
       while (socket.receive(bytes, passed)) {
+        assertThat(socket.senderPid()).isEqualTo(PID);
         assertThat(bytes.hasRemaining()).isTrue();
       }
       assertThat(bytes.array()).containsExactly(1, 2, 3, 0);

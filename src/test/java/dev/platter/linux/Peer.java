@@ -42,6 +42,17 @@ public final class Peer {
     return new Descriptor(fd);
   }
 
+  /** A file of 2 MiB pages, none of them reserved. */
+  public static Descriptor hugePages(long size) {
+    Descriptor file = new Descriptor(CALLS.memfd_create("test-guest", 1 | 4));
+    truncate(file, size);
+    return file;
+  }
+
+  public static void truncate(Descriptor file, long size) {
+    assertThat(CALLS.ftruncate(file.number(), size)).isZero();
+  }
+
   /** Maps a file copy-on-write, as QEMU does without share=on, and returns the address. */
   public static long mapPrivately(Descriptor file, long size) {
     return LibC.CALLS.mmap(null, size, 3, 2, file.number(), 0).address();

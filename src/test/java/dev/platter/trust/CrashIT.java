@@ -19,7 +19,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /**
  * Kills the daemon at a random moment of a random workload. Every other seed also drops what was
- * not synced. {@code -Dkills=500} makes the long run.
+ * not synced. {@code -Dkills=2000} makes the long run, and {@code -Dkills.from} skips seeds.
  */
 @Timeout(60)
 class CrashIT {
@@ -33,7 +33,7 @@ class CrashIT {
   }
 
   static IntStream seeds() {
-    return IntStream.range(0, Integer.getInteger("kills", 12));
+    return IntStream.range(Integer.getInteger("kills.from", 0), Integer.getInteger("kills", 12));
   }
 
   @ParameterizedTest
@@ -50,7 +50,7 @@ class CrashIT {
     Shadow shadow = new Shadow(folder.resolve("shadow"), library, image);
     try (Wire wire = Wire.serve(image, hostCrashes ? shadow.begin() : Map.of())) {
       Ledger ledger = new Ledger(random, wire, !hostCrashes, protection);
-      for (int steps = random.nextInt(30); steps > 0; steps--) {
+      for (int steps = random.nextInt(60); steps > 0; steps--) {
         assertThat(ledger.step()).isTrue();
       }
       CompletableFuture.delayedExecutor(random.nextInt(100_000), TimeUnit.MICROSECONDS)

@@ -11,6 +11,8 @@ import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -85,6 +87,71 @@ class HostTroubleIT {
                   wire.send("00")))
           .containsExactly("03/11/00", "03/0C/00", "03/0C/00", GOOD);
       assertThat(image).hasSize(100_000);
+    }
+  }
+
+  /** No copy meets a bus error here: the cut is within a page, or the file has grown again. */
+  @ParameterizedTest
+  @CsvSource({"100000, 100000, 196", "1048000, 1048000, 2047", "100000, 1048576, 1000"})
+  void zerosNeverPassForTruncatedData(int cut, int finalSize, int lba) throws Exception {
+    Path image = create();
+    try (Wire wire = Wire.serve(image, Map.of())) {
+      assertThat(List.of(wire.write(0, 2048, 1, false), wire.read(0, 2048))).containsOnly(GOOD);
+      try (RandomAccessFile file = new RandomAccessFile(image.toFile(), "rw")) {
+        file.setLength(cut);
+        file.setLength(finalSize);
+      }
+      assertThat(List.of(wire.read(lba, 1), wire.write(lba, 1, 2, false)))
+          .containsExactly("03/11/00", "03/0C/00");
+    }
+  }
+
+  @Test
+  void aReportedReallocationCostsOnlyTheSyncsThatRecordIt() throws Exception {
+    Path image = create();
+    Path library = Shadow.compile(folder);
+    Shell.run("$1 defect add $2 5 6", Wire.LAUNCHER, image);
+    Shadow shadow = new Shadow(folder.resolve("shadow"), library, image);
+    try (Wire wire = Wire.serve(image, shadow.begin())) {
+      long before = shadow.syncs();
+      assertThat(wire.write(5, 1, 1, false)).isEqualTo(GOOD);
+      long unreported = shadow.syncs() - before;
+      assertThat(wire.send("15 10 0000 10", Exchange.hex("00000000 010a c4 000000000000000000"), 0))
+          .isEqualTo(GOOD);
+      before = shadow.syncs();
+      assertThat(wire.write(6, 1, 1, false)).isEqualTo("01/0C/01");
+      assertThat(shadow.syncs() - before).isEqualTo(unreported);
+    }
+  }
+
+  /** Six do not fit the address space, so the last is served by system calls. */
+  @Test
+  void hugeDrivesTakeFewMappingsAndLittleHeap() throws Exception {
+    List<String> command = new ArrayList<>(List.of(Wire.LAUNCHER, "serve"));
+    for (int target = 0; target < 6; target++) {
+      Path image = folder.resolve(target + ".img");
+      Drive.create(image, new Blueprint("generic", 15L << 40, 512, 0, 8, target));
+      command.add(image.toString());
+    }
+    try (Wire wire =
+        new Wire(folder, Map.of("JAVA_TOOL_OPTIONS", "-Xmx64m"), command.toArray(String[]::new))) {
+      for (int target = 0; target < 6; target++) {
+        wire.select(target);
+        for (long lba = 0; lba < 15L << 31; lba += 1 << 21) {
+          assertThat(
+                  wire.send(
+                      "88 00 " + HexFormat.of().toHexDigits(lba) + " 00000001", new byte[0], 512))
+              .isEqualTo(GOOD);
+        }
+        assertThat(List.of(wire.write(0, 256, 7, false), wire.read(0, 256))).containsOnly(GOOD);
+        assertThat(wire.received(256 * 512)).containsOnly(7);
+      }
+      Path maps = Path.of("/proc/" + wire.daemon.pid() + "/maps");
+      assertThat(Files.readAllLines(maps))
+          .hasSizeLessThan(1000)
+          .anyMatch(line -> line.endsWith("/0.img"));
+      Shell.run("$1 detach $2", Wire.LAUNCHER, folder.resolve("0.img"));
+      assertThat(Files.readAllLines(maps)).noneMatch(line -> line.endsWith("/0.img"));
     }
   }
 

@@ -25,6 +25,8 @@ import java.util.stream.IntStream;
 final class Ledger {
   static final int BLOCKS = 512;
 
+  private static final int UNREADABLE = -1;
+
   private final Random random;
   private final Wire wire;
   private final boolean keepsPageCache;
@@ -34,6 +36,10 @@ final class Ledger {
 
   private final Set<Integer> grownDefects = new HashSet<>(Set.of(0));
   private final Set<Integer> savedRecovery = new HashSet<>(Set.of(0xC0));
+
+  /** The blocks that a read has found unreadable, and no command has touched since. */
+  private final Set<Long> pending = new HashSet<>();
+
   private final int protection;
   private int wipedWith = -1;
   private int atomicLba = -1;
@@ -54,7 +60,7 @@ final class Ledger {
     int lba = random.nextInt(BLOCKS - 32);
     lastFill = lastFill % 255 + 1;
     int fill = lastFill;
-    return switch (random.nextInt(12)) {
+    return switch (random.nextInt(15)) {
       case 0 -> change(lba, blocks, fill, true, () -> wire.write(lba, blocks, fill, true));
       case 1 -> change(0, 0, 0, true, () -> wire.send("35")) && settle(0, BLOCKS);
       case 2 ->
@@ -68,11 +74,9 @@ final class Ledger {
                       "42 00 00000000 00 0018",
                       "0016 0010 00000000 %016x %08x 00000000".formatted(lba, blocks)));
       case 3 -> writeAtomically(lba, fill);
-      case 4 ->
-          replace(
-              grownDefects,
-              Collections.max(grownDefects) + 1,
-              () -> send("07", "00000004 %08x".formatted(lba)));
+      case 4, 8 -> reassign(lba);
+      case 9 -> change(lba, 1, UNREADABLE, true, () -> wire.send("3f 40 %08x".formatted(lba)));
+      case 10 -> spoilAndRead(lba, fill);
       case 5 -> {
         int flags = 0xC0 ^ (random.nextInt(4) << 6);
         yield replace(
@@ -106,6 +110,9 @@ final class Ledger {
         assertThat(wipedWith).as("a format was running").isNotNegative();
         return;
       }
+      assertThat(wipedWith >= 0 || drive.health().pendingDefects().keySet().containsAll(pending))
+          .as("%s are pending", pending)
+          .isTrue();
       List<Integer> found = IntStream.range(0, BLOCKS).mapToObj(lba -> fillOf(nexus, lba)).toList();
       if (found.equals(Collections.nCopies(BLOCKS, wipedWith))) {
         return;
@@ -132,7 +139,7 @@ final class Ledger {
   private static int fillOf(Nexus nexus, int lba) {
     Exchange read = ask(nexus, "28 00 %08x 00 0001".formatted(lba));
     if (!read.outcome().equals(Wire.GOOD)) {
-      return -1;
+      return UNREADABLE;
     }
     assertThat(read.data()).containsOnly(read.data()[0]);
     return read.data()[0] & 0xFF;
@@ -142,6 +149,40 @@ final class Ledger {
     Exchange exchange = new Exchange(0, cdb, "", 512);
     nexus.submit(exchange);
     return exchange;
+  }
+
+  /** A block that cannot be read becomes zeros. */
+  private boolean reassign(int lba) {
+    boolean lost = contents.get(lba).get(contents.get(lba).size() - 1) == UNREADABLE;
+    return change(
+        lba,
+        lost ? 1 : 0,
+        0,
+        true,
+        () ->
+            replace(
+                    grownDefects,
+                    Collections.max(grownDefects) + 1,
+                    () -> send("07", "00000004 %08x".formatted(lba)))
+                ? Wire.GOOD
+                : Wire.DEAD);
+  }
+
+  /** WRITE LONG with wrong check bytes, and any protection information saying "do not check". */
+  private boolean spoilAndRead(int lba, int fill) {
+    String block = "%02x".formatted(fill).repeat(512) + "ff".repeat(protection == 0 ? 8 : 16);
+    contents.get(lba).add(fill);
+    if (!change(
+        lba,
+        1,
+        UNREADABLE,
+        true,
+        () -> send("3f 00 %08x 00 %04x".formatted(lba, block.length() / 2), block))) {
+      return false;
+    }
+    String outcome = wire.read(lba, 1);
+    assertThat(outcome).isIn("03/11/00", Wire.DEAD);
+    return !outcome.equals(Wire.DEAD) && pending.add((long) lba);
   }
 
   private boolean writeAtomically(int lba, int fill) {
@@ -171,6 +212,7 @@ final class Ledger {
 
   private boolean change(int lba, int blocks, int fill, boolean durable, Supplier<String> command) {
     contents.subList(lba, lba + blocks).forEach(fills -> fills.add(fill));
+    pending.removeIf(block -> block >= lba && block < lba + blocks);
     return succeeds(command) && settle(lba, durable || keepsPageCache ? blocks : 0);
   }
 

@@ -1,11 +1,10 @@
 package dev.platter.trust;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import dev.platter.image.StateFolder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,17 +17,7 @@ record Shadow(Path folder, Path library, Path image) {
 
   static Path compile(Path folder) throws IOException, InterruptedException {
     Path library = folder.resolve("shadow.so");
-    Process cc =
-        new ProcessBuilder(
-                "cc",
-                "-shared",
-                "-fPIC",
-                "-o",
-                library.toString(),
-                "src/test/resources/dev/platter/trust/shadow.c")
-            .inheritIO()
-            .start();
-    assertThat(cc.waitFor()).isZero();
+    Shell.run("cc -shared -fPIC -o $1 src/test/resources/dev/platter/trust/shadow.c", library);
     return library;
   }
 
@@ -42,6 +31,10 @@ record Shadow(Path folder, Path library, Path image) {
     record(image);
     Files.writeString(folder.resolve("dir-" + inode(state())), entries);
     return Map.of("LD_PRELOAD", library.toString(), "SHADOW", folder.toString());
+  }
+
+  long syncs() throws IOException {
+    return Files.size(folder.resolve("syncs"));
   }
 
   void failSyncs(boolean fail) throws IOException {
@@ -85,7 +78,13 @@ record Shadow(Path folder, Path library, Path image) {
     }
     byte[] content = Files.readAllBytes(synced);
     byte[] latest = Files.readAllBytes(folder.resolve("pin-" + inode));
-    for (int at = 0; at < content.length && latest.length == content.length; at += PAGE) {
+    // Any part of what was appended may be there, or only room for it.
+    if (latest.length > content.length && written > 0) {
+      content =
+          Arrays.copyOf(
+              content, content.length + random.nextInt(latest.length - content.length + 1));
+    }
+    for (int at = 0; at < content.length && latest.length >= content.length; at += PAGE) {
       if (random.nextDouble() < written) {
         System.arraycopy(latest, at, content, at, Math.min(PAGE, content.length - at));
       }
@@ -100,7 +99,7 @@ record Shadow(Path folder, Path library, Path image) {
   }
 
   private Path state() {
-    return new StateFolder(image).path();
+    return StateFolder.beside(image).path();
   }
 
   private List<Path> stateFiles() throws IOException {

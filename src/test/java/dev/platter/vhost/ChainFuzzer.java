@@ -59,9 +59,10 @@ public final class ChainFuzzer {
     byte[] content = Arrays.copyOf(bytes, MEMORY_BYTES - 64);
     long features = (content[0] & 0x0E) | ((content[0] & 0x10) == 0 ? 0 : Features.EVENT_IDX);
     try (CapturedLog log = new CapturedLog();
-        GuestMemory memory = GuestMemory.map(message)) {
+        GuestMemory memory = new GuestMemory()) {
+      memory.setTable(message, 0);
       memory.copy(0, ByteBuffer.wrap(content), 0, content.length, true);
-      SplitRing ring = new SplitRing(memory, RING, RING_SIZE, features, -1);
+      SplitRing ring = new SplitRing(memory, RING, RING_SIZE, features);
       Virtqueue queue =
           new Virtqueue((content[1] & 0xFF) % 3, features, ring, (char) 0, null, new Complaints());
       QueueHandler handler = new VirtioScsi(List.of(ECHO)).attach(queue);

@@ -51,15 +51,20 @@ public final class DriverRing implements AutoCloseable {
 
   /** Starts the ring in QEMU's order, where the real call descriptor comes last. */
   public void start(int base) throws IOException {
-    long offset = Ram.FRONT_END_BASE;
+
     frontEnd.set(13, index | 0x100);
     frontEnd.set(14, new long[] {index}, error.descriptor());
     frontEnd.set(8, pair(index, SIZE));
     frontEnd.set(10, pair(index, base));
-    frontEnd.set(9, index, offset + tableAt, offset + usedAt, offset + availableAt, 0);
+    sendAddresses(0);
     frontEnd.set(12, new long[] {index}, kick.descriptor());
     frontEnd.set(18, pair(index, 1));
     frontEnd.set(13, new long[] {index}, call.descriptor());
+  }
+
+  public void sendAddresses(int flags) throws IOException {
+    long offset = Ram.FRONT_END_BASE;
+    frontEnd.set(9, pair(index, flags), offset + tableAt, offset + usedAt, offset + availableAt, 0);
   }
 
   /** Starts again on a new connection, from the used index, as QEMU does after a crash. */
@@ -146,6 +151,10 @@ public final class DriverRing implements AutoCloseable {
   /** The number of interrupts since the last look. */
   public long interrupts() {
     return Peer.count(call);
+  }
+
+  public boolean hasFailed() {
+    return Peer.count(error) > 0;
   }
 
   public void awaitError() throws IOException {

@@ -1,8 +1,8 @@
 package dev.platter.vhost;
 
 import dev.platter.linux.Descriptor;
+import dev.platter.linux.MappedFile;
 import dev.platter.linux.Peer;
-import dev.platter.linux.SharedMemory;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -10,14 +10,14 @@ import java.util.Arrays;
 /** A guest's memory: 8 GiB, sparse, with each guest address at the same offset in the file. */
 public final class Ram implements AutoCloseable {
   public static final long SIZE = 8L << 30;
-  static final long FRONT_END_BASE = 0x1000_0000_0000L;
+  public static final long FRONT_END_BASE = 0x1000_0000_0000L;
 
   private final Descriptor file = Peer.memory(SIZE);
-  private final SharedMemory memory;
+  private final MappedFile memory;
   private long next = 0x1000;
 
   public Ram() throws IOException {
-    memory = SharedMemory.map(file);
+    memory = MappedFile.map(file);
   }
 
   /** Sends a memory table with one region between each two neighbouring bounds. */
@@ -32,6 +32,21 @@ public final class Ram implements AutoCloseable {
     Descriptor[] files = new Descriptor[count];
     Arrays.fill(files, file);
     frontEnd.set(5, table, files);
+  }
+
+  /** Sends ADD_MEM_REG for a part of it. */
+  public void add(FrontEnd frontEnd, long start, long end) throws IOException {
+    frontEnd.set(37, new long[] {0, start, end - start, FRONT_END_BASE + start, start}, file);
+  }
+
+  /** Sends REM_MEM_REG likewise. */
+  public void remove(FrontEnd frontEnd, long start, long end) throws IOException {
+    frontEnd.set(38, 0, start, end - start, FRONT_END_BASE + start, 0);
+  }
+
+  /** Cuts the file behind it, so that all beyond raises SIGBUS. */
+  public void truncate(long size) {
+    Peer.truncate(file, size);
   }
 
   public long allocate(int bytes) {

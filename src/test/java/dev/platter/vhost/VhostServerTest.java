@@ -71,8 +71,10 @@ class VhostServerTest {
   @Test
   void offersWhatQemuNeeds() throws IOException {
     assertThat(frontEnd.get(1)).isEqualTo(0x1_7000_000EL);
-    assertThat(frontEnd.get(15)).isEqualTo(0x3009); // MQ, REPLY_ACK, INFLIGHT_SHMFD, RESET_DEVICE
-    assertThat(frontEnd.get(17)).isGreaterThanOrEqualTo(254);
+    // MQ, REPLY_ACK, INFLIGHT_SHMFD, RESET_DEVICE, CONFIGURE_MEM_SLOTS
+    assertThat(frontEnd.get(15)).isEqualTo(0xB009);
+    // With the control and the event queue, that many request queues fill eight bits of index.
+    assertThat(frontEnd.get(17)).isEqualTo(254);
   }
 
   @Test
@@ -144,6 +146,7 @@ class VhostServerTest {
     "63000000 01000000 00000000, message 99 is not supported",
     "02000000 01000000 04000000 00000000, too short",
     "02000000 01000000 08000000 00000000 04000000, remove packed=on",
+    "02000000 01000000 08000000 00000000 02000000, remove iommu_platform=on",
     "05000000 01000000 08000000 00000000 00000000, share=on",
     "05000000 01000000 08000000 01000000 00000000, one file descriptor for each region",
     "08000000 01000000 08000000 00010000 80000000, no ring 256",

@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.platter.scsi.Nexus;
 import dev.platter.vhost.DriverRing;
 import dev.platter.vhost.DriverRing.Buffer;
+import dev.platter.vhost.Ram;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -73,5 +75,19 @@ class ControlQueueTest extends AdapterFixture {
   void answersTheRestItself(String request, String reply) throws IOException {
     assertThat(ask(request, hex(reply).length)).isEqualTo(hex(reply));
     assertThat(nexus.managed).isEmpty();
+  }
+
+  @Test
+  void aFunctionThatThrowsCostsOnlyItself() throws IOException {
+    nexus.response = null;
+    assertThat(manage(0)).isEqualTo((byte) 9);
+    nexus.response = Nexus.Response.COMPLETE;
+    assertThat(manage(0)).isZero();
+  }
+
+  @Test
+  void aFunctionWhoseReplyCannotBeWrittenIsNeverReturned() throws IOException {
+    control.add(List.of(readable(new byte[24]), new Buffer(Ram.SIZE, 1, DriverRing.WRITE)));
+    assertThat(manage(0)).isZero();
   }
 }

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Function;
 
 /** A target whose behaviour the first CDB byte picks. */
 final class FakeNexus implements Nexus {
@@ -16,6 +17,8 @@ final class FakeNexus implements Nexus {
   static final int WRITE = 3;
   static final int CHECK = 4;
   static final int THROW = 5;
+  static final int THROW_ERROR = 6;
+  static final int THROW_LATER = 7;
 
   final BlockingQueue<Task> held = new LinkedBlockingQueue<>();
   final List<String> managed = new CopyOnWriteArrayList<>();
@@ -36,6 +39,12 @@ final class FakeNexus implements Nexus {
       }
       case CHECK -> task.complete(2, data, 0);
       case THROW -> throw new IllegalStateException("a bug in the target");
+      case THROW_ERROR -> throw new StackOverflowError();
+      case THROW_LATER ->
+          task.resume(
+              () -> {
+                throw new AssertionError("a bug in the target");
+              });
       default -> task.complete(0, new byte[0], 0);
     }
   }
@@ -55,6 +64,9 @@ final class FakeNexus implements Nexus {
 
   @Override
   public Response manage(Function function, int lun, long tag) {
+    if (response == null) {
+      throw new AssertionError("a bug in the target");
+    }
     managed.add(function + " " + lun + " " + Long.toHexString(tag));
     for (Task task = held.poll(); task != null; task = held.poll()) {
       task.fail(function == Function.ABORT_TASK ? Task.Failure.ABORTED : Task.Failure.RESET);

@@ -88,7 +88,7 @@ class RequestQueueTest extends AdapterFixture {
   }
 
   @ParameterizedTest
-  @CsvSource({"1, 2, 3", "1, 255, 3", "0, 0, 3", "19, 2, 1", "19, 5, 9"})
+  @CsvSource({"1, 2, 3", "1, 255, 3", "0, 0, 3", "19, 2, 1", "19, 5, 9", "19, 6, 9", "19, 7, 9"})
   void reportsBadTargetOverrunAndFailure(int at, int value, int response) throws IOException {
     nexus.data = random(1);
     byte[] header = header(FakeNexus.NOTHING);

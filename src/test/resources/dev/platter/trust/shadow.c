@@ -2,12 +2,14 @@
 //   file-INODE  a file's content at its last sync
 //   dir-INODE   a folder's entries at its last sync, as lines of "INODE NAME"
 //   pin-INODE   a link to the file itself, so that its number is never used again
-// While $SHADOW/fail exists, every sync fails.
+//   syncs       a byte for each sync
+// While $SHADOW/fail exists, every sync fails. With $KILL_AT_SYNC, the process dies at that sync.
 #define _GNU_SOURCE
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -25,6 +27,8 @@ static int record(int shadow, int fd) {
   char path[64], name[64], buffer[1 << 16];
   struct stat file;
   if (faccessat(shadow, "fail", F_OK, 0) == 0) return errno = EIO, -1;
+  int tally = openat(shadow, "syncs", O_WRONLY | O_CREAT | O_APPEND, 0600);
+  if (write(tally, ".", 1) != 1 || close(tally)) abort();
   fstat(fd, &file);
   sprintf(path, "/proc/self/fd/%d", fd);
   int out = openat(shadow, "draft", O_WRONLY | O_CREAT | O_TRUNC, 0600);
@@ -49,7 +53,9 @@ static int record(int shadow, int fd) {
 }
 
 int fsync(int fd) {
+  static int syncs;
   pthread_mutex_lock(&lock);
+  if (getenv("KILL_AT_SYNC") && ++syncs == atoi(getenv("KILL_AT_SYNC"))) raise(SIGKILL);
   int shadow = open(getenv("SHADOW"), O_PATH), result = record(shadow, fd), cause = errno;
   close(shadow);
   pthread_mutex_unlock(&lock);

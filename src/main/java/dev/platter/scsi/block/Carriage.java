@@ -7,7 +7,7 @@ import java.nio.ByteBuffer;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Moves batches to and from an initiator's buffers, wherever they have the protection. */
+/** Reallocations batches to and from an initiator's buffers, wherever they have the protection. */
 final class Carriage {
   private static final int TUPLE = ProtectionRules.TUPLE_BYTES;
 

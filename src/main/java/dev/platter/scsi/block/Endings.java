@@ -36,7 +36,9 @@ final class Endings {
       unit.drive().surface().settle(CdbLayout.of(task.cdb()).lba(task.cdb()), blocks);
     }
     if (recovered != null && unit.modes().postsRecoveredErrors()) {
-      unit.drive().sync();
+      if (durable) {
+        unit.drive().sync();
+      }
       throw new Sense(Condition.WRITE_RECOVERED_WITH_REALLOCATION)
           .withInformation(recovered.lba())
           .afterMoving(bytes);

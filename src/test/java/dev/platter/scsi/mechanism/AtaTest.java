@@ -211,6 +211,16 @@ class AtaTest extends HexBench {
     return HexFormat.of().formatHex(reply.sense().array());
   }
 
+  @Test
+  void aPowerCutEndsTheIdleMode() throws Exception {
+    command(0xe1, 0, 0, 0);
+    assertThat(powerMode()).isEqualTo(0x80);
+    target.cutPower(1, 0);
+    assertThat(send(TEST_UNIT_READY).outcome()).isEqualTo("06/29/01");
+    assertThat(send("a1 1e").sense().get(13)).as("the count of the signature").isEqualTo((byte) 1);
+    assertThat(powerMode()).isEqualTo(0xff);
+  }
+
   private int powerMode() {
     return send("a1 06 20 00 00 000000 40 e5").sense().get(13) & 0xff;
   }

@@ -1,0 +1,40 @@
+package dev.platter.drive;
+
+import java.util.List;
+import java.util.Map;
+
+/**
+ * What one command adds to a drive's defects, and takes from them. Stored as JSON.
+ *
+ * @param mended the places whose flaws are gone
+ * @param rewritten the blocks that are no longer bad
+ */
+record DefectChange(
+    List<Spot> grown,
+    List<RetiredSectors.Entry> retired,
+    List<Spot> mended,
+    List<Flaw> flaws,
+    List<Long> rewritten,
+    Map<Long, BadBlock> badBlocks) {
+  DefectChange {
+    grown = List.copyOf(grown);
+    retired = List.copyOf(retired);
+    mended = List.copyOf(mended);
+    flaws = List.copyOf(flaws);
+    rewritten = List.copyOf(rewritten);
+    badBlocks = Map.copyOf(badBlocks);
+  }
+
+  static DefectChange ofReallocations(
+      List<Spot> grown, List<RetiredSectors.Entry> retired, List<Long> rewritten) {
+    return new DefectChange(grown, retired, List.of(), List.of(), rewritten, Map.of());
+  }
+
+  static DefectChange ofFlaws(List<Spot> mended, List<Flaw> flaws) {
+    return new DefectChange(List.of(), List.of(), mended, flaws, List.of(), Map.of());
+  }
+
+  static DefectChange ofBadBlocks(Map<Long, BadBlock> badBlocks) {
+    return new DefectChange(List.of(), List.of(), List.of(), List.of(), List.of(), badBlocks);
+  }
+}

@@ -1,0 +1,44 @@
+package dev.platter.drive;
+
+import java.util.List;
+import java.util.Map;
+
+/**
+ * All of a drive's defects, as they are stored.
+ *
+ * @param primarySlipped false after a format that left the primary defects in use
+ * @param grown in the order of discovery, which decides the spare that each one took
+ */
+record DefectTables(
+    List<Spot> primary,
+    boolean primarySlipped,
+    List<Spot> grown,
+    List<Flaw> flaws,
+    Map<Long, BadBlock> badBlocks,
+    List<RetiredSectors.Entry> retired) {
+  DefectTables {
+    primary = List.copyOf(primary);
+    grown = List.copyOf(grown);
+    flaws = List.copyOf(flaws);
+    badBlocks = Map.copyOf(badBlocks);
+    retired = List.copyOf(retired);
+  }
+
+  /** As a drive leaves the factory. */
+  static DefectTables of(List<Spot> primary) {
+    return new DefectTables(primary, true, List.of(), List.of(), Map.of(), List.of());
+  }
+
+  DefectTables withLists(List<Spot> newPrimary, boolean slipped, List<Spot> newGrown) {
+    return new DefectTables(newPrimary, slipped, newGrown, flaws, badBlocks, retired);
+  }
+
+  DefectTables withoutFlaws() {
+    return new DefectTables(primary, primarySlipped, grown, List.of(), badBlocks, retired);
+  }
+
+  /** After every block has been written, and these retired sectors still hold old data. */
+  DefectTables overwritten(List<RetiredSectors.Entry> stillRetired) {
+    return new DefectTables(primary, primarySlipped, grown, flaws, Map.of(), stillRetired);
+  }
+}

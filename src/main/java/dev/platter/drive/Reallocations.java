@@ -1,0 +1,71 @@
+package dev.platter.drive;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The reallocations of one command. They take effect together, once they are durable. The caller
+ * keeps others from changing the defects meanwhile.
+ */
+final class Reallocations {
+  private final StateKeeper keeper;
+  private final Medium medium;
+  private final DefectState defects;
+  private final RetiredSectors retired;
+  private final List<Spot> grown = new ArrayList<>();
+  private final Map<Long, Spot> spareOfBlock = new HashMap<>();
+  private @Nullable Spot lastSpare;
+
+  Reallocations(StateKeeper keeper, Medium medium) {
+    this.keeper = keeper;
+    this.medium = medium;
+    defects = keeper.defects();
+    retired = new RetiredSectors(keeper.folder, defects.retiredBytes());
+  }
+
+  Flaw.@Nullable Kind flawUnder(long lba) {
+    return defects.worstFlawAt(spotOf(lba));
+  }
+
+  /** False if there is no spare. */
+  boolean move(long lba) throws DriveException {
+    if (grown.size() == defects.map().sparesLeft()) {
+      return false;
+    }
+    Spot old = spotOf(lba);
+    retired.keep(old, Blocks.readFrom(medium, lba, 1).data().bytes().array());
+    grown.add(old);
+    lastSpare = defects.map().spareAfter(lastSpare);
+    spareOfBlock.put(lba, lastSpare);
+    return true;
+  }
+
+  /** A spare may have a flaw too. */
+  boolean moveToSoundSpare(long lba) throws DriveException {
+    while (flawUnder(lba) != null) {
+      if (!move(lba)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** The blocks that were written are no longer bad afterwards. */
+  void commit(List<Long> written) throws DriveException {
+    List<Long> rewritten = written.stream().filter(lba -> defects.badBlock(lba) != null).toList();
+    if (grown.isEmpty() && rewritten.isEmpty()) {
+      return;
+    }
+    // Or a crash could leave a block readable again, with its old data.
+    medium.sync();
+    keeper.update(DefectChange.ofReallocations(grown, retired.write(), rewritten));
+  }
+
+  private Spot spotOf(long lba) {
+    Spot spare = spareOfBlock.get(lba);
+    return spare == null ? defects.map().spotOf(lba) : spare;
+  }
+}

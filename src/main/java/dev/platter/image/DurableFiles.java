@@ -1,0 +1,145 @@
+package dev.platter.image;
+
+import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
+import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.CREATE_NEW;
+import static java.nio.file.StandardOpenOption.WRITE;
+
+import dev.platter.linux.HostFile;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.OpenOption;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+
+/**
+ * Writes the files of one folder, each durably. It follows no links, and when root writes, the
+ * files go to the folder's owner.
+ */
+final class DurableFiles {
+  private final Path folder;
+
+  DurableFiles(Path folder) {
+    this.folder = folder;
+  }
+
+  static void syncFolder(Path folder) throws IOException {
+    try (FileChannel channel = FileChannel.open(folder)) {
+      channel.force(true);
+    }
+  }
+
+  /** Gives a file the user and group of another, if we are root and that user is not. */
+  static void giveTo(Path file, Path like) throws IOException {
+    Map<String, Object> owner = Files.readAttributes(like, "unix:uid,gid");
+    if (HostFile.isRoot()
+        && !Objects.equals(owner.get("uid"), 0)
+        && !owner.equals(Files.readAttributes(file, "unix:uid,gid", NOFOLLOW_LINKS))) {
+      for (Map.Entry<String, Object> id : owner.entrySet()) {
+        try {
+          Files.setAttribute(file, "unix:" + id.getKey(), id.getValue(), NOFOLLOW_LINKS);
+        } catch (FileSystemException noOwnersHere) {
+          return;
+        }
+      }
+    }
+  }
+
+  /** Makes a file in place of any other, with this content and then a hole up to {@code bytes}. */
+  void write(String name, byte[] content, long bytes) throws IOException {
+    Files.deleteIfExists(folder.resolve(name));
+    try (FileChannel file = open(name, CREATE_NEW)) {
+      writeAt(file, 0, content);
+      if (bytes > content.length) {
+        // A channel cannot lengthen a file without writing to it.
+        try (RandomAccessFile same = new RandomAccessFile(folder.resolve(name).toFile(), "rw")) {
+          same.setLength(bytes);
+        }
+      }
+      file.force(true);
+    }
+  }
+
+  void append(String name, byte[] content) throws IOException {
+    try (FileChannel file = FileChannel.open(folder.resolve(name), WRITE, NOFOLLOW_LINKS)) {
+      writeAt(file, file.size(), content);
+      file.force(false);
+    }
+  }
+
+  /** Writes pieces, by their offsets, into a file that it makes if need be. */
+  void patch(String name, Map<Long, byte[]> pieces) throws IOException {
+    try (FileChannel file = open(name, CREATE)) {
+      for (Map.Entry<Long, byte[]> piece : pieces.entrySet()) {
+        writeAt(file, piece.getKey(), piece.getValue());
+      }
+      file.force(true);
+    }
+  }
+
+  void rename(String from, String to) throws IOException {
+    Files.move(folder.resolve(from), folder.resolve(to), ATOMIC_MOVE);
+  }
+
+  void delete(String name) throws IOException {
+    Files.deleteIfExists(folder.resolve(name));
+  }
+
+  /** Makes the names durable. */
+  void sync() throws IOException {
+    syncFolder(folder);
+  }
+
+  /**
+   * Gives the folder's owner the files that root has left. A file with other names may not be ours
+   * to give.
+   */
+  void giveAllToOwner() throws IOException {
+    for (Path file : list()) {
+      if (Files.isRegularFile(file, NOFOLLOW_LINKS)
+          && Files.getAttribute(file, "unix:nlink", NOFOLLOW_LINKS).equals(1)) {
+        giveTo(file, folder);
+      }
+    }
+  }
+
+  void deleteFolder() throws IOException {
+    for (Path file : list()) {
+      Files.delete(file);
+    }
+    Files.delete(folder);
+  }
+
+  private List<Path> list() throws IOException {
+    try (Stream<Path> files = Files.list(folder)) {
+      return files.toList();
+    }
+  }
+
+  private FileChannel open(String name, OpenOption creation) throws IOException {
+    FileChannel file = FileChannel.open(folder.resolve(name), WRITE, creation, NOFOLLOW_LINKS);
+    try {
+      giveTo(folder.resolve(name), folder);
+      return file;
+    } catch (IOException e) {
+      file.close();
+      throw e;
+    }
+  }
+
+  private static void writeAt(FileChannel file, long offset, byte[] content) throws IOException {
+    // In pieces, because Java keeps a direct buffer as large as each thread's largest write.
+    for (int done = 0; done < content.length; ) {
+      int piece = Math.min(content.length - done, ChunkSet.CHUNK_BYTES);
+      done += file.write(ByteBuffer.wrap(content, done, piece), offset + done);
+    }
+  }
+}

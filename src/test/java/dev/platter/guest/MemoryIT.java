@@ -1,0 +1,130 @@
+package dev.platter.guest;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.FutureTask;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** QEMU's ways with guest memory: each works, or fails with its cure and without wrong data. */
+@Timeout(240)
+class MemoryIT {
+  /** A program's buffers then come from the DIMMs, and the kernel's own from the base memory. */
+  private static final String USE_THE_DIMMS =
+      """
+      for block in $(grep -l offline /sys/devices/system/memory/memory*/state | head -n $dimms); do
+        echo online_movable >$block
+      done
+      """;
+
+  @TempDir Path folder;
+
+  @Test
+  void aDimmThatIsNotSharedFailsItsWrites() throws Exception {
+    Workbench bench = new Workbench(folder);
+    bench.platter("create", "disk.img", "--size", "8M");
+    List<String> options =
+        Workbench.qemuArgs(
+            "-m",
+            "512M,slots=1,maxmem=2G",
+            "-object",
+            "memory-backend-file,id=own,size=128M,mem-path=" + folder.resolve("dimm"),
+            "-device",
+            "pc-dimm,memdev=own");
+    Workbench.Daemon daemon = bench.serve("disk.img");
+    try (daemon) {
+      String script =
+          "dimms=1\n"
+              + USE_THE_DIMMS
+              + "yes | dd of=/dev/sda bs=1M count=1 iflag=fullblock oflag=direct conv=fsync || echo failed";
+      assertThat(bench.guest(1, options, script).out()).isEqualTo("failed\n");
+    }
+    assertThat(folder.resolve("daemon.log")).content().contains("not shared; add share=on");
+    assertThat(Files.readAllBytes(folder.resolve("disk.img"))).isEqualTo(new byte[8 << 20]);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"stable", "new"})
+  void manyDimmsHotplugAndADirtyLogLeaveALoadUnharmed(String age) throws Exception {
+    Workbench bench = new Workbench(folder, Map.of("PLATTER_GUEST", age));
+    bench.platter("create", "disk.img", "--size", "8M");
+    Path monitor = folder.resolve("qmp.sock");
+    List<String> options = new ArrayList<>(List.of("--share", "."));
+    options.addAll(Qmp.launchOptions(monitor));
+    options.addAll(Workbench.qemuArgs("-m", "512M,slots=16,maxmem=8G"));
+    for (int dimm = 0; dimm < 11; dimm++) {
+      // The guest leaves the last two offline, so the host needs no huge pages.
+      String backend =
+          "memory-backend-memfd,size=128M,share=on,id=m"
+              + dimm
+              + (dimm == 9 ? ",hugetlb=on,reserve=off" : "");
+      options.addAll(Workbench.qemuArgs("-object", backend));
+      if (dimm < 10) {
+        options.addAll(Workbench.qemuArgs("-device", "pc-dimm,memdev=m" + dimm));
+      }
+    }
+    String script =
+        "dimms=9\n"
+            + USE_THE_DIMMS
+            + """
+        until [ -e enough ]; do
+          badblocks -w -t random -b 4096 -c 64 /dev/sda 2>&1 || echo failed
+          touch running
+        done
+        dmesg | grep 'I/O error' || echo no errors
+        """;
+    Workbench.Daemon daemon = bench.serve("disk.img");
+    try (daemon) {
+      FutureTask<Workbench.Output> guest = bench.start(1, options, script);
+      bench.await("running", guest);
+      try (Qmp qmp = new Qmp(monitor)) {
+        // Without KVM, a dirty bitmap crashes QEMU 7.2 whatever its devices are.
+        String mode = age.equals("new") ? "dirty-bitmap" : "page-sampling";
+        qmp.execute("calc-dirty-rate", "'calc-time': 1, 'mode': '" + mode + "'");
+        qmp.execute("device_add", "'driver': 'pc-dimm', 'id': 'late', 'memdev': 'm10'");
+        while (!qmp.execute("query-dirty-rate", "").contains("\"measured\"")) {
+          Thread.sleep(100);
+        }
+        qmp.execute("device_del", "'id': 'late'");
+        while (qmp.execute("query-memory-devices", "").contains("\"late\"")) {
+          Thread.sleep(100);
+        }
+      }
+      Files.delete(folder.resolve("running"));
+      bench.await("running", guest);
+      Files.createFile(folder.resolve("enough"));
+      assertThat(guest.get().out().lines()).containsExactly("no errors");
+    }
+    assertThat(folder.resolve("daemon.log")).content().doesNotContain("WARN", "ERROR");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "new    | -global vhost-user-scsi.num_queues=255 | supported by the backend is 254",
+        "stable | -global vhost-user-scsi.num_queues=255 | num_queues",
+        "stable | -machine q35 -device intel-iommu -global vhost-user-scsi.iommu_platform=on -global vhost-user-scsi-pci.disable-legacy=on | remove iommu_platform=on"
+      })
+  void whatCannotWorkEndsTheBootWithItsReason(String age, String arguments, String reason)
+      throws Exception {
+    Workbench bench = new Workbench(folder, Map.of("PLATTER_GUEST", age));
+    bench.platter("create", "disk.img", "--size", "8M");
+    List<String> words = new ArrayList<>(List.of("run", "disk.img", "--timeout", "60s"));
+    Arrays.stream(arguments.split(" ")).forEach(argument -> words.add("--qemu-arg=" + argument));
+    words.addAll(List.of("--", "true"));
+    Process run = bench.command("scripts/platter", words).redirectErrorStream(true).start();
+    assertThat(run.inputReader().lines()).anyMatch(line -> line.contains(reason));
+    assertThat(run.waitFor()).isEqualTo(1);
+  }
+}
