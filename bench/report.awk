@@ -30,10 +30,10 @@ function limit(name, target) {
 }
 
 END {
-  printf "%-28s %12s %12s %12s\n", "", "median", "least", "most"
+  printf "%-32s %12s %12s %12s\n", "", "median", "least", "most"
   for (i = 1; i <= total; i++) {
     middle = median(names[i])
-    printf "%-28s %12.2f %12.2f %12.2f\n", names[i], middle, low, high
+    printf "%-32s %12.2f %12.2f %12.2f\n", names[i], middle, low, high
   }
   print ""
   split("read write", works)
@@ -53,6 +53,10 @@ END {
   ratio("sparse", "sparse-peer", ">=", 1)
   ratio("cold", "cold-peer", ">=", 1)
   ratio("flush", "flush-peer", ">=", 1)
+  ratio("reassign-at-32000-ms", "reassign-ms", "<=", 1.5)
+  for (i = 1; i <= total; i++)
+    if ((names[i] "-baseline") in count)
+      printf "%-44s %9.2f\n", names[i] " / baseline", median(names[i]) / median(names[i] "-baseline")
   limit("idle-percent", 1)
   limit("start-s", 1)
   limit("info-s", 0.5)

@@ -1,9 +1,11 @@
-// The loads that vubench's warm-up would spoil, on its machinery. Each prints one figure.
+// The loads that vubench's warm-up would spoil, on its machinery. Each prints its figures.
 //   scenarios SOCKET scsi|blk sparse   4 KiB writes a second, each the first to its place in 256 MiB
 //   scenarios SOCKET scsi|blk cold     4 KiB reads a second, each from a place of its own in 4 GiB
 //   scenarios SOCKET scsi|blk flush    4 KiB reads a second, beside 1 MiB writes that are each flushed
 //   scenarios SOCKET scsi format       the seconds that a FORMAT UNIT with a pattern takes
 //   scenarios SOCKET scsi reassign     nothing; it grows 10,000 defects in the first 256 MiB
+//   scenarios SOCKET scsi growth       the milliseconds that one more REASSIGN BLOCKS takes, at first
+//                                      and at 32,000 grown defects
 #define main vubench_main
 #include "vubench.c"
 #undef main
@@ -62,16 +64,31 @@ static double format(void) {
   return now() - start;
 }
 
-static void reassign(void) {
+static void reassign(int first, int count) {
   uint32_t *list = (uint32_t *)stamp(0, 0);
-  list[0] = htobe32(4 * 10000);
-  for (int i = 1; i <= 10000; i++) list[i] = htobe32(52 * i);
-  submit_other(0, (uint8_t[6]){0x07}, 4 + 4 * 10000);
+  list[0] = htobe32(4 * count);
+  for (int i = 0; i < count; i++) list[1 + i] = htobe32(52 * (first + i));
+  submit_other(0, (uint8_t[6]){0x07}, 4 + 4 * count);
   reap_good();
 }
 
+static double reassign_singly(int first) {
+  double start = now();
+  for (int i = 0; i < 100; i++) reassign(first + i, 1);
+  return (now() - start) * 10;
+}
+
+// Each timed run follows one that warms Java up, or that takes the checkpoint which is due.
+static void growth(void) {
+  reassign_singly(0);
+  printf("%.3f ", reassign_singly(100));
+  for (int first = 200; first < 31900; first += 15850) reassign(first, 15850);
+  reassign_singly(31900);
+  printf("%.3f\n", reassign_singly(32000));
+}
+
 int main(int argc, char **argv) {
-  if (argc != 4) die("usage: scenarios SOCKET scsi|blk sparse|cold|flush|format|reassign");
+  if (argc != 4) die("usage: scenarios SOCKET scsi|blk sparse|cold|flush|format|reassign|growth");
   scsi = !strcmp(argv[2], "scsi");
   alarm(300);
   attach(argv[1]);
@@ -79,6 +96,7 @@ int main(int argc, char **argv) {
   if (!strcmp(argv[3], "sparse")) printf("%.0f\n", scatter(1, 65536, 65536));
   else if (!strcmp(argv[3], "cold")) printf("%.0f\n", scatter(0, 32768, 1 << 20));
   else if (!strcmp(argv[3], "flush")) printf("%.0f\n", beside_flushes());
-  else if (!strcmp(argv[3], "reassign")) reassign();
+  else if (!strcmp(argv[3], "reassign")) reassign(1, 10000);
+  else if (!strcmp(argv[3], "growth")) growth();
   else printf("%.3f\n", format());
 }
