@@ -20,8 +20,8 @@ class ArchitectureTest {
           .importPackages("dev.platter");
   private static final List<String> LAYERS =
       List.of(
-          "linux", "vhost", "image", "drive", "scsi", "ata", "fault", "trace", "virtio", "control",
-          "daemon", "cli");
+          "input", "runtime", "linux", "vhost", "image", "drive", "scsi", "ata", "fault", "trace",
+          "virtio", "control", "daemon", "cli");
 
   @ParameterizedTest
   @CsvSource({
@@ -39,7 +39,7 @@ class ArchitectureTest {
   })
   void aLayerUsesOnly(String layer, String allowed) {
     List<String> others = new ArrayList<>(LAYERS);
-    others.remove(layer);
+    others.removeAll(List.of(layer, "input", "runtime"));
     others.removeAll(List.of(allowed.split(" ", -1)));
     noClasses()
         .that()

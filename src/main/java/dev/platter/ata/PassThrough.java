@@ -115,7 +115,7 @@ final class PassThrough implements Command.Handler {
   }
 
   private static Registers registersIn(byte[] cdb) {
-    if (Bytes.u8(cdb, 0) == SatBridge.PASS_THROUGH_12) {
+    if (Bytes.u8(cdb, 0) == SatLayer.PASS_THROUGH_12) {
       long lba = Bytes.u8(cdb, 5) | Bytes.u8(cdb, 6) << 8 | Bytes.u8(cdb, 7) << 16;
       return new Registers(
           Bytes.u8(cdb, 3), Bytes.u8(cdb, 4), lba, Bytes.u8(cdb, 8), Bytes.u8(cdb, 9));

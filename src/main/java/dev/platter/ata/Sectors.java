@@ -73,8 +73,7 @@ final class Sectors {
     ata.moved = count * AtaTask.SECTOR;
     int code = ata.in.command();
     if (code == WRITE_DMA_FUA || code == WRITE_MULTIPLE_FUA || !unit.modes().writeCacheEnabled()) {
-      drive.surface().settle(lba, count);
-      drive.sync();
+      drive.flush(lba, count);
     }
   }
 
@@ -86,7 +85,8 @@ final class Sectors {
     try {
       drive
           .surface()
-          .spoil(addressing.checkedLba(ata, count(ata)), count(ata), kind == FLAGGED_UNCORRECTABLE);
+          .markBad(
+              addressing.checkedLba(ata, count(ata)), count(ata), kind == FLAGGED_UNCORRECTABLE);
     } catch (DriveException e) {
       throw failure(ata, e, AtaError.ABORTED);
     }

@@ -89,8 +89,8 @@ final class Smart {
       case ABORT_TEST -> tests.stop(SelfTests.Result.ABORTED);
       case 1, 2, CAPTIVE + 1, CAPTIVE + 2 -> {
         SelfTests.Kind kind = routine % 2 == 1 ? SelfTests.Kind.SHORT : SelfTests.Kind.EXTENDED;
-        tests.start(kind, routine > CAPTIVE);
-        if (routine > CAPTIVE && tests.firstFailure(kind) >= 0) {
+        boolean passes = tests.start(kind, routine > CAPTIVE);
+        if (routine > CAPTIVE && !passes) {
           ata.result = ata.result.withLba(FAILING);
           throw new AtaError(AtaError.ABORTED);
         }

@@ -4,9 +4,9 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.platter.control.Json;
 import dev.platter.drive.BlockRange;
-import dev.platter.drive.Damage;
 import dev.platter.drive.DefectList;
 import dev.platter.drive.Fields;
+import dev.platter.drive.FlawInjector;
 import dev.platter.drive.TypedText;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
 final class BlockSelection {
   private static final int MAX_FILE_KIBIBYTES = 4096;
 
-  @Mixin Served.Address address;
+  @Mixin ServedImage.Address address;
 
   @Parameters(
       index = "1..*",
@@ -67,9 +67,9 @@ final class BlockSelection {
       try {
         if (!range.isEmpty()
             && blocks.add(BlockRange.parse(range))
-            && blocks.size() > Damage.MAX_FLAWS) {
+            && blocks.size() > FlawInjector.MAX_FLAWS) {
           throw new IllegalArgumentException(
-              "more than " + Damage.MAX_FLAWS + " blocks; name fewer");
+              "more than " + FlawInjector.MAX_FLAWS + " blocks; name fewer");
         }
       } catch (IllegalArgumentException e) {
         throw new IllegalArgumentException(file + " line " + number + ": " + e.getMessage(), e);

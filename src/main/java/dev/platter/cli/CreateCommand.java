@@ -1,8 +1,9 @@
 package dev.platter.cli;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.Models;
+import dev.platter.input.Sizes;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -36,7 +37,7 @@ final class CreateCommand implements Callable<Integer> {
       names = "--model",
       paramLabel = "NAME|FILE",
       description = "The drive model (default: ${DEFAULT-VALUE}).")
-  String model = Blueprint.DEFAULT_MODEL;
+  String model = DriveSpec.DEFAULT_MODEL;
 
   @Option(
       names = "--block-size",
@@ -48,13 +49,13 @@ final class CreateCommand implements Callable<Integer> {
       names = "--primary-defects",
       paramLabel = "N",
       description = "Defects that the drive left the factory with (default: ${DEFAULT-VALUE}).")
-  int primaryDefects = Blueprint.DEFAULT_PRIMARY_DEFECTS;
+  int primaryDefects = DriveSpec.DEFAULT_PRIMARY_DEFECTS;
 
   @Option(
       names = "--spares",
       paramLabel = "N",
       description = "Spare sectors for grown defects (default: ${DEFAULT-VALUE}).")
-  int spares = Blueprint.DEFAULT_SPARES;
+  int spares = DriveSpec.DEFAULT_SPARES;
 
   @Option(
       names = "--seed",
@@ -82,7 +83,7 @@ final class CreateCommand implements Callable<Integer> {
     boolean lazy = lazyFill == null ? isNative : lazyFill;
     Drive.create(
         image,
-        new Blueprint(model, bytes, blockSize, primaryDefects, spares, seed, protection, lazy));
+        new DriveSpec(model, bytes, blockSize, primaryDefects, spares, seed, protection, lazy));
     String capacity = InfoCommand.capacity(bytes / blockSize, blockSize);
     spec.commandLine().getOut().println("Created " + image + ": " + capacity);
     return ExitCode.OK;

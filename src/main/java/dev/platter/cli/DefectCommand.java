@@ -1,7 +1,7 @@
 package dev.platter.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.platter.control.Defects;
+import dev.platter.control.DefectRequests;
 import dev.platter.drive.DefectList;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
@@ -62,11 +62,11 @@ final class DefectCommand {
   }
 
   @Command(description = "Show the flaws and both defect lists.")
-  void list(@Mixin Served.Address address) throws IOException {
-    Defects.Report surface = surfaceOf(address, spec);
+  void list(@Mixin ServedImage.Address address) throws IOException {
+    DefectRequests.Report surface = surfaceOf(address, spec);
     PrintWriter out = spec.commandLine().getOut();
     out.printf("%-11s %12s %9s %4s %8s%n", "KIND", "LBA", "CYLINDER", "HEAD", "OFFSET");
-    for (Defects.Mark mark : surface.marks()) {
+    for (DefectRequests.Mark mark : surface.marks()) {
       out.printf(
           Locale.ROOT,
           "%-11s %12s %9d %4d %8d%n",
@@ -81,27 +81,29 @@ final class DefectCommand {
         .forEach(list -> out.println("The drive cannot read its " + list + " list."));
   }
 
-  static Defects.Report surfaceOf(Served.Address address, CommandSpec spec) throws IOException {
-    Served served = address.find();
+  static DefectRequests.Report surfaceOf(ServedImage.Address address, CommandSpec spec)
+      throws IOException {
+    ServedImage served = address.find();
     if (served != null) {
       return served.surface();
     }
     try (Drive drive = ImageAtRest.open(address.image, /* readOnly= */ true, spec)) {
-      return Defects.report(drive);
+      return DefectRequests.report(drive);
     }
   }
 
-  private void change(Served.Address address, String method, JsonNode request) throws IOException {
-    Served served = address.find();
+  private void change(ServedImage.Address address, String method, JsonNode request)
+      throws IOException {
+    ServedImage served = address.find();
     if (served != null) {
       served.call(method, "/defects", request);
       return;
     }
     try (Drive drive = ImageAtRest.open(address.image, /* readOnly= */ false, spec)) {
       if (method.equals("POST")) {
-        Defects.add(drive, request);
+        DefectRequests.add(drive, request);
       } else {
-        Defects.clear(drive, request);
+        DefectRequests.clear(drive, request);
       }
     } catch (DriveException e) {
       throw new IOException(

@@ -13,7 +13,7 @@ import picocli.CommandLine.Spec;
 @Command(name = "detach", description = "Unplug a drive from its daemon.")
 final class DetachCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
-  @Mixin Served.Address address;
+  @Mixin ServedImage.Address address;
 
   @Override
   public Integer call() throws IOException {

@@ -43,12 +43,12 @@ final class DriveFlags {
       description = "The socket of the control API (default: in a private folder).")
   @Nullable Path control;
 
-  Daemon start(List<Path> images, Daemon.Door door) throws IOException {
+  Daemon start(List<Path> images, Daemon.VhostEndpoint endpoint) throws IOException {
     return Daemon.start(
         images,
         new DriveOptions(readOnly, formatTime, Ticker.SYSTEM, volatileCache),
         faults == null ? RuleFile.EMPTY : RuleFile.read(faults),
-        door,
+        endpoint,
         control);
   }
 }

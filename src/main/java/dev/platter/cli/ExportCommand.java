@@ -1,6 +1,7 @@
 package dev.platter.cli;
 
 import dev.platter.drive.Drive;
+import dev.platter.input.Sizes;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;

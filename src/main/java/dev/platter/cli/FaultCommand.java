@@ -35,7 +35,7 @@ final class FaultCommand {
       modelTransformer = RuleOptions.class)
   static final class Add implements Callable<Integer> {
     @Spec CommandSpec spec;
-    @Mixin Served.Address address;
+    @Mixin ServedImage.Address address;
 
     @Override
     public Integer call() throws IOException {
@@ -102,7 +102,7 @@ final class FaultCommand {
 
   @Command(description = "Show the rules and their hits.")
   void list(
-      @Mixin Served.Address address,
+      @Mixin ServedImage.Address address,
       @Option(names = "--json", description = "Print JSON.") boolean json)
       throws IOException {
     JsonNode rules = address.require().call("GET", "/faults", null);
@@ -135,38 +135,32 @@ final class FaultCommand {
   }
 
   @Command(description = "Let the commands or the format that rules are holding go on.")
-  void release(
-      @Mixin Served.Address address,
-      @Parameters(
-              index = "1",
-              arity = "0..1",
-              paramLabel = "ID",
-              description = "One rule (default: all).")
-          @Nullable Integer id)
-      throws IOException {
+  void release(@Mixin RuleSelection rules) throws IOException {
     spec.commandLine()
         .getOut()
-        .println(
-            "Released "
-                + address.require().call("POST", pathOf(id) + "/release", null).path("released"));
+        .println("Released " + rules.call("POST", "/release").path("released"));
   }
 
   @Command(description = "Remove rules, and release what they are holding.")
-  void clear(
-      @Mixin Served.Address address,
-      @Parameters(
-              index = "1",
-              arity = "0..1",
-              paramLabel = "ID",
-              description = "One rule (default: all).")
-          @Nullable Integer id)
-      throws IOException {
-    spec.commandLine()
-        .getOut()
-        .println("Cleared " + address.require().call("DELETE", pathOf(id), null).path("cleared"));
+  void clear(@Mixin RuleSelection rules) throws IOException {
+    spec.commandLine().getOut().println("Cleared " + rules.call("DELETE", "").path("cleared"));
   }
 
-  private static String pathOf(@Nullable Integer id) {
-    return id == null ? "/faults" : "/faults/" + id;
+  /** One rule of a drive, or all. */
+  static final class RuleSelection {
+    @Mixin ServedImage.Address address;
+
+    @Parameters(
+        index = "1",
+        arity = "0..1",
+        paramLabel = "ID",
+        description = "One rule (default: all).")
+    @Nullable Integer id;
+
+    JsonNode call(String method, String action) throws IOException {
+      return address
+          .require()
+          .call(method, (id == null ? "/faults" : "/faults/" + id) + action, null);
+    }
   }
 }

@@ -1,7 +1,7 @@
 package dev.platter.cli;
 
-import dev.platter.drive.Fields;
 import dev.platter.drive.FormatTime;
+import dev.platter.input.Numbers;
 import java.time.Duration;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
@@ -10,7 +10,7 @@ import picocli.CommandLine.TypeConversionException;
 final class FormatTimes implements ITypeConverter<FormatTime> {
   @Override
   public FormatTime convert(String text) {
-    Duration time = Fields.parseTime(text);
+    Duration time = Numbers.time(text);
     if (time == null && !text.equalsIgnoreCase("real")) {
       throw new TypeConversionException(
           "'" + text + "' is not a time; write it like 500ms, 90s, 5m, 2h or real");

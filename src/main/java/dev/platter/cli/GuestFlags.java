@@ -1,6 +1,7 @@
 package dev.platter.cli;
 
-import dev.platter.drive.Fields;
+import dev.platter.input.Numbers;
+import dev.platter.input.Sizes;
 import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -65,7 +66,7 @@ final class GuestFlags {
 
   /** A mistake is an IllegalArgumentException. */
   List<String> launcherOptions() {
-    Duration limit = Fields.parseTime(timeout);
+    Duration limit = Numbers.time(timeout);
     long mebibytes = Sizes.parse(memory) >> 20;
     if (limit == null) {
       throw new IllegalArgumentException("--timeout takes a time such as 90s or 5m");

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.control.Json;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveSummary;
+import dev.platter.input.Sizes;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;
@@ -19,14 +20,14 @@ import picocli.CommandLine.Spec;
 final class InfoCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
 
-  @Mixin Served.Address address;
+  @Mixin ServedImage.Address address;
 
   @Option(names = "--json", description = "Print JSON.")
   boolean json;
 
   @Override
   public Integer call() throws IOException {
-    Served served = address.find();
+    ServedImage served = address.find();
     JsonNode drive =
         served == null ? Json.MAPPER.valueToTree(DriveSummary.of(address.image)) : served.state();
     if (served == null) {

@@ -1,6 +1,6 @@
 package dev.platter.cli;
 
-import dev.platter.control.Defects;
+import dev.platter.control.DefectRequests;
 import dev.platter.drive.DriveSummary;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -19,7 +19,7 @@ import picocli.CommandLine.Spec;
 @Command(name = "map", description = "Draw the platter and its defects as SVG, served or not.")
 final class MapCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
-  @Mixin Served.Address address;
+  @Mixin ServedImage.Address address;
 
   @Parameters(
       index = "1",
@@ -30,7 +30,7 @@ final class MapCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Defects.Report surface = DefectCommand.surfaceOf(address, spec);
+    DefectRequests.Report surface = DefectCommand.surfaceOf(address, spec);
     String svg =
         PlatterPicture.draw(
             String.valueOf(address.image.getFileName()), DriveSummary.of(address.image), surface);

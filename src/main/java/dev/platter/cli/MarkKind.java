@@ -1,6 +1,6 @@
 package dev.platter.cli;
 
-import dev.platter.control.Defects;
+import dev.platter.control.DefectRequests;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
@@ -25,19 +25,19 @@ enum MarkKind {
     this.ansiColour = ansiColour;
   }
 
-  static MarkKind of(Defects.Mark mark) {
+  static MarkKind of(DefectRequests.Mark mark) {
     return valueOf(mark.kind().toUpperCase(Locale.ROOT));
   }
 
   /** Without the flaws under no block, which a list shows already. */
-  static List<Defects.Mark> shown(Defects.Report surface) {
+  static List<DefectRequests.Mark> shown(DefectRequests.Report surface) {
     return surface.marks().stream()
         .filter(mark -> mark.lba() != null)
         .sorted(Comparator.comparing(MarkKind::of))
         .toList();
   }
 
-  long countIn(List<Defects.Mark> marks) {
+  long countIn(List<DefectRequests.Mark> marks) {
     return marks.stream().filter(mark -> of(mark) == this).count();
   }
 }

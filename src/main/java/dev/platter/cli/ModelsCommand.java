@@ -3,6 +3,7 @@ package dev.platter.cli;
 import dev.platter.drive.Model;
 import dev.platter.drive.Models;
 import dev.platter.drive.Rule;
+import dev.platter.input.Sizes;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;

@@ -1,6 +1,6 @@
 package dev.platter.cli;
 
-import dev.platter.control.Defects;
+import dev.platter.control.DefectRequests;
 import dev.platter.drive.DriveSummary;
 import java.io.IOException;
 import java.io.StringWriter;
@@ -22,14 +22,15 @@ final class PlatterPicture {
   private static final int MAX_NAME = 26;
 
   private final XMLStreamWriter svg;
-  private final Defects.Report surface;
+  private final DefectRequests.Report surface;
 
-  private PlatterPicture(XMLStreamWriter svg, Defects.Report surface) {
+  private PlatterPicture(XMLStreamWriter svg, DefectRequests.Report surface) {
     this.svg = svg;
     this.surface = surface;
   }
 
-  static String draw(String name, DriveSummary drive, Defects.Report surface) throws IOException {
+  static String draw(String name, DriveSummary drive, DefectRequests.Report surface)
+      throws IOException {
     StringWriter text = new StringWriter();
     try {
       new PlatterPicture(XMLOutputFactory.newDefaultFactory().createXMLStreamWriter(text), surface)
@@ -78,8 +79,8 @@ final class PlatterPicture {
         "stroke-dasharray",
         "3 3");
     end();
-    List<Defects.Mark> marks = MarkKind.shown(surface);
-    for (Defects.Mark mark : marks) {
+    List<DefectRequests.Mark> marks = MarkKind.shown(surface);
+    for (DefectRequests.Mark mark : marks) {
       dot(mark, marks.size() > 1000 ? 1.5 : 4);
     }
 
@@ -112,7 +113,7 @@ final class PlatterPicture {
     svg.flush();
   }
 
-  private void dot(Defects.Mark mark, double size) throws XMLStreamException {
+  private void dot(DefectRequests.Mark mark, double size) throws XMLStreamException {
     double radius =
         Math.max(
             (INNER + SPARES) / 2,

@@ -15,7 +15,7 @@ import picocli.CommandLine.Spec;
 @Command(name = "power-cut", description = "Cut a served drive's power, and restore it at once.")
 final class PowerCutCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
-  @Mixin Served.Address address;
+  @Mixin ServedImage.Address address;
 
   @Option(
       names = "--lose",

@@ -1,6 +1,6 @@
 package dev.platter.cli;
 
-import dev.platter.drive.Blueprint;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.Models;
 import dev.platter.linux.FileCalls;
 
@@ -9,7 +9,7 @@ final class Preloading {
   private Preloading() {}
 
   static void start() {
-    inBackground(() -> Models.load(Blueprint.DEFAULT_MODEL));
+    inBackground(() -> Models.load(DriveSpec.DEFAULT_MODEL));
     inBackground(() -> FileCalls.LIBC.getpagesize());
   }
 

@@ -46,11 +46,12 @@ final class RunCommand implements Callable<Integer> {
     for (Path image : images) {
       refuseACommand(image);
     }
-    Path launcher = Guest.findLauncher();
+    Path launcher = GuestProcess.findLauncher();
     try (Termination termination = new Termination();
         PrivateSocket socket = new PrivateSocket();
-        Daemon daemon = flags.start(images, Daemon.Door.at(socket.path(), null))) {
-      Guest guest = Guest.boot(launcher, socket.path(), images.size(), options, guestCommand);
+        Daemon daemon = flags.start(images, Daemon.VhostEndpoint.at(socket.path(), null))) {
+      GuestProcess guest =
+          GuestProcess.boot(launcher, socket.path(), images.size(), options, guestCommand);
       termination.awaitSignalOr(guest.ended(), daemon.ended());
       return guest.stop();
     }

@@ -65,12 +65,12 @@ final class ServeCommand implements Callable<Integer> {
     if (fd != null && group != null) {
       throw new ParameterException(spec.commandLine(), "--socket-group goes with --socket-path");
     }
-    Daemon.Door door =
+    Daemon.VhostEndpoint endpoint =
         socket != null
-            ? Daemon.Door.at(socket, findGroup())
-            : Daemon.Door.inherited(Objects.requireNonNull(fd));
+            ? Daemon.VhostEndpoint.at(socket, findGroup())
+            : Daemon.VhostEndpoint.inherited(Objects.requireNonNull(fd));
     try (Termination termination = new Termination();
-        Daemon daemon = flags.start(images, door)) {
+        Daemon daemon = flags.start(images, endpoint)) {
       announce(daemon);
       termination.awaitSignalOr(daemon.ended());
     }

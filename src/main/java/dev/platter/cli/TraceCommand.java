@@ -22,7 +22,7 @@ import picocli.CommandLine.Spec;
     description = "Follow a served drive's commands, until Ctrl-C or until it is detached.")
 final class TraceCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
-  @Mixin Served.Address address;
+  @Mixin ServedImage.Address address;
 
   @Option(names = "--json", description = "Print JSON lines.")
   boolean json;
@@ -38,7 +38,7 @@ final class TraceCommand implements Callable<Integer> {
     if (json && pcap != null) {
       throw new ParameterException(spec.commandLine(), "give only one of --json and --pcap");
     }
-    Served served = address.require();
+    ServedImage served = address.require();
     String format = pcap != null ? "pcap" : json ? "json" : "text";
     try (InputStream trace =
         served.client().open("GET", served.path() + "/trace?format=" + format, null)) {

@@ -23,14 +23,14 @@ final class WatchCommand implements Callable<Integer> {
   private static final String CLEAR_LINE = "\033[K";
 
   @Spec CommandSpec spec;
-  @Mixin Served.Address address;
+  @Mixin ServedImage.Address address;
 
   @Option(names = "--once", description = "Print one frame and exit.")
   boolean once;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    Served served = address.require();
+    ServedImage served = address.require();
     PrintWriter out = spec.commandLine().getOut();
     boolean live = Terminal.isOn(Terminal.OUT) && !once;
     out.print(live ? CLEAR_SCREEN : "");

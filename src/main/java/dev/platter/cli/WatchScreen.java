@@ -1,8 +1,9 @@
 package dev.platter.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.platter.control.Defects;
+import dev.platter.control.DefectRequests;
 import dev.platter.drive.Fields;
+import dev.platter.input.Sizes;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -14,7 +15,11 @@ import java.util.stream.Collectors;
  * One frame of {@code platter watch}, from two states of a drive that lie {@code seconds} apart.
  */
 record WatchScreen(
-    JsonNode before, JsonNode now, double seconds, Defects.Report surface, boolean coloured) {
+    JsonNode before,
+    JsonNode now,
+    double seconds,
+    DefectRequests.Report surface,
+    boolean coloured) {
   private static final int COLUMNS = 64;
   private static final int ROWS = 12;
   private static final int CELLS = COLUMNS * ROWS;
@@ -48,10 +53,10 @@ record WatchScreen(
                 now.path("sparesLeft"),
                 now.path("faultRules")));
     lines.add("");
-    List<Defects.Mark> marks = MarkKind.shown(surface);
+    List<DefectRequests.Mark> marks = MarkKind.shown(surface);
     String[] cells = new String[CELLS];
     Arrays.setAll(cells, cell -> cell < progress() * CELLS ? paint(GREEN, "=") : paint(DIM, "."));
-    for (Defects.Mark mark : marks) {
+    for (DefectRequests.Mark mark : marks) {
       long cell = Objects.requireNonNull(mark.lba()) * CELLS / surface.blocks();
       if (cell < CELLS) {
         cells[(int) cell] = letterOf(MarkKind.of(mark));

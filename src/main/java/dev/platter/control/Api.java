@@ -53,8 +53,8 @@ final class Api {
       Pattern.compile("/drives/(\\d{1,3})(?:(/faults)/(\\d{1,9}))?(/[a-z/-]+)?");
 
   /** A request, with the drive and the rule that its path names. */
-  private record Call(@Nullable Disk found, int rule, JsonNode input) {
-    Disk disk() {
+  private record Call(@Nullable ServedDrive found, int rule, JsonNode input) {
+    ServedDrive disk() {
       return Objects.requireNonNull(found);
     }
 
@@ -74,22 +74,28 @@ final class Api {
   }
 
   private interface Route {
-    Reply answer(Call call) throws Refusal, IOException, DriveException;
+    Reply answer(Call call) throws HttpError, IOException, DriveException;
   }
 
-  private final Bay bay;
+  private final DriveRegistry drives;
   private final Map<String, Map<String, Route>> routes = new TreeMap<>();
 
-  Api(Bay bay) {
-    this.bay = bay;
-    add("GET", "/metrics", call -> Reply.text(OK, Metrics.MEDIA_TYPE, Metrics.of(bay.disks())));
-    add("GET", "/drives", call -> Reply.json(OK, bay.disks().stream().map(Api::describe).toList()));
+  Api(DriveRegistry drives) {
+    this.drives = drives;
+    add("GET", "/metrics", call -> Reply.text(OK, Metrics.MEDIA_TYPE, Metrics.of(drives.disks())));
+    add(
+        "GET",
+        "/drives",
+        call -> Reply.json(OK, drives.disks().stream().map(Api::describe).toList()));
     add("POST", "/drives", this::attach);
     add("GET", "/drives/N", call -> Reply.json(OK, describe(call.disk())));
     add("DELETE", "/drives/N", this::detach);
-    add("GET", "/drives/N/defects", call -> Reply.json(OK, Defects.report(call.disk().drive())));
-    add("POST", "/drives/N/defects", call -> changeSurface(call, Defects::add));
-    add("DELETE", "/drives/N/defects", call -> changeSurface(call, Defects::clear));
+    add(
+        "GET",
+        "/drives/N/defects",
+        call -> Reply.json(OK, DefectRequests.report(call.disk().drive())));
+    add("POST", "/drives/N/defects", call -> changeSurface(call, DefectRequests::add));
+    add("DELETE", "/drives/N/defects", call -> changeSurface(call, DefectRequests::clear));
     add("GET", "/drives/N/faults", call -> Reply.json(OK, call.disk().faults().list()));
     add(
         "POST",
@@ -123,26 +129,28 @@ final class Api {
               : path;
       Map<String, Route> methods = path.startsWith("/drives/N") ? null : routes.get(pattern);
       if (methods == null) {
-        throw new Refusal(
-            Refusal.NOT_FOUND,
+        throw new HttpError(
+            HttpError.NOT_FOUND,
             "path",
             "no such path; use one of " + String.join(", ", routes.keySet()));
       }
       Route route = methods.get(method);
       if (route == null) {
-        throw new Refusal(
-            Refusal.METHOD_NOT_ALLOWED, "method", "use " + String.join(" or ", methods.keySet()));
+        throw new HttpError(
+            HttpError.METHOD_NOT_ALLOWED, "method", "use " + String.join(" or ", methods.keySet()));
       }
-      Disk disk = onADrive ? find(Integer.parseInt(parts.group(1))) : null;
+      ServedDrive disk = onADrive ? find(Integer.parseInt(parts.group(1))) : null;
       int rule = onADrive && parts.group(3) != null ? Integer.parseInt(parts.group(3)) : -1;
       if (disk != null && rule >= 0 && !disk.faults().has(rule)) {
-        throw new Refusal(
-            Refusal.NOT_FOUND, "id", "there is no rule " + rule + "; list the faults to see them");
+        throw new HttpError(
+            HttpError.NOT_FOUND,
+            "id",
+            "there is no rule " + rule + "; list the faults to see them");
       }
       return route.answer(new Call(disk, rule, inputOf(query, body)));
     } catch (FieldException e) {
       return Reply.error(BAD_REQUEST, e.field(), String.valueOf(e.getMessage()));
-    } catch (Refusal e) {
+    } catch (HttpError e) {
       return Reply.error(e.status, e.field, String.valueOf(e.getMessage()));
     } catch (IOException | DriveException e) {
       return Reply.error(
@@ -167,17 +175,19 @@ final class Api {
     routes.computeIfAbsent(pattern, key -> new TreeMap<>()).put(method, route);
   }
 
-  private Disk find(int target) throws Refusal {
-    return bay.disks().stream()
+  private ServedDrive find(int target) throws HttpError {
+    return drives.disks().stream()
         .filter(disk -> disk.target() == target)
         .findAny()
         .orElseThrow(
             () ->
-                new Refusal(
-                    Refusal.NOT_FOUND, "target", "there is no target " + target + "; see /drives"));
+                new HttpError(
+                    HttpError.NOT_FOUND,
+                    "target",
+                    "there is no target " + target + "; see /drives"));
   }
 
-  private static JsonNode describe(Disk disk) {
+  private static JsonNode describe(ServedDrive disk) {
     Drive drive = disk.drive();
     ObjectNode state = Json.MAPPER.valueToTree(drive.summary());
     return state
@@ -195,20 +205,20 @@ final class Api {
         .put("traceReaders", disk.tracer().readers());
   }
 
-  private Reply attach(Call call) throws Refusal {
+  private Reply attach(Call call) throws HttpError {
     String image = call.fields("image").text("image");
     if (!image.startsWith("/") || image.indexOf(0) >= 0) {
       throw new FieldException("image", "must be an absolute path");
     }
     try {
-      return Reply.json(CREATED, describe(bay.attach(Path.of(image))));
+      return Reply.json(CREATED, describe(drives.attach(Path.of(image))));
     } catch (IOException | InvalidPathException e) {
-      throw new Refusal(Refusal.CONFLICT, "image", String.valueOf(e.getMessage()));
+      throw new HttpError(HttpError.CONFLICT, "image", String.valueOf(e.getMessage()));
     }
   }
 
   private Reply detach(Call call) throws IOException {
-    bay.detach(call.bare().disk());
+    drives.detach(call.bare().disk());
     return Reply.json(OK, Map.of("detached", call.disk().target()));
   }
 
@@ -217,11 +227,11 @@ final class Api {
   }
 
   private static Reply changeSurface(Call call, SurfaceChange change)
-      throws Refusal, DriveException {
+      throws HttpError, DriveException {
     Drive drive = call.disk().drive();
     if (drive.isReadOnly()) {
-      throw new Refusal(
-          Refusal.CONFLICT, "target", "the drive is read-only; serve it without --read-only");
+      throw new HttpError(
+          HttpError.CONFLICT, "target", "the drive is read-only; serve it without --read-only");
     }
     change.apply(drive, call.input());
     return Reply.json(OK, describe(call.disk()));
@@ -238,7 +248,7 @@ final class Api {
     return Reply.json(OK, Map.of("lostBlocks", lost));
   }
 
-  private static Reply trace(Call call) throws Refusal {
+  private static Reply trace(Call call) throws HttpError {
     Fields fields = call.fields("format");
     TraceFormat.Kind format =
         fields.has("format")
@@ -246,8 +256,8 @@ final class Api {
             : TraceFormat.Kind.JSON;
     Tracer.Reader reader = call.disk().tracer().open();
     if (reader == null) {
-      throw new Refusal(
-          Refusal.TOO_MANY,
+      throw new HttpError(
+          HttpError.TOO_MANY,
           "trace",
           "a drive has at most " + Tracer.MAX_READERS + " readers; end one");
     }

@@ -38,8 +38,8 @@ public final class ControlServer implements AutoCloseable {
   private final ServerBootstrap bootstrap;
   private @Nullable Channel listening;
 
-  public ControlServer(Bay bay) {
-    Api api = new Api(bay);
+  public ControlServer(DriveRegistry drives) {
+    Api api = new Api(drives);
     bootstrap =
         new ServerBootstrap()
             .group(loop)

@@ -9,14 +9,14 @@ import java.util.function.Function;
 final class Metrics {
   static final String MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
-  private final List<Disk> disks;
+  private final List<ServedDrive> disks;
   private final StringBuilder text = new StringBuilder();
 
-  private Metrics(List<Disk> disks) {
+  private Metrics(List<ServedDrive> disks) {
     this.disks = disks;
   }
 
-  static String of(List<Disk> disks) {
+  static String of(List<ServedDrive> disks) {
     Metrics metrics = new Metrics(disks);
     metrics.add(
         "commands_total",
@@ -50,7 +50,7 @@ final class Metrics {
         "How far a running format or sanitize is.",
         disk -> Objects.requireNonNullElse(disk.scsi().unit().formats().progress(), 0.0));
     metrics.header("fault_hits_total", "Times that a rule fired.");
-    for (Disk disk : disks) {
+    for (ServedDrive disk : disks) {
       disk.faults()
           .list()
           .forEach(
@@ -65,7 +65,7 @@ final class Metrics {
     add(name, help, disk -> disk.drive().health().count(count));
   }
 
-  private void add(String name, String help, Function<Disk, Number> value) {
+  private void add(String name, String help, Function<ServedDrive, Number> value) {
     header(name, help);
     disks.forEach(disk -> sample(name, disk, "", value.apply(disk)));
   }
@@ -75,7 +75,7 @@ final class Metrics {
     text.append("# TYPE platter_" + name + (name.endsWith("_total") ? " counter\n" : " gauge\n"));
   }
 
-  private void sample(String name, Disk disk, String moreLabels, Number value) {
+  private void sample(String name, ServedDrive disk, String moreLabels, Number value) {
     String image =
         disk.image().toString().replace("\\", "\\\\").replace("\"", "\\\"").replace("\n", "\\n");
     text.append(

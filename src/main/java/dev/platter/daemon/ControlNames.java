@@ -1,7 +1,8 @@
 package dev.platter.daemon;
 
-import dev.platter.control.Directory;
+import dev.platter.control.DaemonDirectory;
 import dev.platter.linux.SocketFile;
+import dev.platter.runtime.RateLimitedLog;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -10,15 +11,14 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /**
  * The names by which commands reach a daemon: its control socket, and a link for each image. They
  * are put back when they disappear, as they do when something cleans /tmp.
  */
 final class ControlNames implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(ControlNames.class);
+
   private static final AtomicInteger STARTED = new AtomicInteger();
 
   final Path socket;
@@ -30,7 +30,7 @@ final class ControlNames implements AutoCloseable {
   private SocketFile.@Nullable Binder binder;
   private @Nullable SocketFile file;
   private boolean closed;
-  private boolean complained;
+  private final RateLimitedLog failures = new RateLimitedLog(Level.WARN);
 
   /** Without a path, the socket is in the user's private folder. */
   ControlNames(@Nullable Path path) throws IOException {
@@ -38,7 +38,7 @@ final class ControlNames implements AutoCloseable {
     socket =
         path != null
             ? path
-            : Directory.own()
+            : DaemonDirectory.own()
                 .resolve(ProcessHandle.current().pid() + "." + STARTED.incrementAndGet() + ".sock");
   }
 
@@ -87,7 +87,7 @@ final class ControlNames implements AutoCloseable {
   private void restore() {
     try {
       if (!closed && file != null && binder != null && file.isGone()) {
-        if (inOwnFolder && !Directory.claim(Objects.requireNonNull(socket.getParent()))) {
+        if (inOwnFolder && !DaemonDirectory.claim(Objects.requireNonNull(socket.getParent()))) {
           throw new IOException(
               "another user has taken the folder of " + socket + "; restart the daemon");
         }
@@ -95,15 +95,12 @@ final class ControlNames implements AutoCloseable {
       }
       for (Map.Entry<String, @Nullable Path> link : links.entrySet()) {
         if (link.getValue() == null || !Files.isSymbolicLink(link.getValue())) {
-          link.setValue(Directory.publish(link.getKey(), socket));
+          link.setValue(DaemonDirectory.publish(link.getKey(), socket));
         }
       }
-      complained = false;
+
     } catch (IOException e) {
-      if (!complained) {
-        LOG.warn("commands may not find this daemon: {}", e.getMessage());
-      }
-      complained = true;
+      failures.write("commands may not find this daemon: " + e.getMessage());
     }
   }
 }

@@ -1,7 +1,7 @@
 package dev.platter.daemon;
 
 import dev.platter.control.ControlServer;
-import dev.platter.control.Disk;
+import dev.platter.control.ServedDrive;
 import dev.platter.drive.DriveOptions;
 import dev.platter.fault.RuleFile;
 import dev.platter.vhost.Device;
@@ -19,21 +19,21 @@ import org.jspecify.annotations.Nullable;
 /** Drives, the vhost-user socket and the control API, wired together and at work. */
 public final class Daemon implements AutoCloseable {
   /** Where QEMU connects. */
-  public interface Door {
+  public interface VhostEndpoint {
     VhostServer open(Device device) throws IOException;
 
     /** A socket for its owner and, if one is given, a group. */
-    static Door at(Path socket, @Nullable GroupPrincipal group) {
+    static VhostEndpoint at(Path socket, @Nullable GroupPrincipal group) {
       return device -> VhostServer.listen(socket, group, device);
     }
 
-    static Door inherited(int fd) {
+    static VhostEndpoint inherited(int fd) {
       return device -> VhostServer.adopt(fd, device);
     }
   }
 
   private final ControlNames names;
-  private final Disks disks;
+  private final AttachedDrives disks;
 
   /** In the order in which to close them. */
   private final Deque<Closeable> parts = new ArrayDeque<>();
@@ -43,16 +43,20 @@ public final class Daemon implements AutoCloseable {
 
   private Daemon(ControlNames names, DriveOptions options) {
     this.names = names;
-    disks = new Disks(options, names);
+    disks = new AttachedDrives(options, names);
   }
 
   /** Returns once both sockets answer. Without {@code control}, that one is in a private folder. */
   public static Daemon start(
-      List<Path> images, DriveOptions options, RuleFile rules, Door door, @Nullable Path control)
+      List<Path> images,
+      DriveOptions options,
+      RuleFile rules,
+      VhostEndpoint endpoint,
+      @Nullable Path control)
       throws IOException {
     Daemon daemon = new Daemon(new ControlNames(control), options);
     try {
-      daemon.open(images, rules, door);
+      daemon.open(images, rules, endpoint);
       return daemon;
     } catch (IOException | RuntimeException e) {
       try (daemon) {
@@ -85,11 +89,11 @@ public final class Daemon implements AutoCloseable {
     }
   }
 
-  List<Disk> disks() {
+  List<ServedDrive> disks() {
     return disks.disks();
   }
 
-  private void open(List<Path> images, RuleFile rules, Door door) throws IOException {
+  private void open(List<Path> images, RuleFile rules, VhostEndpoint endpoint) throws IOException {
     // Netty takes as long to load as the drives do, so both go at once.
     CompletableFuture<ControlServer> api =
         CompletableFuture.supplyAsync(() -> new ControlServer(disks));
@@ -100,7 +104,7 @@ public final class Daemon implements AutoCloseable {
     }
     parts.push(names::close);
     names.listen(api.join()::bind);
-    VhostServer server = door.open(disks.controller);
+    VhostServer server = endpoint.open(disks.controller);
     new Thread(() -> serve(server), "vhost-user").start();
     parts.push(
         () -> {

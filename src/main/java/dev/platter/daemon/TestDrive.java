@@ -1,11 +1,11 @@
 package dev.platter.daemon;
 
-import dev.platter.control.Disk;
 import dev.platter.control.Json;
-import dev.platter.drive.Blueprint;
+import dev.platter.control.ServedDrive;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.DriveOptions;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.DriveSummary;
 import dev.platter.drive.Flaw;
 import dev.platter.drive.FormatTime;
@@ -21,7 +21,7 @@ import java.util.Map;
 public final class TestDrive implements AutoCloseable {
   private final Daemon daemon;
   private final Path socket;
-  private final Disk disk;
+  private final ServedDrive disk;
   private boolean closed;
 
   private TestDrive(Daemon daemon, Path socket) {
@@ -37,8 +37,8 @@ public final class TestDrive implements AutoCloseable {
     Path image = folder.resolve("disk.img");
     Drive.create(
         image,
-        new Blueprint(
-            model, bytes, 512, Blueprint.DEFAULT_PRIMARY_DEFECTS, Blueprint.DEFAULT_SPARES, 1));
+        new DriveSpec(
+            model, bytes, 512, DriveSpec.DEFAULT_PRIMARY_DEFECTS, DriveSpec.DEFAULT_SPARES, 1));
     return serve(image);
   }
 
@@ -48,7 +48,8 @@ public final class TestDrive implements AutoCloseable {
     DriveOptions options =
         new DriveOptions(false, FormatTime.of(Duration.ZERO), Ticker.SYSTEM, true);
     return new TestDrive(
-        Daemon.start(List.of(image), options, RuleFile.EMPTY, Daemon.Door.at(socket, null), null),
+        Daemon.start(
+            List.of(image), options, RuleFile.EMPTY, Daemon.VhostEndpoint.at(socket, null), null),
         socket);
   }
 

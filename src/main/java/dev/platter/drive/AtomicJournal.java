@@ -11,7 +11,7 @@ final class AtomicJournal {
 
   private AtomicJournal() {}
 
-  static void begin(StateFolder folder, Blocks blocks) throws IOException {
+  static void begin(StateFolder folder, BlockCopy blocks) throws IOException {
     byte[] data = blocks.data().bytes().array();
     byte[] tuples = blocks.tuples().bytes().array();
     ByteBuffer entry = ByteBuffer.allocate(Long.BYTES + data.length + tuples.length);
@@ -22,8 +22,8 @@ final class AtomicJournal {
     folder.remove(FILE);
   }
 
-  static void replay(StateKeeper keeper, Medium medium, boolean writable) throws IOException {
-    StateFolder folder = keeper.folder;
+  static void replay(StateStore store, Medium medium, boolean writable) throws IOException {
+    StateFolder folder = store.folder;
     if (!folder.has(FILE)) {
       return;
     }
@@ -31,7 +31,7 @@ final class AtomicJournal {
     int each = medium.blockSize() + medium.protectionBytes();
     int count = (entry.capacity() - Long.BYTES) / each;
     long lba = count > 0 && entry.capacity() == Long.BYTES + count * each ? entry.getLong() : -1;
-    if (lba < 0 || lba > keeper.state().maxBlocks(medium.blockSize()) - count) {
+    if (lba < 0 || lba > store.state().maxBlocks(medium.blockSize()) - count) {
       throw folder.damaged(FILE, "it is not a write to this drive");
     }
     if (!writable) {
@@ -46,7 +46,7 @@ final class AtomicJournal {
           new HeapPayload(entry.slice(Long.BYTES, bytes)),
           new HeapPayload(entry.slice(Long.BYTES + bytes, count * medium.protectionBytes())));
       medium.sync();
-      new Reallocations(keeper, medium).commit(LongStream.range(lba, lba + count).boxed().toList());
+      new Reallocations(store, medium).commit(LongStream.range(lba, lba + count).boxed().toList());
     } catch (DriveException e) {
       throw new IOException("cannot finish an atomic write (" + e.getMessage() + "); make room", e);
     }

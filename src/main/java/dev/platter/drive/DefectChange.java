@@ -10,9 +10,9 @@ import java.util.Map;
  * @param rewritten the blocks that are no longer bad
  */
 record DefectChange(
-    List<Spot> grown,
+    List<PhysicalAddress> grown,
     List<RetiredSectors.Entry> retired,
-    List<Spot> mended,
+    List<PhysicalAddress> mended,
     List<Flaw> flaws,
     List<Long> rewritten,
     Map<Long, BadBlock> badBlocks) {
@@ -26,11 +26,11 @@ record DefectChange(
   }
 
   static DefectChange ofReallocations(
-      List<Spot> grown, List<RetiredSectors.Entry> retired, List<Long> rewritten) {
+      List<PhysicalAddress> grown, List<RetiredSectors.Entry> retired, List<Long> rewritten) {
     return new DefectChange(grown, retired, List.of(), List.of(), rewritten, Map.of());
   }
 
-  static DefectChange ofFlaws(List<Spot> mended, List<Flaw> flaws) {
+  static DefectChange ofFlaws(List<PhysicalAddress> mended, List<Flaw> flaws) {
     return new DefectChange(List.of(), List.of(), mended, flaws, List.of(), Map.of());
   }
 

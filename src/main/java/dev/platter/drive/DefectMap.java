@@ -16,11 +16,11 @@ import org.jspecify.annotations.Nullable;
  */
 public final class DefectMap {
   /** A list entry, with the block that it displaced or else the nearest one. */
-  public record Defect(Spot spot, long lba) {}
+  public record Defect(PhysicalAddress spot, long lba) {}
 
   private final Geometry geometry;
   private final long blocks;
-  private final List<Spot> primary;
+  private final List<PhysicalAddress> primary;
   private final long[] primarySectors;
   private final long[] slipped;
 
@@ -43,11 +43,11 @@ public final class DefectMap {
     // Defects that were merged into the primary list may have pushed blocks past the user area.
     nextSpare =
         Math.max(
-            geometry.sectorAt(new Spot(geometry.userCylinders(), 0, 0)),
+            geometry.sectorAt(new PhysicalAddress(geometry.userCylinders(), 0, 0)),
             geometry.sectorAt(homeOf(blocks - 1)) + 1);
     endOfSpares = nextSpare + spares;
     sparesLeft = spares - (slippedBefore(endOfSpares) - slippedBefore(nextSpare));
-    for (Spot spot : tables.grown()) {
+    for (PhysicalAddress spot : tables.grown()) {
       complete &= retire(spot);
     }
   }
@@ -84,13 +84,13 @@ public final class DefectMap {
   }
 
   /** Whether the drive has such a place, in the user area or the cylinders of spares. */
-  public boolean contains(Spot spot) {
+  public boolean contains(PhysicalAddress spot) {
     return geometry.isOnATrack(spot)
         && spot.cylinder() <= geometry.spotOf(endOfSpares - 1).cylinder();
   }
 
   /** Where a block lies unless it has been reassigned. */
-  public Spot homeOf(long lba) {
+  public PhysicalAddress homeOf(long lba) {
     // slipped[i] - i blocks lie before defect i, and that never falls as i rises.
     int low = 0;
     for (int high = slipped.length; low < high; ) {
@@ -109,7 +109,7 @@ public final class DefectMap {
     return complete;
   }
 
-  synchronized List<Spot> grownSpots() {
+  synchronized List<PhysicalAddress> grownSpots() {
     return grown.stream().map(Defect::spot).toList();
   }
 
@@ -123,36 +123,36 @@ public final class DefectMap {
   }
 
   /** Where a block lies now. */
-  synchronized Spot spotOf(long lba) {
+  synchronized PhysicalAddress spotOf(long lba) {
     Long spare = spareOfBlock.get(lba);
     return spare == null ? homeOf(lba) : geometry.spotOf(spare);
   }
 
-  synchronized @Nullable Long blockAt(Spot spot) {
+  synchronized @Nullable Long blockAt(PhysicalAddress spot) {
     return blockIn(geometry.sectorAt(spot));
   }
 
-  boolean isPrimary(Spot spot) {
+  boolean isPrimary(PhysicalAddress spot) {
     return Arrays.binarySearch(primarySectors, geometry.sectorAt(spot)) >= 0;
   }
 
-  synchronized boolean isRetired(Spot spot) {
+  synchronized boolean isRetired(PhysicalAddress spot) {
     return retired.contains(geometry.sectorAt(spot));
   }
 
   /** The spare that is taken after this one, or the next one for null. There must be one left. */
-  synchronized Spot spareAfter(@Nullable Spot spare) {
+  synchronized PhysicalAddress spareAfter(@Nullable PhysicalAddress spare) {
     return geometry.spotOf(usableFrom(spare == null ? nextSpare : geometry.sectorAt(spare) + 1));
   }
 
   /** Lists a spot unless its sector is listed already; false if that takes a missing spare. */
-  synchronized boolean add(Spot spot) {
+  synchronized boolean add(PhysicalAddress spot) {
     long sector = geometry.sectorAt(spot);
     return !isUsable(sector) || retire(spot);
   }
 
   /** Lists a spot, and moves the block that is there; false, changing nothing, without a spare. */
-  synchronized boolean retire(Spot spot) {
+  synchronized boolean retire(PhysicalAddress spot) {
     long sector = geometry.sectorAt(spot);
     long lba = blockInSpare.getOrDefault(sector, nearestBlock(sector));
     if (blockIn(sector) != null) {

@@ -21,7 +21,7 @@ final class DefectState {
 
   private final DefectMap map;
   private final Geometry geometry;
-  private final List<Spot> primary;
+  private final List<PhysicalAddress> primary;
   private final boolean primarySlipped;
 
   /** In the order in which they were made. */
@@ -61,7 +61,7 @@ final class DefectState {
     affected.addAll(change.badBlocks().keySet());
     change.mended().forEach(spot -> noteBlockAt(spot, affected));
     change.flaws().forEach(flaw -> noteBlockAt(flaw.spot(), affected));
-    for (Spot spot : change.grown()) {
+    for (PhysicalAddress spot : change.grown()) {
       noteBlockAt(spot, affected);
       Checks.require(map.retire(spot), "a grown defect has no spare");
     }
@@ -114,14 +114,14 @@ final class DefectState {
   }
 
   /** How the sector at a place fails. A primary defect is unreadable. */
-  Flaw.@Nullable Kind worstFlawAt(Spot spot) {
+  Flaw.@Nullable Kind worstFlawAt(PhysicalAddress spot) {
     return map.isPrimary(spot)
         ? Flaw.Kind.UNREADABLE
         : flawsAt(spot).stream().map(Flaw::kind).max(Comparator.naturalOrder()).orElse(null);
   }
 
   /** The flaws in the sector at a place. */
-  synchronized List<Flaw> flawsAt(Spot spot) {
+  synchronized List<Flaw> flawsAt(PhysicalAddress spot) {
     return flawsBySector.getOrDefault(geometry.sectorAt(spot), List.of());
   }
 
@@ -152,7 +152,7 @@ final class DefectState {
     return retiredBytes;
   }
 
-  private void noteBlockAt(Spot spot, Set<Long> blocks) {
+  private void noteBlockAt(PhysicalAddress spot, Set<Long> blocks) {
     requireOnTheSurface(spot);
     Long lba = map.blockAt(spot);
     if (lba != null) {
@@ -170,7 +170,7 @@ final class DefectState {
     }
   }
 
-  private void removeFlaws(Spot spot) {
+  private void removeFlaws(PhysicalAddress spot) {
     flawsAt(spot).forEach(flaws::remove);
     flawsBySector.remove(geometry.sectorAt(spot));
   }
@@ -185,7 +185,7 @@ final class DefectState {
     retiredBytes = Math.max(retiredBytes, entry.offset() + entry.length());
   }
 
-  private void requireOnTheSurface(Spot spot) {
+  private void requireOnTheSurface(PhysicalAddress spot) {
     Checks.require(
         spot.cylinder() < MAX_CYLINDERS && geometry.isOnATrack(spot),
         "its defects do not fit the model");

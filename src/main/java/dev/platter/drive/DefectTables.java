@@ -10,9 +10,9 @@ import java.util.Map;
  * @param grown in the order of discovery, which decides the spare that each one took
  */
 record DefectTables(
-    List<Spot> primary,
+    List<PhysicalAddress> primary,
     boolean primarySlipped,
-    List<Spot> grown,
+    List<PhysicalAddress> grown,
     List<Flaw> flaws,
     Map<Long, BadBlock> badBlocks,
     List<RetiredSectors.Entry> retired) {
@@ -25,11 +25,12 @@ record DefectTables(
   }
 
   /** As a drive leaves the factory. */
-  static DefectTables of(List<Spot> primary) {
+  static DefectTables of(List<PhysicalAddress> primary) {
     return new DefectTables(primary, true, List.of(), List.of(), Map.of(), List.of());
   }
 
-  DefectTables withLists(List<Spot> newPrimary, boolean slipped, List<Spot> newGrown) {
+  DefectTables withLists(
+      List<PhysicalAddress> newPrimary, boolean slipped, List<PhysicalAddress> newGrown) {
     return new DefectTables(newPrimary, slipped, newGrown, flaws, badBlocks, retired);
   }
 

@@ -15,41 +15,42 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The mechanism of one disk. Every change of state is durable before it takes effect. Transfers may
- * run in parallel; the caller keeps them within the capacity, and apart from a change of capacity
- * and from a running format.
+ * One disk: its medium, defects, health and formats. Every change of state is durable before it
+ * takes effect. Transfers may run in parallel; the caller keeps them within the capacity, and apart
+ * from a change of capacity and from a running format.
  */
 public final class Drive implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Drive.class);
 
-  private final StateKeeper keeper;
+  private final StateStore store;
   private final Medium medium;
   private final Surface surface;
   private final DriveOptions options;
   private final Health health;
   private final SelfTests selfTests;
-  private volatile FormatJob.Overseer overseer = progress -> FormatJob.Overseer.Verdict.GO_ON;
+  private volatile FormatJob.ProgressHook progressHook =
+      progress -> FormatJob.ProgressHook.Verdict.GO_ON;
   private volatile @Nullable Capacity temporaryCapacity;
   private volatile @Nullable FormatJob latestJob;
   private boolean closed;
 
   private Drive(StoredDrive stored, DriveFiles files, Medium medium, DriveOptions options) {
-    keeper = new StateKeeper(stored, files, options.ticker());
+    store = new StateStore(stored, files, options.ticker());
     this.medium = medium;
     this.options = options;
-    health = new Health(keeper, files.health, stored.health(), options);
-    keeper.onChange(health::forgetRepaired);
-    selfTests = new SelfTests(keeper, health, options.ticker(), formatTime());
-    surface = new Surface(keeper, medium, health, options.volatileCache());
+    health = new Health(store, files.health, stored.health(), options);
+    store.onChange(health::forgetRepaired);
+    selfTests = new SelfTests(store, health, options.ticker(), formatTime());
+    surface = new Surface(store, medium, health, options.volatileCache());
   }
 
   /** Makes a new image and its state folder; never overwrites either. */
-  public static void create(Path path, Blueprint blueprint) throws IOException {
-    StoredDrive stored = StoredDrive.fresh(blueprint);
+  public static void create(Path path, DriveSpec spec) throws IOException {
+    StoredDrive stored = StoredDrive.fresh(spec);
     StateFolder folder = StateFolder.beside(path);
     ImageFiles.create(
         path,
-        blueprint.bytes(),
+        spec.bytes(),
         folder,
         new DriveFiles(folder).filesFor(stored),
         Medium.sideFiles(stored.state()));
@@ -75,7 +76,7 @@ public final class Drive implements AutoCloseable {
       }
       medium.attach(stored.state());
       Drive drive = new Drive(stored, files, medium, options);
-      AtomicJournal.replay(drive.keeper, medium, writable);
+      AtomicJournal.replay(drive.store, medium, writable);
       return drive;
     } catch (IOException | RuntimeException e) {
       try (folder;
@@ -96,12 +97,12 @@ public final class Drive implements AutoCloseable {
   }
 
   public Model model() {
-    return keeper.model;
+    return store.model;
   }
 
   /** Sixteen hex digits, of which the model may show fewer as its serial number. */
   public String identifier() {
-    return keeper.state().serial();
+    return store.state().serial();
   }
 
   public String serial() {
@@ -110,19 +111,19 @@ public final class Drive implements AutoCloseable {
 
   public Capacity capacity() {
     Capacity temporary = temporaryCapacity;
-    return temporary == null ? keeper.state().capacity() : temporary;
+    return temporary == null ? store.state().capacity() : temporary;
   }
 
   /** The capacity that the drive will have after a power cycle. */
   public Capacity savedCapacity() {
-    return keeper.state().capacity();
+    return store.state().capacity();
   }
 
   public Ticker ticker() {
     return options.ticker();
   }
 
-  /** The least time that a format takes. */
+  /** The minimum duration of a format. */
   public Duration formatTime() {
     return options.formatTime().toFormat(model(), medium.image.size());
   }
@@ -135,45 +136,47 @@ public final class Drive implements AutoCloseable {
     return selfTests;
   }
 
-  public Allocation allocation() {
-    return new Allocation(keeper, medium, surface);
+  public Provisioning provisioning() {
+    return new Provisioning(store, medium, surface);
   }
 
   public int spares() {
-    return keeper.state().spares();
+    return store.state().spares();
   }
 
   public AtaSettings ataSettings() {
-    return keeper.state().ata();
+    return store.state().ata();
   }
 
   public void save(AtaSettings settings) throws DriveException {
-    keeper.update(next -> next.ata = settings);
+    store.update(next -> next.ata = settings);
   }
 
   public Registrations registrations() {
-    return keeper.state().registrations();
+    return store.state().registrations();
   }
 
   public void save(Registrations registrations) throws DriveException {
-    keeper.update(next -> next.registrations = registrations);
+    store.update(next -> next.registrations = registrations);
   }
 
-  /** The sanitize operation that is running, was cut short or has failed. */
-  public @Nullable Erasure erasure() {
-    return keeper.state().erasure();
+  /**
+   * The sanitize operation that is running, was interrupted or has failed; null if there is none.
+   */
+  public @Nullable SanitizeRecord erasure() {
+    return store.state().erasure();
   }
 
   public DriveSummary summary() {
-    return DriveSummary.of(model(), keeper.state(), keeper.defects(), /* served= */ true);
+    return DriveSummary.of(model(), store.state(), store.defects(), /* served= */ true);
   }
 
   public Protection protection() {
-    return keeper.state().protection();
+    return store.state().protection();
   }
 
   public long maxBlocks(int blockSize) {
-    return keeper.state().maxBlocks(blockSize);
+    return store.state().maxBlocks(blockSize);
   }
 
   public boolean isReadOnly() {
@@ -182,39 +185,44 @@ public final class Drive implements AutoCloseable {
 
   /** True from the start of a format until one succeeds. */
   public boolean isFormatCorrupt() {
-    return keeper.state().formatCorrupt();
+    return store.state().formatCorrupt();
   }
 
   /** Null unless the latest format succeeded. */
   public @Nullable FormatRecord lastFormat() {
-    return isFormatCorrupt() ? null : keeper.state().lastFormat();
+    return isFormatCorrupt() ? null : store.state().lastFormat();
   }
 
   public Duration poweredSinceFormat() {
-    return Duration.ofSeconds(keeper.secondsSinceFormat());
+    return Duration.ofSeconds(store.secondsSinceFormat());
   }
 
   /** The defect lists. A format replaces the map. */
   public DefectMap defects() {
-    return keeper.defects().map();
+    return store.defects().map();
   }
 
   public Surface surface() {
     return surface;
   }
 
-  public Damage damage() {
-    return new Damage(keeper, surface);
+  public FlawInjector damage() {
+    return new FlawInjector(store, surface);
   }
 
   /** A saved settings page; empty if it was never saved. */
   public byte[] savedPage(int code) {
-    return keeper.state().savedPage(code);
+    return store.state().savedPage(code);
   }
 
   /** Makes every completed write durable. */
   public void flush() throws DriveException {
-    surface.settle(0, Long.MAX_VALUE);
+    flush(0, Long.MAX_VALUE);
+  }
+
+  /** Makes the completed writes to some blocks durable. Other blocks stay in the volatile cache. */
+  public void flush(long lba, long blocks) throws DriveException {
+    surface.writeBack(lba, blocks);
     sync();
   }
 
@@ -230,7 +238,7 @@ public final class Drive implements AutoCloseable {
 
   /** Sets the number of addressable blocks for good, in one step with the settings. */
   public void resize(long blocks, AtaSettings settings) throws DriveException {
-    keeper.update(
+    store.update(
         next -> {
           next.capacity = new Capacity(next.capacity.blockSize(), blocks);
           next.ata = settings;
@@ -239,7 +247,7 @@ public final class Drive implements AutoCloseable {
   }
 
   /**
-   * Forgets what needs power, and loses each block in the volatile cache with this probability.
+   * Drops all volatile state, and loses each block in the volatile cache with this probability.
    * Returns how many it lost. No format may be running.
    */
   public int losePower(double probability, long seed) throws DriveException {
@@ -252,13 +260,13 @@ public final class Drive implements AutoCloseable {
     return lost;
   }
 
-  public void setOverseer(FormatJob.Overseer next) {
-    overseer = next;
+  public void setProgressHook(FormatJob.ProgressHook next) {
+    progressHook = next;
   }
 
   /** Sets the number of addressable blocks, keeping all data, and saves pages, in one step. */
   public void configure(long blocks, Map<Integer, byte[]> pagesToSave) throws DriveException {
-    keeper.update(
+    store.update(
         next -> {
           next.capacity = new Capacity(next.capacity.blockSize(), blocks);
           next.savePages(pagesToSave);
@@ -271,27 +279,27 @@ public final class Drive implements AutoCloseable {
    */
   public FormatJob format(FormatPlan plan, Consumer<FormatJob.Outcome> onEnd)
       throws DriveException {
-    Reformat reformat = new Reformat(keeper, medium, plan);
-    reformat.begin();
-    return start(reformat, onEnd);
+    FormatOperation operation = new FormatOperation(store, medium, plan);
+    operation.begin();
+    return start(operation, onEnd);
   }
 
   /** Like {@link #format}. It also takes up an operation that was cut short, from its start. */
-  public FormatJob sanitize(Erasure erasure, Consumer<FormatJob.Outcome> onEnd)
+  public FormatJob sanitize(SanitizeRecord erasure, Consumer<FormatJob.Outcome> onEnd)
       throws DriveException {
-    Sanitization sanitization = new Sanitization(keeper, medium, erasure);
-    sanitization.begin();
-    return start(sanitization, onEnd);
+    SanitizeOperation operation = new SanitizeOperation(store, medium, erasure);
+    operation.begin();
+    return start(operation, onEnd);
   }
 
-  public void abandonErasure() throws DriveException {
-    Sanitization.abandon(keeper, medium);
+  public void exitSanitizeFailure() throws DriveException {
+    SanitizeOperation.abandon(store, medium);
   }
 
   private FormatJob start(Sweep sweep, Consumer<FormatJob.Outcome> onEnd) {
     selfTests.stop(SelfTests.Result.ABORTED);
-    surface.settle(0, Long.MAX_VALUE);
-    FormatJob job = new FormatJob(medium.image, sweep, overseer, ticker(), formatTime(), onEnd);
+    surface.writeBack(0, Long.MAX_VALUE);
+    FormatJob job = new FormatJob(medium.image, sweep, progressHook, ticker(), formatTime(), onEnd);
     latestJob = job;
     job.start();
     return job;
@@ -303,10 +311,10 @@ public final class Drive implements AutoCloseable {
   }
 
   public void export(Path out, LongConsumer bytesDone) throws IOException {
-    Export.write(medium, keeper.state(), out, bytesDone);
+    Export.write(medium, store.state(), out, bytesDone);
   }
 
-  /** Cuts a running format short, flushes, and gives up the image. No transfer may be running. */
+  /** Cancels a running format, flushes, and unlocks the image. No transfer may be running. */
   @Override
   public synchronized void close() throws IOException {
     if (closed) {
@@ -317,7 +325,7 @@ public final class Drive implements AutoCloseable {
     if (job != null) {
       job.cancel();
     }
-    StateFolder folder = keeper.folder;
+    StateFolder folder = store.folder;
     try (folder;
         medium) {
       if (!isReadOnly() && folder.isOrphaned()) {
@@ -330,7 +338,7 @@ public final class Drive implements AutoCloseable {
         health.save();
         medium.sync();
         if (lastFormat() != null) {
-          keeper.saveTimeServed();
+          store.saveTimeServed();
         }
       }
     } catch (DriveException e) {

@@ -3,11 +3,11 @@ package dev.platter.drive;
 import dev.platter.image.Image;
 import java.io.IOException;
 
-/** The mechanism could not do what it was asked. */
+/** A drive operation failed, on the emulated surface or on the host. */
 public final class DriveException extends Exception {
   private static final long serialVersionUID = 1;
 
-  /** What stood in the way. */
+  /** Why it failed. */
   public enum Reason {
     NO_SPARES,
     LIST_UNREADABLE,

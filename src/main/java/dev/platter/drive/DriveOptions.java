@@ -1,7 +1,7 @@
 package dev.platter.drive;
 
 /**
- * How a drive is run, as opposed to what it is. None of this is stored.
+ * The options of one run of a drive. None of them is stored.
  *
  * @param volatileCache a power cut loses the writes that were not flushed
  */

@@ -30,7 +30,7 @@ record DriveState(
     @Nullable FormatRecord lastFormat,
     Set<DefectList> unreadableLists,
     Map<String, String> savedPages,
-    @Nullable Erasure erasure,
+    @Nullable SanitizeRecord erasure,
     Registrations registrations,
     AtaSettings ata) {
   DriveState {
@@ -40,8 +40,8 @@ record DriveState(
     Objects.requireNonNull(registrations);
     Checks.require(factoryDefects >= 0, "the factory's defects are out of range");
     Checks.require(serial.matches("[0-9A-F]{16}"), "the serial number is not 16 hex digits");
-    Checks.require(bytes > 0 && bytes <= Blueprint.MAX_BYTES, "the size is out of range");
-    Checks.require(spares >= 0 && spares <= Blueprint.MAX_DEFECTS, "spares is out of range");
+    Checks.require(bytes > 0 && bytes <= DriveSpec.MAX_BYTES, "the size is out of range");
+    Checks.require(spares >= 0 && spares <= DriveSpec.MAX_DEFECTS, "spares is out of range");
     Checks.require(
         capacity.blockSize() > 0
             && capacity.blocks() > 0
@@ -66,7 +66,7 @@ record DriveState(
     boolean formatCorrupt = formatCorrupt();
     String lazyPattern = lazyPattern();
     @Nullable FormatRecord lastFormat = lastFormat();
-    @Nullable Erasure erasure = erasure();
+    @Nullable SanitizeRecord erasure = erasure();
     Registrations registrations = registrations();
     AtaSettings ata = ata();
     final Set<DefectList> unreadableLists = new HashSet<>(unreadableLists());
@@ -77,15 +77,15 @@ record DriveState(
     }
   }
 
-  static DriveState fresh(Blueprint blueprint, String serial) {
+  static DriveState fresh(DriveSpec spec, String serial) {
     return new DriveState(
         serial,
-        blueprint.bytes(),
-        blueprint.spares(),
-        blueprint.primaryDefects(),
-        blueprint.lazyFill(),
-        new Capacity(blueprint.blockSize(), blueprint.bytes() / blueprint.blockSize()),
-        new Protection(blueprint.protectionType(), 0),
+        spec.bytes(),
+        spec.spares(),
+        spec.primaryDefects(),
+        spec.lazyFill(),
+        new Capacity(spec.blockSize(), spec.bytes() / spec.blockSize()),
+        new Protection(spec.protectionType(), 0),
         /* formatCorrupt= */ false,
         /* lazyPattern= */ "",
         /* lastFormat= */ null,

@@ -1,7 +1,7 @@
 package dev.platter.drive;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import java.math.BigDecimal;
+import dev.platter.input.Numbers;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collection;
@@ -9,24 +9,15 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.concurrent.TimeUnit;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The named values of a JSON object, a TOML table or a command line. Letter case does not count,
  * and a number may be text or hex. A mistake is a {@link FieldException}.
  */
 public final class Fields {
-  private static final Pattern NUMBER =
-      Pattern.compile("(?i)(-?)(?:0x([0-9a-f]{1,16})|([0-9a-f]{1,15})h|(\\d{1,19}))");
-  private static final Pattern TIME =
-      Pattern.compile("(?i)(\\d{1,6}(?:\\.\\d{1,9})?) ?(ms|s|m|h|)");
 
   private final Map<String, JsonNode> values = new LinkedHashMap<>();
 
@@ -50,39 +41,6 @@ public final class Fields {
         throw new FieldException(name, "given twice; keep one");
       }
     }
-  }
-
-  /** Decimal, 0x28 or 28h; null for anything else. */
-  public static @Nullable Long parseNumber(String text) {
-    Matcher number = NUMBER.matcher(text.strip());
-    if (!number.matches()) {
-      return null;
-    }
-    try {
-      return number.group(4) != null
-          ? Long.parseLong(number.group(1) + number.group(4))
-          : Long.parseLong(
-              number.group(1) + Objects.requireNonNullElse(number.group(2), number.group(3)), 16);
-    } catch (NumberFormatException tooLarge) {
-      return null;
-    }
-  }
-
-  /** Such as 500ms, 90s, 5m or 2h, where a bare number counts seconds; null for anything else. */
-  public static @Nullable Duration parseTime(String text) {
-    Matcher time = TIME.matcher(text.strip());
-    if (!time.matches()) {
-      return null;
-    }
-    TimeUnit unit =
-        switch (time.group(2).toLowerCase(Locale.ROOT)) {
-          case "ms" -> TimeUnit.MILLISECONDS;
-          case "m" -> TimeUnit.MINUTES;
-          case "h" -> TimeUnit.HOURS;
-          default -> TimeUnit.SECONDS;
-        };
-    return Duration.ofNanos(
-        new BigDecimal(time.group(1)).multiply(BigDecimal.valueOf(unit.toNanos(1))).longValue());
   }
 
   public Set<String> names() {
@@ -109,7 +67,7 @@ public final class Fields {
   }
 
   public long number(String name, long least, long most, long absent) {
-    Long value = has(name) ? parseNumber(text(name)) : Long.valueOf(absent);
+    Long value = has(name) ? Numbers.integer(text(name)) : Long.valueOf(absent);
     if (value == null || (has(name) && (value < least || value > most))) {
       throw new FieldException(name, "must be a number from " + least + " to " + most);
     }
@@ -121,21 +79,33 @@ public final class Fields {
     if (!has(name)) {
       return absent;
     }
-    String text = text(name).strip();
-    double value =
-        text.matches("(\\d{1,3}(\\.\\d*)?|\\.\\d+)([eE]-\\d{1,2})? ?%?")
-            ? Double.parseDouble(text.replace("%", ""))
-            : -1;
-    value /= text.endsWith("%") ? 100 : 1;
-    if (value < 0 || value > 1) {
+    Double value = Numbers.fraction(text(name));
+    if (value == null) {
       throw new FieldException(
           name, "must be from 0 to 1, such as 0.25, or a percentage such as 25%");
     }
     return value;
   }
 
+  public long percentage(String name, long absent) {
+    Long percent = has(name) ? Numbers.percentage(text(name)) : Long.valueOf(absent);
+    if (percent == null) {
+      throw new FieldException(name, "must be a whole percentage, from 0 to 100");
+    }
+    return percent;
+  }
+
+  /** As {@link Numbers#hexBytes}; {@code form} tells the user how to write them. */
+  public int hexBytes(String name, int count, String form) {
+    Integer value = Numbers.hexBytes(text(name), count);
+    if (value == null) {
+      throw new FieldException(name, "must be " + form);
+    }
+    return value;
+  }
+
   public Duration time(String name) {
-    Duration time = has(name) ? parseTime(text(name)) : Duration.ZERO;
+    Duration time = has(name) ? Numbers.time(text(name)) : Duration.ZERO;
     if (time == null) {
       throw new FieldException(name, "must be a time such as 500ms, 90s, 5m or 2h");
     }

@@ -3,7 +3,7 @@ package dev.platter.drive;
 import java.util.Objects;
 
 /** Damage to the surface. It stays where it is, whether or not a defect list names it. */
-public record Flaw(Spot spot, Kind kind) {
+public record Flaw(PhysicalAddress spot, Kind kind) {
   public Flaw {
     Objects.requireNonNull(spot);
     Objects.requireNonNull(kind);

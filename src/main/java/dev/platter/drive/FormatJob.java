@@ -1,14 +1,13 @@
 package dev.platter.drive;
 
-import dev.platter.image.Filling;
+import dev.platter.image.FillPattern;
 import dev.platter.image.Image;
+import dev.platter.runtime.RateLimitedLog;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /** The format engine: sweeps the medium on a thread of its own, no faster than the format time. */
 public final class FormatJob {
@@ -22,8 +21,10 @@ public final class FormatJob {
     CANCELLED
   }
 
-  /** Decides, at each step, whether a job goes on. It is asked again while it says to wait. */
-  public interface Overseer {
+  /**
+   * Lets a fault rule stall or fail a job at each step. It is asked again while it says to wait.
+   */
+  public interface ProgressHook {
     /** What the job does next. */
     enum Verdict {
       GO_ON,
@@ -36,9 +37,7 @@ public final class FormatJob {
     Verdict at(double progress);
   }
 
-  private static final Logger LOG = LoggerFactory.getLogger(FormatJob.class);
-  private static final AtomicLong FAILURES = new AtomicLong();
-  private static final int FAILURES_IN_FULL = 8;
+  private static final RateLimitedLog FAILURES = new RateLimitedLog(Level.ERROR);
   private static final int STEPS = 1024;
   // Bounds the time that a cancellation waits for.
   private static final long MAX_FILL_BYTES = 16 << 20;
@@ -46,7 +45,7 @@ public final class FormatJob {
 
   private final Image image;
   private final Sweep sweep;
-  private final Overseer overseer;
+  private final ProgressHook progressHook;
   private final Ticker ticker;
   private final long startNanos;
   private final Duration duration;
@@ -58,13 +57,13 @@ public final class FormatJob {
   FormatJob(
       Image image,
       Sweep sweep,
-      Overseer overseer,
+      ProgressHook progressHook,
       Ticker ticker,
       Duration duration,
       Consumer<Outcome> onEnd) {
     this.image = image;
     this.sweep = sweep;
-    this.overseer = overseer;
+    this.progressHook = progressHook;
     this.ticker = ticker;
     this.duration = duration;
     startNanos = ticker.nanos();
@@ -100,20 +99,17 @@ public final class FormatJob {
   private Outcome run() {
     try {
       List<byte[]> passes = sweep.passes();
-      overseer.jobBegins();
-      consultOverseer();
+      progressHook.jobBegins();
+      consultHook();
       for (int pass = 0; pass < passes.size() && !cancelled; pass++) {
         writePass(passes.get(pass), pass, passes.size());
       }
       return cancelled ? Outcome.CANCELLED : sweep.finish();
     } catch (IOException | DriveException | RuntimeException | Error e) {
-      // A guest can make any number of them fail.
-      long failures = FAILURES.incrementAndGet();
-      if (failures <= FAILURES_IN_FULL || Long.bitCount(failures) == 1) {
-        LOG.error(
-            "a format or sanitize failed ({}); the drive is unusable until one succeeds",
-            e.getMessage());
-      }
+      FAILURES.write(
+          "a format or sanitize failed ("
+              + e.getMessage()
+              + "); the drive is unusable until one succeeds");
       sweep.recordFailure();
       return e instanceof DriveException failure
               && failure.reason() == DriveException.Reason.NO_SPARES
@@ -123,31 +119,31 @@ public final class FormatJob {
   }
 
   private void writePass(byte[] block, int pass, int passes) throws IOException {
-    Filling filling = new Filling(block);
+    FillPattern pattern = new FillPattern(block);
     long patternEnd = sweep.patternBytes();
     for (int step = 1; step <= STEPS && !cancelled; step++) {
       long start = boundary(step - 1);
       long end = boundary(step);
       long fillEnd = Math.min(end, patternEnd);
       for (long at = start; at < fillEnd && !cancelled; at += MAX_FILL_BYTES) {
-        image.stream(at, Math.min(fillEnd, at + MAX_FILL_BYTES), filling);
+        image.stream(at, Math.min(fillEnd, at + MAX_FILL_BYTES), pattern);
       }
       // Space beyond a clipped capacity loses its old data too.
       image.zero(Math.max(start, fillEnd), end);
       int stepsDone = pass * STEPS + step;
       sleepUntil(startNanos + duration.multipliedBy(stepsDone).dividedBy(STEPS).toNanos());
       progress = (double) stepsDone / (passes * STEPS);
-      consultOverseer();
+      consultHook();
     }
-    // Or the next pass would replace this one in the page cache.
+    // Each pass must reach the disk, or the next would just replace it in the page cache.
     if (pass + 1 < passes) {
       image.sync();
     }
   }
 
-  private void consultOverseer() throws IOException {
+  private void consultHook() throws IOException {
     while (!cancelled) {
-      switch (overseer.at(progress)) {
+      switch (progressHook.at(progress)) {
         case GO_ON -> {
           return;
         }

@@ -17,7 +17,7 @@ public record FormatPlan(
     Capacity capacity,
     Protection protection,
     ByteBuffer pattern,
-    List<Spot> defects,
+    List<PhysicalAddress> defects,
     Set<Option> options,
     Map<Integer, byte[]> pagesToSave,
     ByteBuffer parameters) {

@@ -1,7 +1,7 @@
 package dev.platter.drive;
 
 /**
- * The account of the last format that succeeded.
+ * What the Format Status log page says of the last format that succeeded.
  *
  * @param parameters the start of the command's parameter list, in hex
  * @param certified the defects that certification found

@@ -30,7 +30,7 @@ public record Geometry(int heads, List<Integer> zones, int cylindersPerZone, int
   }
 
   /** The sector's number within its track. The gap at the end belongs to the last one. */
-  public int sectorOnTrack(Spot spot) {
+  public int sectorOnTrack(PhysicalAddress spot) {
     return Math.min(spot.bytesFromIndex() / blockSize, sectorsPerTrack(spot.cylinder()) - 1);
   }
 
@@ -38,7 +38,7 @@ public record Geometry(int heads, List<Integer> zones, int cylindersPerZone, int
     return cylindersPerZone * zones.size();
   }
 
-  long sectorAt(Spot spot) {
+  long sectorAt(PhysicalAddress spot) {
     int zone = zoneOf(spot.cylinder());
     long before = 0;
     for (int outer = 0; outer < zone; outer++) {
@@ -48,7 +48,7 @@ public record Geometry(int heads, List<Integer> zones, int cylindersPerZone, int
     return before + track * sectorsPerTrack(spot.cylinder()) + sectorOnTrack(spot);
   }
 
-  Spot spotOf(long sector) {
+  PhysicalAddress spotOf(long sector) {
     int zone = 0;
     long rest = sector;
     while (zone < zones.size() - 1 && rest >= sectorsInZone(zone)) {
@@ -56,13 +56,13 @@ public record Geometry(int heads, List<Integer> zones, int cylindersPerZone, int
     }
     int perTrack = zones.get(zone) / blockSize;
     long track = rest / perTrack;
-    return new Spot(
+    return new PhysicalAddress(
         zone * cylindersPerZone + (int) (track / heads),
         (int) (track % heads),
         (int) (rest % perTrack) * blockSize);
   }
 
-  boolean isOnATrack(Spot spot) {
+  boolean isOnATrack(PhysicalAddress spot) {
     return spot.cylinder() >= 0
         && spot.head() >= 0
         && spot.head() < heads

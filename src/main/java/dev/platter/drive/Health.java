@@ -1,5 +1,6 @@
 package dev.platter.drive;
 
+import dev.platter.runtime.RateLimitedLog;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -15,8 +16,7 @@ import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.LongAdder;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /**
  * The drive's counters and logs. An entry in a log is saved at once, and the counters with it and
@@ -67,9 +67,7 @@ public final class Health {
   static final int MAX_FINDINGS = 2048;
   static final int MAX_COMMAND_ERRORS = 5;
 
-  private static final Logger LOG = LoggerFactory.getLogger(Health.class);
-
-  private final StateKeeper keeper;
+  private final StateStore store;
   private final JournaledFile<HealthLog, HealthLog.Change> file;
   private final DriveOptions options;
   private final LongAdder[] counts = new LongAdder[Count.values().length];
@@ -86,15 +84,15 @@ public final class Health {
   private int savedFindings;
   private volatile long powerOnNanos;
   private volatile boolean failureInjected;
-  private boolean complained;
+  private final RateLimitedLog saveFailures = new RateLimitedLog(Level.WARN);
 
   Health(
-      StateKeeper keeper,
+      StateStore store,
       JournaledFile<HealthLog, HealthLog.Change> file,
       HealthLog log,
       DriveOptions options) {
     this.file = file;
-    this.keeper = keeper;
+    this.store = store;
     this.options = options;
     for (Count count : Count.values()) {
       counts[slot(count)] = new LongAdder();
@@ -135,8 +133,8 @@ public final class Health {
   }
 
   public Prediction prediction() {
-    int spares = keeper.state().spares();
-    if (spares > 0 && keeper.defects().map().sparesLeft() * 10 <= spares) {
+    int spares = store.state().spares();
+    if (spares > 0 && store.defects().map().sparesLeft() * 10 <= spares) {
       return Prediction.FEW_SPARES;
     }
     return failureInjected ? Prediction.INJECTED : Prediction.NONE;
@@ -203,10 +201,7 @@ public final class Health {
       savedFindings = findings.size();
       return true;
     } catch (IOException e) {
-      if (!complained) {
-        LOG.warn("cannot save the drive's logs: {}", e.getMessage());
-      }
-      complained = true;
+      saveFailures.write("cannot save the drive's logs: " + e.getMessage());
       return false;
     }
   }
@@ -233,7 +228,7 @@ public final class Health {
   /** Drops those of some blocks from the pending ones that can be read again. */
   synchronized void forgetRepaired(Collection<Long> blocks) {
     for (long lba : blocks) {
-      if (pending.containsKey(lba) && !keeper.defects().isUnreadable(lba)) {
+      if (pending.containsKey(lba) && !store.defects().isUnreadable(lba)) {
         pending.remove(lba);
         unsavedPending.add(lba);
       }
@@ -258,7 +253,7 @@ public final class Health {
   private boolean addPending(long lba) {
     boolean added =
         pending.size() < MAX_PENDING
-            && keeper.defects().isUnreadable(lba)
+            && store.defects().isUnreadable(lba)
             && pending.putIfAbsent(lba, poweredTime().toHours()) == null;
     if (added) {
       unsavedPending.add(lba);

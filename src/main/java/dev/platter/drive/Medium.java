@@ -84,7 +84,7 @@ final class Medium implements AutoCloseable {
     return protectionBytes;
   }
 
-  /** It may see the layout of a moment ago, which costs no more than the hint. */
+  /** Touches the pages of transfers that are about to come, so that their cache misses overlap. */
   <T> void anticipate(List<T> transfers, ToLongFunction<T> lbaOf) {
     image.anticipate(transfers, lbaOf, blockSize);
     Image tuples = protection;
@@ -114,13 +114,13 @@ final class Medium implements AutoCloseable {
     }
   }
 
-  /** Where the zeros that take no space end, from this position on. */
+  /** The end of the hole at this position, or the position itself if it is not in one. */
   long endOfHole(long position) throws IOException {
     long data = image.nextData(position);
     return lazyFill == null ? data : Math.min(data, lazyFill.endOfWritten(position));
   }
 
-  /** Where such zeros may begin next. */
+  /** The start of the next hole that reads as zeros. */
   long nextHole(long position) throws IOException {
     boolean inPattern = lazyFill != null && lazyFill.endOfWritten(position) == position;
     return inPattern ? image.size() : image.nextHole(position);

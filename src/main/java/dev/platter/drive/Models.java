@@ -32,7 +32,7 @@ public final class Models {
 
   private static final int MAX_FILE_KIBIBYTES = 64;
   private static final Map<String, Model> PARSED = new ConcurrentHashMap<>();
-  private static final Model GENERIC = parse(builtIn(Blueprint.DEFAULT_MODEL), null);
+  private static final Model GENERIC = parse(builtIn(DriveSpec.DEFAULT_MODEL), null);
 
   private Models() {}
 

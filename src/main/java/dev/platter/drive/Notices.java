@@ -27,7 +27,7 @@ final class Notices {
             + ", so "
             + image
             + " is taken as a new drive: model "
-            + Blueprint.DEFAULT_MODEL
+            + DriveSpec.DEFAULT_MODEL
             + ", "
             + size / blockSize
             + " blocks of "

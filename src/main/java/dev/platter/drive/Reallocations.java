@@ -11,19 +11,19 @@ import org.jspecify.annotations.Nullable;
  * keeps others from changing the defects meanwhile.
  */
 final class Reallocations {
-  private final StateKeeper keeper;
+  private final StateStore store;
   private final Medium medium;
   private final DefectState defects;
   private final RetiredSectors retired;
-  private final List<Spot> grown = new ArrayList<>();
-  private final Map<Long, Spot> spareOfBlock = new HashMap<>();
-  private @Nullable Spot lastSpare;
+  private final List<PhysicalAddress> grown = new ArrayList<>();
+  private final Map<Long, PhysicalAddress> spareOfBlock = new HashMap<>();
+  private @Nullable PhysicalAddress lastSpare;
 
-  Reallocations(StateKeeper keeper, Medium medium) {
-    this.keeper = keeper;
+  Reallocations(StateStore store, Medium medium) {
+    this.store = store;
     this.medium = medium;
-    defects = keeper.defects();
-    retired = new RetiredSectors(keeper.folder, defects.retiredBytes());
+    defects = store.defects();
+    retired = new RetiredSectors(store.folder, defects.retiredBytes());
   }
 
   Flaw.@Nullable Kind flawUnder(long lba) {
@@ -35,8 +35,8 @@ final class Reallocations {
     if (grown.size() == defects.map().sparesLeft()) {
       return false;
     }
-    Spot old = spotOf(lba);
-    retired.keep(old, Blocks.readFrom(medium, lba, 1).data().bytes().array());
+    PhysicalAddress old = spotOf(lba);
+    retired.keep(old, BlockCopy.readFrom(medium, lba, 1).data().bytes().array());
     grown.add(old);
     lastSpare = defects.map().spareAfter(lastSpare);
     spareOfBlock.put(lba, lastSpare);
@@ -59,13 +59,14 @@ final class Reallocations {
     if (grown.isEmpty() && rewritten.isEmpty()) {
       return;
     }
-    // Or a crash could leave a block readable again, with its old data.
+    // The data must be durable first, or a crash could leave a block readable again with its old
+    // data.
     medium.sync();
-    keeper.update(DefectChange.ofReallocations(grown, retired.write(), rewritten));
+    store.update(DefectChange.ofReallocations(grown, retired.write(), rewritten));
   }
 
-  private Spot spotOf(long lba) {
-    Spot spare = spareOfBlock.get(lba);
+  private PhysicalAddress spotOf(long lba) {
+    PhysicalAddress spare = spareOfBlock.get(lba);
     return spare == null ? defects.map().spotOf(lba) : spare;
   }
 }

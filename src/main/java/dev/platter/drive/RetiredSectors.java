@@ -11,7 +11,7 @@ import java.util.TreeMap;
 /** The old data that stays in retired sectors, where no command can read it. */
 final class RetiredSectors {
   /** Where the content of one retired sector lies in the file. */
-  record Entry(Spot spot, long offset, int length) {
+  record Entry(PhysicalAddress spot, long offset, int length) {
     Entry {
       Objects.requireNonNull(spot);
       Checks.require(
@@ -44,7 +44,7 @@ final class RetiredSectors {
     folder.blank(FILE, 0);
   }
 
-  void keep(Spot spot, byte[] content) {
+  void keep(PhysicalAddress spot, byte[] content) {
     added.add(new Entry(spot, end, content.length));
     unwritten.put(end, content);
     end += content.length;

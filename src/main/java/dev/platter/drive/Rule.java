@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.BooleanNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.LongNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.platter.input.Numbers;
 import java.util.Locale;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +26,7 @@ public enum Rule {
   TEMPERATURE(number(1, 100)),
   SERIAL_LENGTH(number(8, 16)),
   SCSI_VERSION(number(3, 7)),
-  NATIVE_BYTES(number(1 << 16, Blueprint.MAX_BYTES)),
+  NATIVE_BYTES(number(1 << 16, DriveSpec.MAX_BYTES)),
   RPM(number(1025, 65534)),
   HEADS(number(1, 255)),
   ZONES(listOf(number(1 << 16, 1 << 24), 1)),
@@ -103,7 +104,7 @@ public enum Rule {
   private static Values number(long least, long most) {
     return new Values(
         node -> {
-          Long value = Fields.parseNumber(node.asText());
+          Long value = Numbers.integer(node.asText());
           return value != null && value >= least && value <= most ? LongNode.valueOf(value) : null;
         },
         "a number from " + least + " to " + most);

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The drive's self-tests. An extended one reads every block, and takes as long as a format. A short
  * one reads the first 64th of them and those that are pending, in at most two minutes. They need no
- * thread: the verdict is reached at the start, and shows once the time has passed.
+ * thread: the result is computed at the start, and reported once the time has passed.
  */
 public final class SelfTests {
   /** How much a test reads. */
@@ -44,15 +44,15 @@ public final class SelfTests {
   private static final int SHORT_PART = 64;
   private static final Duration SHORT_TIME = Duration.ofMinutes(2);
 
-  private final StateKeeper keeper;
+  private final StateStore store;
   private final Health health;
   private final Ticker ticker;
   private final Duration sweepTime;
   private @Nullable Run verdict;
   private long startNanos;
 
-  SelfTests(StateKeeper keeper, Health health, Ticker ticker, Duration sweepTime) {
-    this.keeper = keeper;
+  SelfTests(StateStore store, Health health, Ticker ticker, Duration sweepTime) {
+    this.store = store;
     this.health = health;
     this.ticker = ticker;
     this.sweepTime = sweepTime;
@@ -64,29 +64,33 @@ public final class SelfTests {
 
   /** The first block that a test would fail on; negative for none. It logs nothing. */
   public long firstFailure(Kind kind) {
-    long blocks = keeper.state().capacity().blocks();
+    long blocks = store.state().capacity().blocks();
     Set<Long> pending = health.pendingDefects().keySet();
-    return Arrays.stream(keeper.defects().troubleIn(0, blocks))
+    return Arrays.stream(store.defects().troubleIn(0, blocks))
         .filter(lba -> kind == Kind.EXTENDED || lba <= blocks / SHORT_PART || pending.contains(lba))
-        .filter(keeper.defects()::isUnreadable)
+        .filter(store.defects()::isUnreadable)
         .findFirst()
         .orElse(-1);
   }
 
-  /** Starts a test in place of any that is running. One in the foreground ends at once. */
-  public synchronized void start(Kind kind, boolean foreground) {
+  /**
+   * Starts a test in place of any that is running, and returns whether it is going to pass. One in
+   * the foreground ends at once.
+   */
+  public synchronized boolean start(Kind kind, boolean foreground) {
     stop(Result.ABORTED);
     long lba = firstFailure(kind);
     long hour = health.poweredTime().plus(foreground ? Duration.ZERO : duration(kind)).toHours();
     Run run = new Run(kind, foreground, lba < 0 ? Result.PASSED : Result.READ_FAILURE, hour, lba);
     if (foreground || duration(kind).isZero()) {
       health.noteSelfTest(run, false);
-      return;
+      return lba < 0;
     }
-    // What a kill leaves in the log.
+    // Logged as interrupted for now, which is right if the daemon is killed before the test ends.
     health.noteSelfTest(run.endedAs(Result.INTERRUPTED), false);
     verdict = run;
     startNanos = ticker.nanos();
+    return lba < 0;
   }
 
   /** Ends the running test early; false if there is none. */

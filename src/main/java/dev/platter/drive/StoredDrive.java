@@ -18,15 +18,15 @@ record StoredDrive(
   /** The block size of a plain raw file. */
   static final int ADOPTED_BLOCK_SIZE = 512;
 
-  static StoredDrive fresh(Blueprint blueprint) {
-    Model model = Models.load(blueprint.model());
-    Random random = new Random(blueprint.seed());
+  static StoredDrive fresh(DriveSpec spec) {
+    Model model = Models.load(spec.model());
+    Random random = new Random(spec.seed());
     DriveState state =
-        DriveState.fresh(blueprint, HexFormat.of().withUpperCase().toHexDigits(random.nextLong()));
+        DriveState.fresh(spec, HexFormat.of().withUpperCase().toHexDigits(random.nextLong()));
     Geometry geometry = state.geometry(model);
-    long sectors = state.capacity().blocks() + blueprint.primaryDefects();
-    Set<Spot> primary = new TreeSet<>();
-    while (primary.size() < blueprint.primaryDefects()) {
+    long sectors = state.capacity().blocks() + spec.primaryDefects();
+    Set<PhysicalAddress> primary = new TreeSet<>();
+    while (primary.size() < spec.primaryDefects()) {
       primary.add(geometry.spotOf(Math.floorMod(random.nextLong(), sectors)));
     }
     return new StoredDrive(
@@ -46,12 +46,12 @@ record StoredDrive(
     long seed = Objects.hash(image.toRealPath().toString(), file.fileKey());
     try {
       return fresh(
-          new Blueprint(
-              Blueprint.DEFAULT_MODEL,
+          new DriveSpec(
+              DriveSpec.DEFAULT_MODEL,
               file.size(),
               ADOPTED_BLOCK_SIZE,
               0,
-              Blueprint.DEFAULT_SPARES,
+              DriveSpec.DEFAULT_SPARES,
               seed));
     } catch (IllegalArgumentException e) {
       throw new IOException(image + ": " + e.getMessage(), e);

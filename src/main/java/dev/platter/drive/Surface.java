@@ -12,7 +12,9 @@ import java.util.function.ToLongFunction;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
-/** Transfers as they fare on a surface with flaws, and the reallocation of blocks. */
+/**
+ * Reads and writes blocks, with the errors that flaws cause and the reallocations that mend them.
+ */
 public final class Surface {
   /** What a read is for, which decides where it is counted. */
   public enum Purpose {
@@ -30,28 +32,31 @@ public final class Surface {
     }
   }
 
-  private final StateKeeper keeper;
+  private final StateStore store;
   private final Medium medium;
   private final Health health;
   private final @Nullable VolatileCache cache;
 
-  Surface(StateKeeper keeper, Medium medium, Health health, boolean volatileCache) {
-    this.keeper = keeper;
+  Surface(StateStore store, Medium medium, Health health, boolean volatileCache) {
+    this.store = store;
     this.medium = medium;
     this.health = health;
     cache = volatileCache ? new VolatileCache(medium) : null;
   }
 
-  /** Reads blocks and, if asked, their protection information. Those before a failure arrive. */
-  public Recovery.@Nullable Event read(
+  /**
+   * Reads blocks and, if asked, their protection information. If one fails, those before it are
+   * still transferred.
+   */
+  public ErrorRecovery.@Nullable Event read(
       long lba,
       int blocks,
       Payload data,
       @Nullable Payload tuples,
-      Recovery recovery,
+      ErrorRecovery recovery,
       Purpose purpose)
       throws DriveException {
-    if (keeper.defects().hasTrouble(lba, blocks)) {
+    if (store.defects().hasTrouble(lba, blocks)) {
       return readThroughTrouble(lba, blocks, data, tuples, recovery, purpose);
     }
     medium.read(lba, blocks, data, tuples);
@@ -60,10 +65,10 @@ public final class Surface {
   }
 
   /** Writes blocks. Those before a failure are written. */
-  public Recovery.@Nullable Event write(
-      long lba, int blocks, Payload data, @Nullable Payload tuples, Recovery recovery)
+  public ErrorRecovery.@Nullable Event write(
+      long lba, int blocks, Payload data, @Nullable Payload tuples, ErrorRecovery recovery)
       throws DriveException {
-    if (keeper.defects().hasTrouble(lba, blocks)) {
+    if (store.defects().hasTrouble(lba, blocks)) {
       return writeThroughTrouble(lba, blocks, data, tuples, recovery);
     }
     if (cache == null) {
@@ -76,23 +81,23 @@ public final class Surface {
   }
 
   /** Writes all blocks durably or none, whatever fails and whenever the daemon dies. Runs alone. */
-  public Recovery.@Nullable Event writeAtomically(
-      long lba, int blocks, HeapPayload data, HeapPayload tuples, Recovery recovery)
+  public ErrorRecovery.@Nullable Event writeAtomically(
+      long lba, int blocks, HeapPayload data, HeapPayload tuples, ErrorRecovery recovery)
       throws DriveException {
-    Blocks old = Blocks.readFrom(medium, lba, blocks);
+    BlockCopy old = BlockCopy.readFrom(medium, lba, blocks);
     try {
-      AtomicJournal.begin(keeper.folder, new Blocks(lba, blocks, data, tuples));
+      AtomicJournal.begin(store.folder, new BlockCopy(lba, blocks, data, tuples));
       try {
         return write(lba, blocks, data, tuples, recovery);
       } catch (DriveException e) {
         old.writeTo(medium);
         throw e;
       } finally {
-        settle(lba, blocks);
+        writeBack(lba, blocks);
         try {
           medium.sync();
         } finally {
-          AtomicJournal.end(keeper.folder);
+          AtomicJournal.end(store.folder);
         }
       }
     } catch (IOException e) {
@@ -100,7 +105,10 @@ public final class Surface {
     }
   }
 
-  /** Whether a read would get by without the host's disk. If in doubt, the read will find out. */
+  /**
+   * Whether the blocks are in the host's page cache. On an error it says yes, and the read then
+   * reports the error.
+   */
   public boolean isCached(long lba, int blocks) {
     try {
       return medium.image.isCached(lba * medium.blockSize(), blocks * medium.blockSize());
@@ -114,7 +122,7 @@ public final class Surface {
     medium.anticipate(transfers, lbaOf);
   }
 
-  /** Gets the host's disk going on what {@link #fetch} will wait for. */
+  /** Starts the host's read of blocks, without waiting for it as {@link #fetch} does. */
   public void startFetching(long lba, int blocks) {
     medium.image.startFetching(lba * medium.blockSize(), blocks * medium.blockSize());
   }
@@ -129,40 +137,40 @@ public final class Surface {
   }
 
   /** Takes blocks out of the volatile cache. They are durable after the next sync. */
-  public void settle(long lba, long blocks) {
+  public void writeBack(long lba, long blocks) {
     if (cache != null) {
-      cache.settle(lba, blocks);
+      cache.writeBack(lba, blocks);
     }
   }
 
   /** Reads a block without error correction. Returns whether its check bytes would match. */
   public boolean readRaw(long lba, Payload data, Payload tuples) throws DriveException {
-    if (keeper.defects().badBlock(lba) == BadBlock.MARKED) {
+    if (store.defects().badBlock(lba) == BadBlock.MARKED) {
       throw new DriveException(Reason.MARKED_BAD, lba);
     }
     medium.read(lba, 1, data, tuples);
-    return !keeper.defects().isUnreadable(lba);
+    return !store.defects().isUnreadable(lba);
   }
 
   /** Makes blocks unreadable until they are written: by a mark, or else by wrong check bytes. */
-  public synchronized void spoil(long lba, int blocks, boolean marked) throws DriveException {
-    DefectState defects = keeper.defects();
+  public synchronized void markBad(long lba, int blocks, boolean marked) throws DriveException {
+    DefectState defects = store.defects();
     long added =
         LongStream.range(lba, lba + blocks)
             .filter(block -> defects.badBlock(block) == null)
             .count();
-    if (defects.badBlockCount() + added > Blueprint.MAX_DEFECTS) {
+    if (defects.badBlockCount() + added > DriveSpec.MAX_DEFECTS) {
       throw new DriveException(Reason.TOO_MANY_BAD_BLOCKS, lba);
     }
     Map<Long, BadBlock> bad = new HashMap<>();
     LongStream.range(lba, lba + blocks)
         .forEach(block -> bad.put(block, marked ? BadBlock.MARKED : BadBlock.WRONG_CHECK_BYTES));
-    keeper.update(DefectChange.ofBadBlocks(bad));
+    store.update(DefectChange.ofBadBlocks(bad));
   }
 
-  /** Flips a bit in a block's stored guard, as no command can. */
+  /** Flips a bit in a block's stored guard, for a fault rule. */
   public void corruptProtection(long lba) throws DriveException {
-    Blocks block = Blocks.readFrom(medium, lba, 1);
+    BlockCopy block = BlockCopy.readFrom(medium, lba, 1);
     ByteBuffer tuples = block.tuples().bytes();
     if (tuples.hasRemaining()) {
       tuples.put(0, (byte) (tuples.get(0) ^ 1));
@@ -175,13 +183,13 @@ public final class Surface {
    * be read becomes zeros.
    */
   public synchronized int reassign(long[] lbas) throws DriveException {
-    Reallocations reallocations = new Reallocations(keeper, medium);
+    Reallocations reallocations = new Reallocations(store, medium);
     List<Long> lost = new ArrayList<>();
     int done = 0;
     for (long lba : lbas) {
       boolean unreadable =
           reallocations.flawUnder(lba) == Flaw.Kind.UNREADABLE
-              || keeper.defects().badBlock(lba) != null;
+              || store.defects().badBlock(lba) != null;
       if (!reallocations.move(lba)) {
         break;
       }
@@ -191,7 +199,7 @@ public final class Surface {
       done++;
     }
     for (long lba : lost) {
-      settle(lba, 1);
+      writeBack(lba, 1);
       medium.write(lba, 1, new HeapPayload(medium.blockSize()), null);
     }
     reallocations.commit(lost);
@@ -201,12 +209,12 @@ public final class Surface {
   /**
    * A background scan: logs the blocks that read badly, and reallocates the weak ones if allowed.
    */
-  public synchronized void scan(Recovery recovery) throws DriveException {
-    Reallocations reallocations = new Reallocations(keeper, medium);
+  public synchronized void scan(ErrorRecovery recovery) throws DriveException {
+    Reallocations reallocations = new Reallocations(store, medium);
     List<Health.Finding> found = new ArrayList<>();
     long minute = health.poweredTime().toMinutes();
-    for (long lba : keeper.defects().troubleIn(0, keeper.state().capacity().blocks())) {
-      if (keeper.defects().isUnreadable(lba)) {
+    for (long lba : store.defects().troubleIn(0, store.state().capacity().blocks())) {
+      if (store.defects().isUnreadable(lba)) {
         found.add(new Health.Finding(minute, lba, true, false));
       } else if (reallocations.flawUnder(lba) == Flaw.Kind.WEAK) {
         boolean moved = recovery.reallocatesOnRead() && reallocations.moveToSoundSpare(lba);
@@ -221,32 +229,32 @@ public final class Surface {
     return cache == null ? 0 : cache.lose(probability, seed);
   }
 
-  private synchronized Recovery.@Nullable Event readThroughTrouble(
+  private synchronized ErrorRecovery.@Nullable Event readThroughTrouble(
       long lba,
       int blocks,
       Payload data,
       @Nullable Payload tuples,
-      Recovery recovery,
+      ErrorRecovery recovery,
       Purpose purpose)
       throws DriveException {
-    Reallocations reallocations = new Reallocations(keeper, medium);
-    Recovery.Event event = null;
+    Reallocations reallocations = new Reallocations(store, medium);
+    ErrorRecovery.Event event = null;
     DriveException failure = null;
-    for (long block : keeper.defects().troubleIn(lba, blocks)) {
-      if (keeper.defects().isUnreadable(block)) {
+    for (long block : store.defects().troubleIn(lba, blocks)) {
+      if (store.defects().isUnreadable(block)) {
         health.add(purpose.failed, 1);
         health.noteUnreadable(block);
         failure = new DriveException(Reason.UNREADABLE, block);
         break;
       }
-      if (keeper.defects().badBlock(block) != null) {
+      if (store.defects().badBlock(block) != null) {
         failure = new DriveException(Reason.MARKED_BAD, block);
         break;
       }
       if (reallocations.flawUnder(block) == Flaw.Kind.WEAK) {
         health.add(purpose.recovered, 1);
         event =
-            new Recovery.Event(
+            new ErrorRecovery.Event(
                 block, recovery.reallocatesOnRead() && reallocations.moveToSoundSpare(block));
       }
     }
@@ -254,7 +262,7 @@ public final class Surface {
       reallocations.commit(List.of());
     } catch (DriveException hostIsFull) {
       // The data is readable all the same; the block stays where it was.
-      event = event == null ? null : new Recovery.Event(event.lba(), false);
+      event = event == null ? null : new ErrorRecovery.Event(event.lba(), false);
     }
     int arriving = failure == null ? blocks : (int) (failure.lba() - lba);
     medium.read(lba, arriving, data, tuples);
@@ -265,14 +273,14 @@ public final class Surface {
     return event;
   }
 
-  private synchronized Recovery.@Nullable Event writeThroughTrouble(
-      long lba, int blocks, Payload data, @Nullable Payload tuples, Recovery recovery)
+  private synchronized ErrorRecovery.@Nullable Event writeThroughTrouble(
+      long lba, int blocks, Payload data, @Nullable Payload tuples, ErrorRecovery recovery)
       throws DriveException {
-    Reallocations reallocations = new Reallocations(keeper, medium);
+    Reallocations reallocations = new Reallocations(store, medium);
     List<Long> rewritten = new ArrayList<>();
-    Recovery.Event event = null;
+    ErrorRecovery.Event event = null;
     DriveException failure = null;
-    for (long block : keeper.defects().troubleIn(lba, blocks)) {
+    for (long block : store.defects().troubleIn(lba, blocks)) {
       Flaw.Kind flaw = reallocations.flawUnder(block);
       if (flaw != null && flaw != Flaw.Kind.WEAK && recovery.reallocatesOnWrite()) {
         if (!reallocations.moveToSoundSpare(block)) {
@@ -280,7 +288,7 @@ public final class Surface {
           break;
         }
         health.add(Count.WRITES_RECOVERED, 1);
-        event = new Recovery.Event(block, true);
+        event = new ErrorRecovery.Event(block, true);
       } else if (flaw == Flaw.Kind.UNWRITABLE) {
         failure = new DriveException(Reason.UNWRITABLE, block);
         break;
@@ -288,7 +296,7 @@ public final class Surface {
       rewritten.add(block);
     }
     int written = failure == null ? blocks : (int) (failure.lba() - lba);
-    settle(lba, written);
+    writeBack(lba, written);
     medium.write(lba, written, data, tuples);
     health.add(Count.BYTES_WRITTEN, (long) written * medium.blockSize());
     reallocations.commit(rewritten);

@@ -19,7 +19,7 @@ final class VolatileCache {
   private static final int MAX_BLOCKS = 32768;
 
   private final Medium medium;
-  private final Map<Long, Blocks> replaced = new LinkedHashMap<>();
+  private final Map<Long, BlockCopy> replaced = new LinkedHashMap<>();
 
   VolatileCache(Medium medium) {
     this.medium = medium;
@@ -30,7 +30,7 @@ final class VolatileCache {
     int room = Math.min(MAX_BLOCKS, MAX_BYTES / medium.blockSize());
     for (long block = lba; block < lba + blocks; block++) {
       if (!replaced.containsKey(block)) {
-        replaced.put(block, Blocks.readFrom(medium, block, 1));
+        replaced.put(block, BlockCopy.readFrom(medium, block, 1));
       }
       if (replaced.size() > room) {
         replaced.remove(replaced.keySet().iterator().next());
@@ -40,7 +40,7 @@ final class VolatileCache {
   }
 
   /** Puts a range beyond the reach of a power cut. */
-  synchronized void settle(long lba, long blocks) {
+  synchronized void writeBack(long lba, long blocks) {
     if (blocks < replaced.size()) {
       LongStream.range(lba, lba + blocks).forEach(replaced::remove);
     } else {
@@ -52,7 +52,7 @@ final class VolatileCache {
   synchronized int lose(double probability, long seed) throws DriveException {
     Random random = new Random(seed);
     int lost = 0;
-    for (Blocks old : new TreeMap<>(replaced).values()) {
+    for (BlockCopy old : new TreeMap<>(replaced).values()) {
       if (random.nextDouble() < probability) {
         old.writeTo(medium);
         lost++;

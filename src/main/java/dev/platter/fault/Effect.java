@@ -17,11 +17,11 @@ sealed interface Effect {
       return true;
     }
 
-    void apply(Strike strike);
+    void apply(Hit hit);
   }
 
   /** A command that a rule has fired on, and the way on to the drive. */
-  record Strike(
+  record Hit(
       FaultRule rule,
       Task task,
       @Nullable Command command,

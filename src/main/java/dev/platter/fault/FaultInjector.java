@@ -32,7 +32,7 @@ public final class FaultInjector {
 
   private final Target target;
   private final Scheduler scheduler;
-  private final WaitingRoom waiting = new WaitingRoom();
+  private final HeldCommands waiting = new HeldCommands();
   private final FormatFaults formatFaults;
   private volatile List<FaultRule> rules = List.of();
   private volatile RuleIndex index;
@@ -43,7 +43,7 @@ public final class FaultInjector {
     this.scheduler = scheduler;
     index = new RuleIndex(rules, target.table());
     formatFaults = new FormatFaults(() -> rules, this::cutPowerInAFormat);
-    target.unit().drive().setOverseer(formatFaults);
+    target.unit().drive().setProgressHook(formatFaults);
     target.unit().spindle().setSpinUpTime(this::spinUpTime);
   }
 

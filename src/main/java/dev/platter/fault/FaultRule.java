@@ -95,14 +95,14 @@ record FaultRule(
 
   private static Effect effectOf(String name, Fields fields, Drive drive) {
     return switch (name) {
-      case "sense" -> Answers.sense(fields);
-      case "status" -> Answers.status(fields);
-      case "response" -> Answers.response(fields);
-      case "attention" -> Answers.attention(fields);
-      case "short" -> Corruptions.shortTransfer(fields);
-      case "overwrite" -> Corruptions.overwrite(fields);
-      case "corrupt" -> Corruptions.corrupt(fields, drive);
-      case "write" -> Corruptions.write(fields);
+      case "sense" -> StatusEffects.sense(fields);
+      case "status" -> StatusEffects.status(fields);
+      case "response" -> StatusEffects.response(fields);
+      case "attention" -> StatusEffects.attention(fields);
+      case "short" -> DataEffects.shortTransfer(fields);
+      case "overwrite" -> DataEffects.overwrite(fields);
+      case "corrupt" -> DataEffects.corrupt(fields, drive);
+      case "write" -> DataEffects.write(fields);
       case "tmf" -> {
         if (!fields.flag("fail") && !fields.has("delay")) {
           throw new FieldException("tmf", "needs fail or a delay");
@@ -112,23 +112,13 @@ record FaultRule(
       }
       case "format" ->
           new Effect.OnFormat(
-              fields.choice("format", Effect.OnFormat.Fate.class), percentOf(fields) / 100.0);
+              fields.choice("format", Effect.OnFormat.Fate.class),
+              fields.percentage("at", 50) / 100.0);
       case "spin-up" -> new Effect.SlowSpinUp(fields.time("spin-up"));
       case "predict-failure" ->
           fields.choice("predict-failure", Map.of("true", new Effect.Prediction()));
-      default -> (Effect.OnCommand) strike -> strike.drive().accept(strike.task());
+      default -> (Effect.OnCommand) hit -> hit.drive().accept(hit.task());
     };
-  }
-
-  private static long percentOf(Fields fields) {
-    Long percent =
-        fields.has("at")
-            ? Fields.parseNumber(fields.text("at").replaceFirst("%\\s*$", ""))
-            : Long.valueOf(50);
-    if (percent == null || percent < 0 || percent > 100) {
-      throw new FieldException("at", "must be a whole percentage, from 0 to 100");
-    }
-    return percent;
   }
 
   @SafeVarargs

@@ -23,10 +23,10 @@ final class FaultyNexus implements Nexus {
   private final FaultInjector faults;
   private final Target target;
   private final Nexus nexus;
-  private final WaitingRoom waiting;
+  private final HeldCommands waiting;
   private final Scheduler scheduler;
 
-  FaultyNexus(FaultInjector faults, Target target, WaitingRoom waiting, Scheduler scheduler) {
+  FaultyNexus(FaultInjector faults, Target target, HeldCommands waiting, Scheduler scheduler) {
     this.faults = faults;
     this.target = target;
     this.waiting = waiting;
@@ -41,12 +41,13 @@ final class FaultyNexus implements Nexus {
       pass(task);
       return;
     }
-    Effect.Strike strike =
-        new Effect.Strike(rule, task, target.table().find(task.cdb()), target.unit(), this::pass);
-    Runnable effect = () -> ((Effect.OnCommand) rule.effect()).apply(strike);
+    Effect.Hit hit =
+        new Effect.Hit(rule, task, target.table().find(task.cdb()), target.unit(), this::pass);
+    Runnable effect = () -> ((Effect.OnCommand) rule.effect()).apply(hit);
     if (rule.holds() || !rule.delay().isZero()) {
       keep(
-          new WaitingRoom.Entry(rule.id(), this, task, effect), rule.holds() ? null : rule.delay());
+          new HeldCommands.Entry(rule.id(), this, task, effect),
+          rule.holds() ? null : rule.delay());
       // The rule may have been cleared since it fired, and then nobody would release the command.
       if (!faults.has(rule.id())) {
         waiting.release(entry -> entry.ruleId == rule.id());
@@ -80,7 +81,7 @@ final class FaultyNexus implements Nexus {
   @Override
   public Response manage(Nexus.Function function, int lun, long tag) {
     Response response = nexus.manage(function, lun, tag);
-    Predicate<WaitingRoom.Entry> affected =
+    Predicate<HeldCommands.Entry> affected =
         switch (function) {
           case ABORT_TASK, QUERY_TASK -> entry -> entry.sender == this && entry.tag == tag;
           case ABORT_TASK_SET, QUERY_TASK_SET, NEXUS_RESET -> entry -> entry.sender == this;
@@ -123,7 +124,7 @@ final class FaultyNexus implements Nexus {
           task.complete(status, sense, transferred);
         } else {
           keep(
-              new WaitingRoom.Entry(
+              new HeldCommands.Entry(
                   0, FaultyNexus.this, task, () -> task.complete(status, sense, transferred)),
               left);
         }
@@ -131,12 +132,12 @@ final class FaultyNexus implements Nexus {
     };
   }
 
-  private void keep(WaitingRoom.Entry entry, @Nullable Duration time) {
+  private void keep(HeldCommands.Entry entry, @Nullable Duration time) {
     if (!waiting.add(entry)) {
       Status.end(entry.task, Status.TASK_SET_FULL, 0);
     } else if (time != null) {
       // Weakly, or a guest could fill the heap with aborted commands that have long delays.
-      WeakReference<WaitingRoom.Entry> weak = new WeakReference<>(entry);
+      WeakReference<HeldCommands.Entry> weak = new WeakReference<>(entry);
       scheduler.after(time, () -> Optional.ofNullable(weak.get()).ifPresent(waiting::release));
     }
   }

@@ -10,7 +10,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Applies the rules on formats. Each is consulted once in a job, when the job has reached it. */
-final class FormatFaults implements FormatJob.Overseer {
+final class FormatFaults implements FormatJob.ProgressHook {
   private final Supplier<List<FaultRule>> rules;
   private final Runnable cutPower;
   private final Set<Integer> consulted = new HashSet<>();

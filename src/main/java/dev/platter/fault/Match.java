@@ -3,6 +3,7 @@ package dev.platter.fault;
 import dev.platter.drive.BlockRange;
 import dev.platter.drive.FieldException;
 import dev.platter.drive.Fields;
+import dev.platter.input.Numbers;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Command;
 import dev.platter.scsi.CommandTable;
@@ -45,7 +46,7 @@ record Match(Set<Integer> opcodes, int serviceAction, @Nullable BlockRange block
   }
 
   private static Set<Integer> opcodesOf(String typed, CommandTable table) {
-    Long number = Fields.parseNumber(typed);
+    Long number = Numbers.integer(typed);
     if (number != null && number >= 0 && number <= 0xFF) {
       return Set.of(number.intValue() << 16 | ANY_ACTION);
     }

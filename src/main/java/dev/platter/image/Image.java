@@ -281,20 +281,20 @@ public final class Image implements AutoCloseable {
     }
     forget(start, end);
     if (!file.punch(start, end - start)) {
-      fill(start, end, new Filling(new byte[Long.BYTES]));
+      fill(start, end, new FillPattern(new byte[Long.BYTES]));
     }
   }
 
-  public void fill(long start, long end, Filling filling) throws IOException {
-    for (long at = start; at < end; at += Filling.MAX_RUN) {
-      int run = (int) Math.min(Filling.MAX_RUN, end - at);
-      writeByCall(at, filling.repeated, filling.indexOf(at), run);
+  public void fill(long start, long end, FillPattern pattern) throws IOException {
+    for (long at = start; at < end; at += FillPattern.MAX_RUN) {
+      int run = (int) Math.min(FillPattern.MAX_RUN, end - at);
+      writeByCall(at, pattern.repeated, pattern.indexOf(at), run);
     }
   }
 
   /** Fills a piece of a long run. The disk works behind it, and the page cache stays small. */
-  public void stream(long start, long end, Filling filling) throws IOException {
-    fill(start, end, filling);
+  public void stream(long start, long end, FillPattern pattern) throws IOException {
+    fill(start, end, pattern);
     forget(start, end);
     file.startWriting(start, end - start);
     if (end > STREAM_LAG_BYTES) {

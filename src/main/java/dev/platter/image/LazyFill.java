@@ -16,15 +16,15 @@ public final class LazyFill implements AutoCloseable {
 
   private final Image image;
   private final Image map;
-  private final Filling pattern;
-  private final Filling marks = new Filling(new byte[] {1, 1, 1, 1, 1, 1, 1, 1});
+  private final FillPattern pattern;
+  private final FillPattern marks = new FillPattern(new byte[] {1, 1, 1, 1, 1, 1, 1, 1});
   private final ChunkSet knownWritten;
 
   /** Takes over {@code map}. The pattern is {@code unit}, repeated from the start of the image. */
   public LazyFill(Image image, Image map, byte[] unit) {
     this.image = image;
     this.map = map;
-    pattern = new Filling(unit);
+    pattern = new FillPattern(unit);
     knownWritten = new ChunkSet(image.size());
   }
 

@@ -14,7 +14,7 @@ final class Flusher {
 
   private final LogicalUnit unit;
   private final BlockingQueue<Waiting> waiting = new LinkedBlockingQueue<>();
-  private final Executor thread = Threads.pool("flush", 1);
+  private final Executor thread = DaemonThreads.pool("flush", 1);
 
   Flusher(LogicalUnit unit) {
     this.unit = unit;

@@ -12,7 +12,7 @@ public final class Initiator {
   private final Deque<Integer> attentions = new ArrayDeque<>();
   private @Nullable Sense deferredError;
   // Spares the data path the monitor.
-  private volatile boolean hasNews;
+  private volatile boolean hasPendingSense;
 
   private final int number;
 
@@ -26,18 +26,18 @@ public final class Initiator {
   }
 
   /** Takes the next thing to report, if there is one. */
-  public @Nullable Sense takeNews() {
-    if (!hasNews) {
+  public @Nullable Sense takePendingSense() {
+    if (!hasPendingSense) {
       return null;
     }
     synchronized (this) {
       Integer attention = attentions.poll();
-      Sense news = attention == null ? deferredError : new Sense(attention);
+      Sense pendingSense = attention == null ? deferredError : new Sense(attention);
       if (attention == null) {
         deferredError = null;
       }
-      hasNews = !attentions.isEmpty() || deferredError != null;
-      return news;
+      hasPendingSense = !attentions.isEmpty() || deferredError != null;
+      return pendingSense;
     }
   }
 
@@ -50,7 +50,7 @@ public final class Initiator {
     if (!attentions.contains(attention)) {
       attentions.add(attention);
     }
-    hasNews = true;
+    hasPendingSense = true;
   }
 
   /** A reset tells the initiator to assume nothing, so it replaces what was waiting. */
@@ -62,6 +62,6 @@ public final class Initiator {
 
   synchronized void defer(Condition error) {
     deferredError = new Sense(error).deferred();
-    hasNews = true;
+    hasPendingSense = true;
   }
 }

@@ -24,11 +24,11 @@ public final class LogicalUnit {
   /** Set under the exclusive lock. From then on the drive may be closed, and must be left alone. */
   boolean unplugged;
 
-  final Complaints complaints;
+  final UnitLog log;
   private final Drive drive;
   private final ModeSettings modes;
   private final Spindle spindle;
-  private final Formats formats;
+  private final FormatRunner formats;
   private final Flusher flusher;
   private final Reservations reservations;
   private final InformationalExceptions exceptions;
@@ -38,9 +38,9 @@ public final class LogicalUnit {
   LogicalUnit(Drive drive) {
     this.drive = drive;
     modes = new ModeSettings(drive);
-    complaints = new Complaints(drive);
+    log = new UnitLog(drive);
     spindle = new Spindle(drive);
-    formats = new Formats(this);
+    formats = new FormatRunner(this);
     flusher = new Flusher(this);
     reservations = new Reservations(drive);
     exceptions = new InformationalExceptions(drive, modes);
@@ -58,7 +58,7 @@ public final class LogicalUnit {
     return spindle;
   }
 
-  public Formats formats() {
+  public FormatRunner formats() {
     return formats;
   }
 
@@ -114,7 +114,7 @@ public final class LogicalUnit {
         drive.surface().corruptProtection(lba);
       }
     } catch (DriveException e) {
-      complaints.hostFailure(e);
+      log.hostFailure(e);
     } finally {
       lock.unlockShared();
     }
@@ -159,7 +159,7 @@ public final class LogicalUnit {
 
   public Sense senseFor(DriveException failure) {
     if (failure.lba() < 0) {
-      complaints.hostFailure(failure);
+      log.hostFailure(failure);
     }
     Condition condition =
         switch (failure.reason()) {

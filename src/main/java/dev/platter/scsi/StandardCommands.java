@@ -56,8 +56,8 @@ final class StandardCommands {
     model = unit.drive().model();
   }
 
-  void addAll(Bridge bridge) {
-    addPrimary(bridge);
+  void addAll(TranslationLayer translation) {
+    addPrimary(translation);
     addPages();
     addReservations();
     addTransfers();
@@ -67,7 +67,7 @@ final class StandardCommands {
     addSanitize();
   }
 
-  private void addPrimary(Bridge bridge) {
+  private void addPrimary(TranslationLayer translation) {
     UnitCommands basic = new UnitCommands(unit);
     table.add(
         "TEST UNIT READY",
@@ -77,7 +77,7 @@ final class StandardCommands {
         PASSES_PERSISTENT_RESERVATIONS);
     table.add("REQUEST SENSE", "03 01 00 00 FF 00", NOTHING, basic::requestSense);
     table.add(
-        "INQUIRY", "12 01 FF FF FF 00", NOTHING, new Inquiry(unit.drive(), bridge.vpdPages()));
+        "INQUIRY", "12 01 FF FF FF 00", NOTHING, new Inquiry(unit.drive(), translation.vpdPages()));
     table.add(
         "START STOP UNIT",
         "1B 01 00 0F F7 00",

@@ -14,23 +14,23 @@ public final class Target {
   private final LogicalUnit unit;
   private final CommandTable table;
   private final TaskManager tasks;
-  private final Bridge bridge;
-  private final Fetcher fetcher;
+  private final TranslationLayer translation;
+  private final ColdReadFetcher fetcher;
   private final LongAdder commands = new LongAdder();
 
   public Target(Drive drive) {
-    this(drive, unit -> Bridge.NONE);
+    this(drive, unit -> TranslationLayer.NONE);
   }
 
   /** Powers the drive on, which takes up a sanitize operation that was cut short. */
-  public Target(Drive drive, Function<LogicalUnit, Bridge> bridgeFor) {
+  public Target(Drive drive, Function<LogicalUnit, TranslationLayer> translationFor) {
     unit = new LogicalUnit(drive);
-    bridge = bridgeFor.apply(unit);
+    translation = translationFor.apply(unit);
     table = new CommandTable(drive.model());
-    new StandardCommands(table, unit).addAll(bridge);
-    bridge.addCommands(table);
-    fetcher = new Fetcher(drive);
-    tasks = new TaskManager(unit, fetcher, bridge);
+    new StandardCommands(table, unit).addAll(translation);
+    translation.addCommands(table);
+    fetcher = new ColdReadFetcher(drive);
+    tasks = new TaskManager(unit, fetcher, translation);
     unit.exclusively(unit::powerOn);
   }
 
@@ -84,7 +84,7 @@ public final class Target {
     } finally {
       try {
         if (!unit.unplugged) {
-          bridge.reset(/* powerWasLost= */ true);
+          translation.reset(/* powerWasLost= */ true);
           unit.powerOn();
         }
       } finally {
@@ -132,10 +132,10 @@ public final class Target {
     } catch (Sense sense) {
       Rule rule = sense.rule();
       if (rule != null) {
-        unit.complaints.refusal(Bytes.u8(cdb, 0), rule);
+        unit.log.refusal(Bytes.u8(cdb, 0), rule);
       }
       if (sense.unreadableBlock() >= 0) {
-        bridge.noteUnreadable(cdb, sense.unreadableBlock());
+        translation.noteUnreadable(cdb, sense.unreadableBlock());
       }
       unit.refuse(task, sense);
     } catch (DriveException e) {
@@ -160,7 +160,7 @@ public final class Target {
       return;
     }
     raise(unit.obstacleTo(command));
-    bridge.admit(command);
+    translation.admit(command);
     if (command.writesMedium) {
       unit.requireWritable();
     }
@@ -185,7 +185,7 @@ public final class Target {
       if (task.lun() != 0) {
         throw new Sense(Condition.LOGICAL_UNIT_NOT_SUPPORTED);
       }
-      raise(initiator.takeNews());
+      raise(initiator.takePendingSense());
       raise(unit.exceptions().takeAttention());
     }
     if (command == null) {

@@ -11,12 +11,12 @@ import org.jspecify.annotations.Nullable;
 final class TaskManager {
   private final LogicalUnit unit;
 
-  private final Fetcher fetcher;
-  private final Bridge bridge;
+  private final ColdReadFetcher fetcher;
+  private final TranslationLayer translation;
 
-  TaskManager(LogicalUnit unit, Fetcher fetcher, Bridge bridge) {
+  TaskManager(LogicalUnit unit, ColdReadFetcher fetcher, TranslationLayer translation) {
     this.fetcher = fetcher;
-    this.bridge = bridge;
+    this.translation = translation;
     this.unit = unit;
   }
 
@@ -66,7 +66,7 @@ final class TaskManager {
       }
       case LOGICAL_UNIT_RESET -> {
         end(format, Task.Failure.RESET);
-        bridge.reset(/* powerWasLost= */ false);
+        translation.reset(/* powerWasLost= */ false);
         unit.reset(Condition.BUS_DEVICE_RESET_FUNCTION_OCCURRED);
       }
     }

@@ -21,7 +21,7 @@ final class Connection implements AutoCloseable {
   private final Device device;
   private final MessageChannel channel;
 
-  private final Complaints complaints;
+  private final TransportLog log;
 
   /**
    * Rings stop in ascending order and resume in descending order, because a control queue, which
@@ -35,8 +35,8 @@ final class Connection implements AutoCloseable {
   private long features;
   private @Nullable InflightRegion inflight;
 
-  Connection(UnixSocket socket, EventFd stop, Device device, Complaints complaints) {
-    this.complaints = complaints;
+  Connection(UnixSocket socket, EventFd stop, Device device, TransportLog log) {
+    this.log = log;
     this.device = device;
     channel = new MessageChannel(socket, stop);
   }
@@ -139,7 +139,7 @@ final class Connection implements AutoCloseable {
     }
     if (!warnedOfUncheckedMemory && memory.mayBePartlyPrivate()) {
       warnedOfUncheckedMemory = true;
-      complaints.warning(
+      log.warnings.write(
           "cannot see how QEMU maps its memory, as it runs as another user or in another namespace;"
               + " make sure that every memory backend has share=on, or data will be wrong");
     }
@@ -198,7 +198,7 @@ final class Connection implements AutoCloseable {
           "there is no ring %s; lower QEMU's num_queues to %d"
               .formatted(Integer.toUnsignedString(index), device.maxQueues()));
     }
-    return rings.computeIfAbsent(index, key -> new Vring(key, device, complaints));
+    return rings.computeIfAbsent(index, key -> new Vring(key, device, log));
   }
 
   @Override

@@ -73,8 +73,9 @@ final class RingThread {
     } catch (IOException | Virtqueue.BrokenException | InternalError e) {
       String cause = e instanceof InternalError ? NO_PAGE : e.getMessage();
       vring
-          .complaints()
-          .failure("queue " + queue.index() + " stopped until the guest resets it: " + cause);
+          .log()
+          .failures
+          .write("queue " + queue.index() + " stopped until the guest resets it: " + cause);
       vring.error().signal();
     } catch (RuntimeException | Error e) {
       queue.reportBug("stopped until the guest resets it", e);

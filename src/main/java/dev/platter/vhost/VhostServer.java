@@ -30,7 +30,7 @@ public final class VhostServer implements AutoCloseable {
 
   private final Device device;
   private final EventFd stop;
-  private final Complaints complaints = new Complaints();
+  private final TransportLog log = new TransportLog();
 
   /** Set by the first of serve and close, which thereby has to release the socket. */
   private final AtomicBoolean claimed = new AtomicBoolean();
@@ -112,7 +112,7 @@ public final class VhostServer implements AutoCloseable {
         socket = renewed.socket();
       }
     } catch (IOException e) {
-      complaints.failure("the socket was removed, and " + e.getMessage());
+      log.failures.write("the socket was removed, and " + e.getMessage());
     }
   }
 
@@ -125,12 +125,12 @@ public final class VhostServer implements AutoCloseable {
   }
 
   private void converse(UnixSocket frontEnd) {
-    try (Connection connection = new Connection(frontEnd, stop, device, complaints)) {
+    try (Connection connection = new Connection(frontEnd, stop, device, log)) {
       connection.serve();
     } catch (IOException e) {
-      complaints.failure("dropped the front end: " + e.getMessage());
+      log.failures.write("dropped the front end: " + e.getMessage());
     } catch (RuntimeException | InternalError e) {
-      complaints.bug("dropped the front end", e);
+      log.bugs.write("dropped the front end", e);
     }
   }
 

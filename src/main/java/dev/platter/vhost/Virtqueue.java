@@ -36,7 +36,7 @@ public final class Virtqueue {
   private char announcedUsed;
   private int held;
   private int heldBuffers;
-  private final Complaints complaints;
+  private final TransportLog log;
   private @Nullable InflightLog inflight;
   private final Deque<Integer> recovered = new ArrayDeque<>();
   private boolean enabled;
@@ -53,9 +53,9 @@ public final class Virtqueue {
       long features,
       SplitRing ring,
       char base,
-      @Nullable InflightLog log,
-      Complaints complaints) {
-    this.complaints = complaints;
+      @Nullable InflightLog inflightLog,
+      TransportLog log) {
+    this.log = log;
     this.index = index;
     this.features = features;
     this.ring = ring;
@@ -63,8 +63,8 @@ public final class Virtqueue {
     availableLimit = base;
     nextUsed = ring.usedIndex();
     announcedUsed = nextUsed;
-    if (log != null && log.isInUse()) {
-      recovered.addAll(log.unfinished(ring));
+    if (inflightLog != null && inflightLog.isInUse()) {
+      recovered.addAll(inflightLog.unfinished(ring));
       nextAvailable = (char) (nextUsed + recovered.size());
       availableLimit = nextAvailable;
     }
@@ -128,7 +128,7 @@ public final class Virtqueue {
   public void withhold(Chain chain) {
     heldBuffers -= chain.buffers();
     chain.clear();
-    complaints.failure(
+    log.failures.write(
         "queue " + index + ": a request stays unanswered, because its reply cannot be written");
   }
 
@@ -143,12 +143,12 @@ public final class Virtqueue {
 
   /** Logs why a request was refused, ever more rarely so that a guest cannot flood the log. */
   public void complain(String reason) {
-    complaints.refusal("queue " + index + ": refused a request because " + reason);
+    log.refusals.write("queue " + index + ": refused a request because " + reason);
   }
 
   /** Logs a failure of the device's own, likewise. */
   public void reportBug(String what, Throwable cause) {
-    complaints.bug("queue " + index + ": " + what, cause);
+    log.bugs.write("queue " + index + ": " + what, cause);
   }
 
   /** Causes a poll soon. A stopped queue needs none: it is polled when it starts again. */
@@ -175,10 +175,10 @@ public final class Virtqueue {
         && nextFeatures == features;
   }
 
-  void moveTo(SplitRing next, @Nullable InflightLog log) {
-    inflight = log;
-    if (log != null) {
-      log.resume(nextUsed);
+  void moveTo(SplitRing next, @Nullable InflightLog inflightLog) {
+    inflight = inflightLog;
+    if (inflightLog != null) {
+      inflightLog.resume(nextUsed);
     }
     ring = next;
   }

@@ -15,7 +15,7 @@ final class Vring implements AutoCloseable {
   private final int index;
   private final Device device;
 
-  private final Complaints complaints;
+  private final TransportLog log;
   private final Notifier call = new Notifier();
   private final Notifier error = new Notifier();
   private volatile boolean enabled;
@@ -31,8 +31,8 @@ final class Vring implements AutoCloseable {
 
   private @Nullable RingThread thread;
 
-  Vring(int index, Device device, Complaints complaints) {
-    this.complaints = complaints;
+  Vring(int index, Device device, TransportLog log) {
+    this.log = log;
     this.index = index;
     this.device = device;
   }
@@ -41,8 +41,8 @@ final class Vring implements AutoCloseable {
     return index;
   }
 
-  Complaints complaints() {
-    return complaints;
+  TransportLog log() {
+    return log;
   }
 
   Notifier call() {
@@ -135,14 +135,14 @@ final class Vring implements AutoCloseable {
       throw new ProtocolException("ring " + index + " was started without a size or addresses");
     }
     SplitRing ring = new SplitRing(memory, addresses, size, features);
-    InflightLog log = inflight == null ? null : inflight.logFor(index, size);
+    InflightLog inflightLog = inflight == null ? null : inflight.logFor(index, size);
     try {
       if (attachment == null || !attachment.queue().isContinuedBy(ring, base, features)) {
         detach();
-        Virtqueue queue = new Virtqueue(index, features, ring, base, log, complaints);
+        Virtqueue queue = new Virtqueue(index, features, ring, base, inflightLog, log);
         attachment = new Attachment(queue, device.attach(queue));
       }
-      attachment.queue().moveTo(ring, log);
+      attachment.queue().moveTo(ring, inflightLog);
     } catch (InternalError busError) {
       throw new ProtocolException("ring " + index + " cannot start: " + RingThread.NO_PAGE);
     }

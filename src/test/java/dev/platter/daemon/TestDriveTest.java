@@ -2,9 +2,9 @@ package dev.platter.daemon;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.FormatTime;
 import dev.platter.drive.Ticker;
 import dev.platter.fault.RuleFile;
@@ -57,10 +57,11 @@ class TestDriveTest {
   void readsAndWritesAllocateNothing(int protection) throws Exception {
     Path image = folder.resolve("disk.img");
     Path socket = folder.resolve("socket");
-    Drive.create(image, new Blueprint("generic", 1 << 20, 512, 0, 8, 1, protection, false));
+    Drive.create(image, new DriveSpec("generic", 1 << 20, 512, 0, 8, 1, protection, false));
     DriveOptions options = new DriveOptions(false, FormatTime.of(Duration.ZERO), Ticker.SYSTEM);
     Daemon daemon =
-        Daemon.start(List.of(image), options, RuleFile.EMPTY, Daemon.Door.at(socket, null), null);
+        Daemon.start(
+            List.of(image), options, RuleFile.EMPTY, Daemon.VhostEndpoint.at(socket, null), null);
     try (daemon;
         FrontEnd frontEnd = FrontEnd.connect(socket)) {
       boot(frontEnd);

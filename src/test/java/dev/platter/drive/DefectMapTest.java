@@ -23,12 +23,12 @@ class DefectMapTest {
     DriveState state = state(primaryDefects, 0);
     DefectTables tables = factoryDefects(state, seed);
     DefectMap map = new DefectState(MODEL, state, tables).map();
-    List<Spot> sound = new ArrayList<>();
+    List<PhysicalAddress> sound = new ArrayList<>();
     int tracksPerZone = 2 * map.geometry().cylindersPerZone();
     int[] trackBytes = {131072, 100000, 65536};
     for (int track = 0; track < 3 * tracksPerZone; track++) {
       for (int offset = 0; offset + 512 <= trackBytes[track / tracksPerZone]; offset += 512) {
-        sound.add(new Spot(track / 2, track % 2, offset));
+        sound.add(new PhysicalAddress(track / 2, track % 2, offset));
       }
     }
     sound.removeAll(tables.primary());
@@ -72,7 +72,7 @@ class DefectMapTest {
     DefectState live = new DefectState(MODEL, state, factoryDefects(state, seed));
     for (int step = 0; step < 100; step++) {
       long lba = random.nextInt(30);
-      List<Spot> spot = List.of(live.map().spotOf(lba));
+      List<PhysicalAddress> spot = List.of(live.map().spotOf(lba));
       live.apply(
           switch (random.nextInt(live.map().sparesLeft() > 0 ? 5 : 4)) {
             case 0 -> DefectChange.ofFlaws(spot, List.of(new Flaw(spot.get(0), Flaw.Kind.WEAK)));
@@ -91,7 +91,7 @@ class DefectMapTest {
 
   private static DriveState state(int primaryDefects, int spares) {
     return DriveState.fresh(
-        new Blueprint("generic", BLOCKS * 512, 512, primaryDefects, spares, 0), "0".repeat(16));
+        new DriveSpec("generic", BLOCKS * 512, 512, primaryDefects, spares, 0), "0".repeat(16));
   }
 
   private static DefectTables factoryDefects(DriveState state, long seed) {

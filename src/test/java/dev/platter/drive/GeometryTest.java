@@ -21,19 +21,20 @@ class GeometryTest {
     int blockSize = model.blockSizes().get(sizeIndex % model.blockSizes().size());
     Geometry geometry = Geometry.of(model, bytes, 0, blockSize);
     long sector = Math.floorMod(place, bytes / blockSize);
-    Spot spot = geometry.spotOf(sector);
+    PhysicalAddress spot = geometry.spotOf(sector);
     assertThat(geometry.sectorAt(spot)).isEqualTo(sector);
     assertThat(spot.cylinder()).isLessThan(geometry.userCylinders());
 
     int rest = (geometry.trackBytes(spot.cylinder()) - spot.bytesFromIndex()) / blockSize;
     assertThat(geometry.spotOf(sector + rest - 1))
         .isEqualTo(
-            new Spot(spot.cylinder(), spot.head(), spot.bytesFromIndex() + (rest - 1) * blockSize));
+            new PhysicalAddress(
+                spot.cylinder(), spot.head(), spot.bytesFromIndex() + (rest - 1) * blockSize));
     boolean lastHead = spot.head() == geometry.heads() - 1;
     assertThat(geometry.spotOf(sector + rest))
         .isEqualTo(
             lastHead
-                ? new Spot(spot.cylinder() + 1, 0, 0)
-                : new Spot(spot.cylinder(), spot.head() + 1, 0));
+                ? new PhysicalAddress(spot.cylinder() + 1, 0, 0)
+                : new PhysicalAddress(spot.cylinder(), spot.head() + 1, 0));
   }
 }

@@ -22,8 +22,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** The cost of one more defect, and what a crash or damage makes of the journals. */
 @Timeout(120)
 class JournalTest {
-  private static final Recovery NO_REALLOCATION =
-      new Recovery() {
+  private static final ErrorRecovery NO_REALLOCATION =
+      new ErrorRecovery() {
         @Override
         public boolean reallocatesOnRead() {
           return false;
@@ -43,7 +43,7 @@ class JournalTest {
   void create() throws IOException {
     image = folder.resolve("disk.img");
     journal = folder.resolve("disk.img.platter/state.log");
-    Drive.create(image, new Blueprint("generic", 64 << 20, 512, 16, 32768, 1));
+    Drive.create(image, new DriveSpec("generic", 64 << 20, 512, 16, 32768, 1));
   }
 
   @ParameterizedTest
@@ -54,8 +54,8 @@ class JournalTest {
       long[] lbas = LongStream.range(10_000, 40_000).toArray();
       drive.surface().reassign(lbas);
       drive.damage().add(lbas, Flaw.Kind.UNREADABLE);
-      drive.surface().spoil(50_000, 30_000, true);
-      drive.surface().spoil(1000, 100, false);
+      drive.surface().markBad(50_000, 30_000, true);
+      drive.surface().markBad(1000, 100, false);
       drive.damage().remove(Arrays.copyOfRange(lbas, 3000, lbas.length));
       drive.surface().scan(NO_REALLOCATION);
       drive.damage().add(lbas, Flaw.Kind.UNREADABLE);
@@ -128,11 +128,11 @@ class JournalTest {
   @Test
   void pendingDefectsComeBackAsTheyWereAndGoWithTheirFile() throws Exception {
     try (Drive drive = open()) {
-      drive.surface().spoil(5, 3, false);
+      drive.surface().markBad(5, 3, false);
       drive.surface().scan(NO_REALLOCATION);
       drive.surface().write(6, 1, new HeapPayload(512), null, NO_REALLOCATION);
       // Bad again, but the drive has not found that out.
-      drive.surface().spoil(6, 1, false);
+      drive.surface().markBad(6, 1, false);
     }
     try (Drive drive = open()) {
       assertThat(drive.health().pendingDefects().keySet()).containsExactly(5L, 7L);
@@ -166,14 +166,14 @@ class JournalTest {
   /** The bytes that this thread writes, and those that it allocates. */
   private static long[] costOfAHundred(Drive drive, String kind, long firstLba) throws Exception {
     if (kind.equals("pending")) {
-      drive.surface().spoil(firstLba, 100, false);
+      drive.surface().markBad(firstLba, 100, false);
     }
     long[] before = spent();
     for (long lba = firstLba; lba < firstLba + 100; lba++) {
       switch (kind) {
         case "grown" -> drive.surface().reassign(new long[] {lba});
         case "flaw" -> drive.damage().add(new long[] {lba}, Flaw.Kind.WEAK);
-        case "bad" -> drive.surface().spoil(lba, 1, true);
+        case "bad" -> drive.surface().markBad(lba, 1, true);
         default -> {
           long block = lba;
           assertThatThrownBy(

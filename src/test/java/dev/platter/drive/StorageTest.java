@@ -114,7 +114,7 @@ class StorageTest {
 
   private Path create(long bytes) throws IOException {
     Path image = folder.resolve("disk.img");
-    Drive.create(image, new Blueprint("generic", bytes, 512, 16, 8, 1));
+    Drive.create(image, new DriveSpec("generic", bytes, 512, 16, 8, 1));
     return image;
   }
 

@@ -2,9 +2,9 @@ package dev.platter.fault;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.FormatTime;
 import dev.platter.scsi.Exchange;
 import dev.platter.scsi.ManualTicker;
@@ -40,7 +40,7 @@ abstract class FaultFixture {
   @BeforeEach
   void powerOn() throws IOException {
     Path image = folder.resolve("disk.img");
-    Drive.create(image, new Blueprint("generic", 1 << 20, 512, 0, 8, 1));
+    Drive.create(image, new DriveSpec("generic", 1 << 20, 512, 0, 8, 1));
     drive = Drive.open(image, new DriveOptions(false, FormatTime.of(Duration.ZERO), ticker, true));
     target = new Target(drive);
     faults = new FaultInjector(target, timers::put);

@@ -1,9 +1,9 @@
 package dev.platter.fuzz;
 
-import dev.platter.ata.SatBridge;
-import dev.platter.drive.Blueprint;
+import dev.platter.ata.SatLayer;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.Flaw;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.Target;
@@ -24,10 +24,10 @@ public final class AtaFuzzer {
   private AtaFuzzer() {}
 
   public static void fuzzerTestOneInput(byte[] bytes) throws IOException, DriveException {
-    Scratch.create(new Blueprint("hitachi-7k3000", 1 << 16, 512, 2, 2, 1));
+    Scratch.create(new DriveSpec("hitachi-7k3000", 1 << 16, 512, 2, 2, 1));
     try (Drive drive = Scratch.open()) {
       drive.damage().add(new long[] {1, 2, 3}, Flaw.Kind.UNREADABLE);
-      Nexus nexus = new Target(drive, SatBridge::ifNeeded).connect();
+      Nexus nexus = new Target(drive, SatLayer::ifNeeded).connect();
       Scratch.send(nexus, "00", "");
       for (Input input = new Input(bytes); input.hasMore(); ) {
         String protocol = PROTOCOLS.get(input.next() % PROTOCOLS.size());

@@ -1,8 +1,8 @@
 package dev.platter.fuzz;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.Flaw;
 import dev.platter.drive.Models;
 import dev.platter.scsi.Command;
@@ -25,7 +25,7 @@ public final class CdbFuzzer {
     int kind = input.next();
     String model = Models.BUILT_IN.get(kind % 8 < 5 ? kind % 8 : 0);
     Scratch.create(
-        new Blueprint(model, 1 << 16, 512, 2, 4, 1, kind % 8 < 5 ? 0 : kind % 8 - 4, kind >= 128));
+        new DriveSpec(model, 1 << 16, 512, 2, 4, 1, kind % 8 < 5 ? 0 : kind % 8 - 4, kind >= 128));
     try (Drive drive = Scratch.open()) {
       Target target = new Target(drive);
       List<Nexus> initiators = List.of(target.connect(), target.connect());

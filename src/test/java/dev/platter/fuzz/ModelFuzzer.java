@@ -2,9 +2,9 @@ package dev.platter.fuzz;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.ata.SatBridge;
-import dev.platter.drive.Blueprint;
+import dev.platter.ata.SatLayer;
 import dev.platter.drive.Drive;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.Models;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.Target;
@@ -17,16 +17,16 @@ public final class ModelFuzzer {
 
   public static void fuzzerTestOneInput(byte[] bytes) throws IOException {
     String file = Files.write(Scratch.FILE, bytes).toString();
-    Blueprint blueprint;
+    DriveSpec spec;
     try {
-      blueprint = new Blueprint(file, 1 << 17, Models.load(file).blockSizes().get(0), 2, 2, 1);
+      spec = new DriveSpec(file, 1 << 17, Models.load(file).blockSizes().get(0), 2, 2, 1);
     } catch (IllegalArgumentException refused) {
       assertThat(refused).isExactlyInstanceOf(IllegalArgumentException.class);
       return;
     }
-    Scratch.create(blueprint);
+    Scratch.create(spec);
     try (Drive drive = Scratch.open()) {
-      Nexus nexus = new Target(drive, SatBridge::ifNeeded).connect();
+      Nexus nexus = new Target(drive, SatLayer::ifNeeded).connect();
       Scratch.inspect(nexus);
       Scratch.send(nexus, "04", "").outcome();
     }

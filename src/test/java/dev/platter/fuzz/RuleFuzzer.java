@@ -2,8 +2,8 @@ package dev.platter.fuzz;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.FieldException;
 import dev.platter.fault.FaultInjector;
 import dev.platter.fault.RuleFile;
@@ -26,7 +26,7 @@ public final class RuleFuzzer {
       assertThat(refused).isExactlyInstanceOf(IllegalArgumentException.class);
       return;
     }
-    Scratch.create(new Blueprint("generic", 1 << 16, 512, 2, 2, 1, 1, false));
+    Scratch.create(new DriveSpec("generic", 1 << 16, 512, 2, 2, 1, 1, false));
     try (Drive drive = Scratch.open()) {
       FaultInjector faults = new FaultInjector(new Target(drive), (delay, work) -> work.run());
       Nexus nexus = faults.connect();

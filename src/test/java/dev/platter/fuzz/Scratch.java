@@ -1,8 +1,8 @@
 package dev.platter.fuzz;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.FormatTime;
 import dev.platter.drive.Ticker;
 import dev.platter.scsi.Exchange;
@@ -28,10 +28,10 @@ final class Scratch {
 
   private Scratch() {}
 
-  static void create(Blueprint blueprint) throws IOException {
+  static void create(DriveSpec spec) throws IOException {
     delete(IMAGE);
     delete(STATE);
-    Drive.create(IMAGE, blueprint);
+    Drive.create(IMAGE, spec);
   }
 
   static Drive open() throws IOException {

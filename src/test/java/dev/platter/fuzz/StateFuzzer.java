@@ -2,10 +2,10 @@ package dev.platter.fuzz;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.ata.SatBridge;
-import dev.platter.control.Defects;
-import dev.platter.drive.Blueprint;
+import dev.platter.ata.SatLayer;
+import dev.platter.control.DefectRequests;
 import dev.platter.drive.Drive;
+import dev.platter.drive.DriveSpec;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.Target;
 import java.io.IOException;
@@ -21,7 +21,7 @@ public final class StateFuzzer {
   public static void fuzzerTestOneInput(byte[] bytes) throws IOException {
     String text = new String(bytes, StandardCharsets.ISO_8859_1);
     Scratch.create(
-        new Blueprint(
+        new DriveSpec(
             text.length() % 2 == 0 ? "generic" : "hitachi-7k3000", 1 << 16, 512, 2, 2, 1));
     String name = text.contains("counts") ? "health" : "state";
     boolean isJournal = text.startsWith("1 ");
@@ -45,9 +45,9 @@ public final class StateFuzzer {
       return;
     }
     try (drive) {
-      Nexus nexus = new Target(drive, SatBridge::ifNeeded).connect();
+      Nexus nexus = new Target(drive, SatLayer::ifNeeded).connect();
       Scratch.inspect(nexus);
-      Defects.report(drive);
+      DefectRequests.report(drive);
       Scratch.send(nexus, "07", "00000004 00000001").outcome();
     }
   }

@@ -71,7 +71,7 @@ class ImageTest {
         byte[] range = Arrays.copyOfRange(expected, start, start + length);
         switch (kind) {
           case 0 -> image.zero(start, start + length);
-          case 1 -> image.fill(start, start + length, new Filling(unit));
+          case 1 -> image.fill(start, start + length, new FillPattern(unit));
           case 2 -> write(image, start, range);
           default -> assertThat(read(image, start, length)).isEqualTo(range);
         }

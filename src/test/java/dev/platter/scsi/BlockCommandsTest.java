@@ -3,8 +3,8 @@ package dev.platter.scsi;
 import static dev.platter.scsi.Exchange.hex;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
+import dev.platter.drive.DriveSpec;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.time.Duration;
@@ -98,7 +98,7 @@ class BlockCommandsTest extends TargetFixture {
   @Test
   void aDriveBeyondTwoTebibytesNeedsTheLongForms() throws IOException {
     image = folder.resolve("large.img");
-    Drive.create(image, new Blueprint("generic", 3L << 40, 512, 0, 4, 1));
+    Drive.create(image, new DriveSpec("generic", 3L << 40, 512, 0, 4, 1));
     restart();
     send(READ_CAPACITY).returns("FFFFFFFF 00000200");
     send("9E 10 0000000000000000 0000000C 00 00").returns("000000017FFFFFFF 00000200");

@@ -2,9 +2,9 @@ package dev.platter.scsi;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.FormatTime;
 import dev.platter.drive.Ticker;
 import java.nio.file.Path;
@@ -42,7 +42,7 @@ class FairnessTest {
   @ValueSource(strings = {"abort", "reset", "power cut", "MODE SELECT", "unplug"})
   void writesThatOverlapWithoutEndDoNotHoldItUp(String what) throws Exception {
     Path image = folder.resolve("disk.img");
-    Drive.create(image, new Blueprint("generic", 1 << 20, 512, 0, 8, 1));
+    Drive.create(image, new DriveSpec("generic", 1 << 20, 512, 0, 8, 1));
     try (Drive drive =
         Drive.open(image, new DriveOptions(false, FormatTime.of(Duration.ZERO), Ticker.SYSTEM))) {
       Target target = new Target(drive);

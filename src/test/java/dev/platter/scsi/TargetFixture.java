@@ -1,8 +1,8 @@
 package dev.platter.scsi;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.FormatTime;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -31,7 +31,7 @@ abstract class TargetFixture {
   @BeforeEach
   void createDrive() throws IOException {
     image = folder.resolve("disk.img");
-    Drive.create(image, new Blueprint("generic", 1 << 20, 512, 3, 4, 1));
+    Drive.create(image, new DriveSpec("generic", 1 << 20, 512, 3, 4, 1));
     powerOn(false, Duration.ZERO);
   }
 

@@ -2,8 +2,8 @@ package dev.platter.trust;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
+import dev.platter.drive.DriveSpec;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Random;
@@ -29,7 +29,7 @@ class CrashIT {
 
   @BeforeAll
   static void compile() throws Exception {
-    library = Shadow.compile(tools);
+    library = SyncRecorder.compile(tools);
   }
 
   static IntStream seeds() {
@@ -45,11 +45,11 @@ class CrashIT {
     Path image = folder.resolve("disk.img");
     Drive.create(
         image,
-        new Blueprint(
-            "generic", 512L * Ledger.BLOCKS, 512, 2, 4096, seed, protection, seed % 3 == 2));
-    Shadow shadow = new Shadow(folder.resolve("shadow"), library, image);
-    try (Wire wire = Wire.serve(image, hostCrashes ? shadow.begin() : Map.of())) {
-      Ledger ledger = new Ledger(random, wire, !hostCrashes, protection);
+        new DriveSpec(
+            "generic", 512L * CrashWorkload.BLOCKS, 512, 2, 4096, seed, protection, seed % 3 == 2));
+    SyncRecorder shadow = new SyncRecorder(folder.resolve("shadow"), library, image);
+    try (DaemonProcess wire = DaemonProcess.serve(image, hostCrashes ? shadow.begin() : Map.of())) {
+      CrashWorkload ledger = new CrashWorkload(random, wire, !hostCrashes, protection);
       for (int steps = random.nextInt(60); steps > 0; steps--) {
         assertThat(ledger.step()).isTrue();
       }

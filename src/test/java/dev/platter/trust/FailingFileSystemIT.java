@@ -1,10 +1,10 @@
 package dev.platter.trust;
 
-import static dev.platter.trust.Wire.GOOD;
+import static dev.platter.trust.DaemonProcess.GOOD;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
+import dev.platter.drive.DriveSpec;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -63,7 +63,8 @@ class FailingFileSystemIT {
   void readsFailWhileTheHostsDiskDoes(String kind, int warmUp, int rseq) throws Exception {
     try (SmallFileSystem host = new SmallFileSystem(kind, folder, faultTool)) {
       Path image = numberedImage(host);
-      try (Wire wire = serve(image, Map.of("GLIBC_TUNABLES", "glibc.pthread.rseq=" + rseq))) {
+      try (DaemonProcess wire =
+          serve(image, Map.of("GLIBC_TUNABLES", "glibc.pthread.rseq=" + rseq))) {
         for (int round = 0; round < 3; round++) {
           // Every chunk becomes hot, however short the warm-up.
           for (int page = 0; page < PAGES; page += 16) {
@@ -107,7 +108,7 @@ class FailingFileSystemIT {
     try (SmallFileSystem host = new SmallFileSystem(kind, folder, faultTool)) {
       Path image = numberedImage(host);
       Map<Integer, Integer> acknowledged = new HashMap<>();
-      try (Wire wire = serve(image, Map.of())) {
+      try (DaemonProcess wire = serve(image, Map.of())) {
         assertThat(IntStream.range(0, 8).mapToObj(part -> wire.read(part * PAGES, PAGES)))
             .containsOnly(GOOD);
         for (int i = warmUp + random.nextInt(100); i > 0; i--) {
@@ -141,9 +142,9 @@ class FailingFileSystemIT {
   void overwritingASparseImageTakesNoMoreSpace(String kind, boolean full) throws Exception {
     try (SmallFileSystem host = new SmallFileSystem(kind, folder, faultTool)) {
       Path image = host.root.resolve("disk.img");
-      Drive.create(image, new Blueprint("generic", 40L * FOLIO, 512, 0, 8, 1));
+      Drive.create(image, new DriveSpec("generic", 40L * FOLIO, 512, 0, 8, 1));
       Map<Integer, Integer> acknowledged = new HashMap<>();
-      try (Wire wire = serve(image, Map.of())) {
+      try (DaemonProcess wire = serve(image, Map.of())) {
         for (int folio = 0; folio < 40; folio++) {
           assertThat(wire.write(folio * FOLIO / 512, 128, 1, false)).isEqualTo(GOOD);
         }
@@ -169,11 +170,11 @@ class FailingFileSystemIT {
   }
 
   /** Returns how many reads failed. Each of the others must have brought its own page. */
-  private int failuresIn(Wire wire, int reads) {
+  private int failuresIn(DaemonProcess wire, int reads) {
     int failures = 0;
     for (int done = 0; done < reads; ) {
       int[] lbas = random.ints(1 + random.nextInt(16), 0, PAGES).map(page -> 8 * page).toArray();
-      List<Wire.Read> results = wire.readTogether(lbas);
+      List<DaemonProcess.Read> results = wire.readTogether(lbas);
       for (int i = 0; i < lbas.length; i++, done++) {
         if (results.get(i).outcome().equals(GOOD)) {
           assertThat(results.get(i).data().mismatch(numberedPage(lbas[i] / 8)))
@@ -190,7 +191,7 @@ class FailingFileSystemIT {
 
   private static Path numberedImage(SmallFileSystem host) throws Exception {
     Path image = host.root.resolve("disk.img");
-    Drive.create(image, new Blueprint("generic", (long) PAGES * PAGE, 512, 0, 8, 1));
+    Drive.create(image, new DriveSpec("generic", (long) PAGES * PAGE, 512, 0, 8, 1));
     try (FileChannel file = FileChannel.open(image, StandardOpenOption.WRITE)) {
       for (int page = 0; page < PAGES; page++) {
         file.write(numberedPage(page));
@@ -216,8 +217,9 @@ class FailingFileSystemIT {
                 .containsOnly(fill));
   }
 
-  private Wire serve(Path image, Map<String, String> environment) throws Exception {
-    Wire wire = new Wire(folder, environment, Wire.LAUNCHER, "serve", image.toString());
+  private DaemonProcess serve(Path image, Map<String, String> environment) throws Exception {
+    DaemonProcess wire =
+        new DaemonProcess(folder, environment, DaemonProcess.LAUNCHER, "serve", image.toString());
     Shell.run("sync -f $1", image);
     return wire;
   }

@@ -1,11 +1,11 @@
 package dev.platter.trust;
 
-import static dev.platter.trust.Wire.GOOD;
+import static dev.platter.trust.DaemonProcess.GOOD;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
+import dev.platter.drive.DriveSpec;
 import dev.platter.scsi.Exchange;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -34,8 +34,8 @@ class HostTroubleIT {
         "d=$1; shift; mount -t tmpfs -o size=2m none $d && $0 create $d/i --size 16M && exec $0 serve $d/i \"$@\"";
     // The daemon is root in its namespace, and must not meet the real root's folder in /tmp.
     String privately = "mount -t tmpfs -o mode=700 none /tmp/platter-0 2>/dev/null; ";
-    try (Wire wire =
-        new Wire(
+    try (DaemonProcess wire =
+        new DaemonProcess(
             folder,
             Map.of(),
             "unshare",
@@ -43,7 +43,7 @@ class HostTroubleIT {
             "sh",
             "-c",
             privately + script,
-            Wire.LAUNCHER,
+            DaemonProcess.LAUNCHER,
             small)) {
       Path filler = Path.of("/proc/" + wire.daemon.pid() + "/root" + small, "filler");
       assertThat(wire.write(0, 256, 1, true)).isEqualTo(GOOD);
@@ -67,7 +67,7 @@ class HostTroubleIT {
   @CsvSource({"10, true", "100000, true", "100000, false"})
   void aTruncatedImageNeverGivesGood(int warmUp, boolean readsFirst) throws Exception {
     Path image = create();
-    try (Wire wire = Wire.serve(image, Map.of())) {
+    try (DaemonProcess wire = DaemonProcess.serve(image, Map.of())) {
       assertThat(wire.write(0, 2048, 1, false)).isEqualTo(GOOD);
       for (int i = 0; i < warmUp; i++) {
         assertThat(i % 2 == 0 ? wire.read(i % 2000, 8) : wire.write(i % 2000, 8, 1, false))
@@ -95,7 +95,7 @@ class HostTroubleIT {
   @CsvSource({"100000, 100000, 196", "1048000, 1048000, 2047", "100000, 1048576, 1000"})
   void zerosNeverPassForTruncatedData(int cut, int finalSize, int lba) throws Exception {
     Path image = create();
-    try (Wire wire = Wire.serve(image, Map.of())) {
+    try (DaemonProcess wire = DaemonProcess.serve(image, Map.of())) {
       assertThat(List.of(wire.write(0, 2048, 1, false), wire.read(0, 2048))).containsOnly(GOOD);
       try (RandomAccessFile file = new RandomAccessFile(image.toFile(), "rw")) {
         file.setLength(cut);
@@ -109,10 +109,10 @@ class HostTroubleIT {
   @Test
   void aReportedReallocationCostsOnlyTheSyncsThatRecordIt() throws Exception {
     Path image = create();
-    Path library = Shadow.compile(folder);
-    Shell.run("$1 defect add $2 5 6", Wire.LAUNCHER, image);
-    Shadow shadow = new Shadow(folder.resolve("shadow"), library, image);
-    try (Wire wire = Wire.serve(image, shadow.begin())) {
+    Path library = SyncRecorder.compile(folder);
+    Shell.run("$1 defect add $2 5 6", DaemonProcess.LAUNCHER, image);
+    SyncRecorder shadow = new SyncRecorder(folder.resolve("shadow"), library, image);
+    try (DaemonProcess wire = DaemonProcess.serve(image, shadow.begin())) {
       long before = shadow.syncs();
       assertThat(wire.write(5, 1, 1, false)).isEqualTo(GOOD);
       long unreported = shadow.syncs() - before;
@@ -127,14 +127,15 @@ class HostTroubleIT {
   /** Six do not fit the address space, so the last is served by system calls. */
   @Test
   void hugeDrivesTakeFewMappingsAndLittleHeap() throws Exception {
-    List<String> command = new ArrayList<>(List.of(Wire.LAUNCHER, "serve"));
+    List<String> command = new ArrayList<>(List.of(DaemonProcess.LAUNCHER, "serve"));
     for (int target = 0; target < 6; target++) {
       Path image = folder.resolve(target + ".img");
-      Drive.create(image, new Blueprint("generic", 15L << 40, 512, 0, 8, target));
+      Drive.create(image, new DriveSpec("generic", 15L << 40, 512, 0, 8, target));
       command.add(image.toString());
     }
-    try (Wire wire =
-        new Wire(folder, Map.of("JAVA_TOOL_OPTIONS", "-Xmx64m"), command.toArray(String[]::new))) {
+    try (DaemonProcess wire =
+        new DaemonProcess(
+            folder, Map.of("JAVA_TOOL_OPTIONS", "-Xmx64m"), command.toArray(String[]::new))) {
       for (int target = 0; target < 6; target++) {
         wire.select(target);
         for (long lba = 0; lba < 15L << 31; lba += 1 << 21) {
@@ -150,15 +151,16 @@ class HostTroubleIT {
       assertThat(Files.readAllLines(maps))
           .hasSizeLessThan(1000)
           .anyMatch(line -> line.endsWith("/0.img"));
-      Shell.run("$1 detach $2", Wire.LAUNCHER, folder.resolve("0.img"));
+      Shell.run("$1 detach $2", DaemonProcess.LAUNCHER, folder.resolve("0.img"));
       assertThat(Files.readAllLines(maps)).noneMatch(line -> line.endsWith("/0.img"));
     }
   }
 
   @Test
   void afterASyncHasFailedNoneSucceeds() throws Exception {
-    Shadow shadow = new Shadow(folder.resolve("shadow"), Shadow.compile(folder), create());
-    try (Wire wire = Wire.serve(shadow.image(), shadow.begin())) {
+    SyncRecorder shadow =
+        new SyncRecorder(folder.resolve("shadow"), SyncRecorder.compile(folder), create());
+    try (DaemonProcess wire = DaemonProcess.serve(shadow.image(), shadow.begin())) {
       shadow.failSyncs(true);
       assertThat(wire.write(0, 1, 1, true)).isEqualTo("03/0C/00");
       assertThat(wire.send("15 11")).isEqualTo("03/0C/00");
@@ -169,7 +171,8 @@ class HostTroubleIT {
 
   @Test
   void aThousandFrontEndsThatVanishOrBreakTheirRingsLeaveNothingBehind() throws Exception {
-    try (Wire wire = Wire.serve(create(), Map.of("JAVA_TOOL_OPTIONS", "-Xmx128m"))) {
+    try (DaemonProcess wire =
+        DaemonProcess.serve(create(), Map.of("JAVA_TOOL_OPTIONS", "-Xmx128m"))) {
       comeAndGo(wire, 50);
       List<Long> before = resourcesOf(wire.daemon);
       comeAndGo(wire, 1000);
@@ -182,10 +185,10 @@ class HostTroubleIT {
     }
   }
 
-  private static void comeAndGo(Wire wire, int times) throws IOException {
+  private static void comeAndGo(DaemonProcess wire, int times) throws IOException {
     for (int i = 0; i < times; i++) {
       if (i % 2 == 0) {
-        wire.post("2a 08 00000000 00 0008", Wire.blocksOf(8, i), 0);
+        wire.post("2a 08 00000000 00 0008", DaemonProcess.blocksOf(8, i), 0);
       } else {
         wire.ring.offer(0, 1000);
         wire.ring.awaitError();
@@ -210,7 +213,7 @@ class HostTroubleIT {
 
   private Path create() throws IOException {
     Path image = folder.resolve("disk.img");
-    Drive.create(image, new Blueprint("generic", 1 << 20, 512, 0, 8, 1));
+    Drive.create(image, new DriveSpec("generic", 1 << 20, 512, 0, 8, 1));
     return image;
   }
 }

@@ -2,9 +2,9 @@ package dev.platter.trust;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.DriveSummary;
 import dev.platter.drive.FormatTime;
 import dev.platter.drive.Ticker;
@@ -31,7 +31,7 @@ class KilledCommandIT {
 
   @BeforeAll
   static void compile() throws Exception {
-    library = Shadow.compile(tools);
+    library = SyncRecorder.compile(tools);
   }
 
   @Test
@@ -50,7 +50,7 @@ class KilledCommandIT {
   @Test
   void exportLeavesNothingUntilAllIsWritten() throws Exception {
     Path image = folder.resolve("disk.img");
-    Drive.create(image, new Blueprint("generic", 1 << 20, 512, 0, 8, 1));
+    Drive.create(image, new DriveSpec("generic", 1 << 20, 512, 0, 8, 1));
     Path out = Files.createDirectory(folder.resolve("out"));
     assertThat(survives(1, "export", image, out.resolve("copy.img"))).isFalse();
     assertThat(out).isEmptyDirectory();
@@ -79,7 +79,8 @@ class KilledCommandIT {
   private static boolean survives(int sync, Object... args) throws Exception {
     ProcessBuilder builder =
         new ProcessBuilder(
-            Stream.concat(Stream.of(Wire.LAUNCHER), Arrays.stream(args).map(Object::toString))
+            Stream.concat(
+                    Stream.of(DaemonProcess.LAUNCHER), Arrays.stream(args).map(Object::toString))
                 .toList());
     builder
         .environment()

@@ -2,8 +2,8 @@ package dev.platter.trust;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.Drive;
+import dev.platter.drive.DriveSpec;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -36,13 +36,13 @@ class LimitsIT {
   })
   void isRefused(String command, String piece, int repeats, String message) throws Exception {
     Path image = folder.resolve("disk.img");
-    Drive.create(image, new Blueprint("generic", 1 << 20, 512, 0, 8, 1));
+    Drive.create(image, new DriveSpec("generic", 1 << 20, 512, 0, 8, 1));
     Path file = folder.resolve(command.contains("FILE") ? "typed" : "disk.img.platter/state.json");
     Files.writeString(
         file,
         (piece.equals("{},") ? "{\"grown\":[" : "") + piece.replace("\\n", "\n").repeat(repeats));
     Map<String, Path> names = Map.of("FILE", file, "IMAGE", image, "SOCKET", folder.resolve("s"));
-    List<String> words = new ArrayList<>(List.of(Wire.LAUNCHER));
+    List<String> words = new ArrayList<>(List.of(DaemonProcess.LAUNCHER));
     Arrays.stream(command.split(" "))
         .forEach(word -> words.add(names.containsKey(word) ? names.get(word).toString() : word));
     ProcessBuilder builder = new ProcessBuilder(words);

@@ -64,7 +64,8 @@ public final class ChainFuzzer {
       memory.copy(0, ByteBuffer.wrap(content), 0, content.length, true);
       SplitRing ring = new SplitRing(memory, RING, RING_SIZE, features);
       Virtqueue queue =
-          new Virtqueue((content[1] & 0xFF) % 3, features, ring, (char) 0, null, new Complaints());
+          new Virtqueue(
+              (content[1] & 0xFF) % 3, features, ring, (char) 0, null, new TransportLog());
       QueueHandler handler = new VirtioScsi(List.of(ECHO)).attach(queue);
       try {
         for (int poll = 0; poll < RING_SIZE; poll++) {

@@ -2,8 +2,8 @@ package dev.platter.scsi.block;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
+import dev.platter.drive.ErrorRecovery;
 import dev.platter.drive.HeapPayload;
-import dev.platter.drive.Recovery;
 import dev.platter.drive.Surface;
 import dev.platter.scsi.Initiator;
 import dev.platter.scsi.LogicalUnit;
@@ -30,53 +30,53 @@ public final class AtomicCommands {
   public int compareAndWrite(Task task, Initiator initiator) throws Sense, DriveException {
     int blocks =
         RangeChecks.checkedTransfer(drive, LAYOUT, task.cdb(), RangeChecks.MAX_TRANSFER_BYTES);
-    Staging staging = Staging.begin(unit, task);
-    int bytes = staging.expect(2 * blocks);
+    StagedTransfer transfer = StagedTransfer.begin(unit, task);
+    int bytes = transfer.expect(2 * blocks);
     // With any other length, the data to write would be taken from the wrong place.
     if (task.dataOut().length() != bytes) {
       throw Sense.badCdb(13);
     }
-    staging.compare(blocks, blocks);
-    staging.writeFrom(blocks, blocks);
-    return end(task, blocks, bytes, staging.recovered());
+    transfer.compare(blocks, blocks);
+    transfer.writeFrom(blocks, blocks);
+    return end(task, blocks, bytes, transfer.recovered());
   }
 
   public int orWrite(Task task, Initiator initiator) throws Sense, DriveException {
     int blocks =
         RangeChecks.checkedTransfer(drive, LAYOUT, task.cdb(), RangeChecks.MAX_TRANSFER_BYTES);
-    Staging staging = Staging.begin(unit, task);
-    int bytes = staging.expect(blocks);
+    StagedTransfer transfer = StagedTransfer.begin(unit, task);
+    int bytes = transfer.expect(blocks);
     Transfers.require(task.dataOut(), bytes);
-    staging.checkAhead(0, blocks);
-    byte[] old = staging.stored.data().bytes().array();
-    byte[] given = staging.given.data().bytes().array();
-    for (int first = 0; first < blocks; first += staging.batchBlocks()) {
-      int count = Math.min(staging.batchBlocks(), blocks - first);
-      staging.load(first, count, true, Surface.Purpose.READ);
-      staging.receive(0, first, count, staging.given);
+    transfer.checkAhead(0, blocks);
+    byte[] old = transfer.stored.data().bytes().array();
+    byte[] given = transfer.given.data().bytes().array();
+    for (int first = 0; first < blocks; first += transfer.batchBlocks()) {
+      int count = Math.min(transfer.batchBlocks(), blocks - first);
+      transfer.load(first, count, true, Surface.Purpose.READ);
+      transfer.receive(0, first, count, transfer.given);
       for (int at = 0; at < count * drive.capacity().blockSize(); at++) {
         given[at] = (byte) (given[at] | old[at]);
       }
-      staging.store(first, count, true);
+      transfer.store(first, count, true);
     }
-    return end(task, blocks, bytes, staging.recovered());
+    return end(task, blocks, bytes, transfer.recovered());
   }
 
   public int writeAtomic(Task task, Initiator initiator) throws Sense, DriveException {
     int blocks = RangeChecks.checkedTransfer(drive, LAYOUT, task.cdb(), MAX_ATOMIC_BYTES);
-    Staging staging = Staging.begin(unit, task);
-    int bytes = staging.expect(blocks);
+    StagedTransfer transfer = StagedTransfer.begin(unit, task);
+    int bytes = transfer.expect(blocks);
     Transfers.require(task.dataOut(), bytes);
     if (blocks == 0) {
       return 0;
     }
-    Batch all =
-        new Batch(
+    BlockBatch all =
+        new BlockBatch(
             new HeapPayload(blocks * drive.capacity().blockSize()),
             new HeapPayload(blocks * drive.protection().bytesPerBlock()));
-    staging.receive(0, 0, blocks, all);
-    if (!staging.carriage.hasTuples()) {
-      staging.protect(0, blocks, all);
+    transfer.receive(0, 0, blocks, all);
+    if (!transfer.buffers.hasTuples()) {
+      transfer.protect(0, blocks, all);
     }
     long lba = LAYOUT.lba(task.cdb());
     return end(
@@ -86,9 +86,9 @@ public final class AtomicCommands {
         drive.surface().writeAtomically(lba, blocks, all.data(), all.tuples(), unit.modes()));
   }
 
-  private int end(Task task, int blocks, int bytes, Recovery.@Nullable Event recovered)
+  private int end(Task task, int blocks, int bytes, ErrorRecovery.@Nullable Event recovered)
       throws Sense, DriveException {
-    return Endings.ofWrite(
+    return TransferCompletion.ofWrite(
         unit, task, blocks, LAYOUT.forcesUnitAccess(task.cdb()), bytes, recovered);
   }
 }

@@ -4,7 +4,7 @@ import static dev.platter.scsi.block.RangeChecks.MAX_TRANSFER_BYTES;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.Recovery;
+import dev.platter.drive.ErrorRecovery;
 import dev.platter.drive.Surface;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Command;
@@ -31,16 +31,16 @@ public final class BlockCommands {
     int blocks = RangeChecks.checkedTransfer(drive, layout, cdb, MAX_TRANSFER_BYTES);
     long lba = layout.lba(cdb);
     if (layout.forcesUnitAccess(cdb)) {
-      writeBack(lba, blocks);
+      drive.flush(lba, blocks);
     }
     if (drive.protection().type() != 0) {
-      Staging staging = Staging.begin(unit, task);
-      return Endings.ofRead(unit, staging.read(blocks), staging.recovered());
+      StagedTransfer transfer = StagedTransfer.begin(unit, task);
+      return TransferCompletion.ofRead(unit, transfer.read(blocks), transfer.recovered());
     }
     int bytes = blocks * drive.capacity().blockSize();
     Transfers.require(task.dataIn(), bytes);
     try {
-      return Endings.ofRead(
+      return TransferCompletion.ofRead(
           unit,
           bytes,
           drive
@@ -56,11 +56,11 @@ public final class BlockCommands {
     CdbLayout layout = CdbLayout.of(cdb);
     int blocks = RangeChecks.checkedTransfer(drive, layout, cdb, MAX_TRANSFER_BYTES);
     int bytes = blocks * drive.capacity().blockSize();
-    Recovery.Event recovered;
+    ErrorRecovery.Event recovered;
     if (drive.protection().type() != 0) {
-      Staging staging = Staging.begin(unit, task);
-      bytes = staging.write(blocks);
-      recovered = staging.recovered();
+      StagedTransfer transfer = StagedTransfer.begin(unit, task);
+      bytes = transfer.write(blocks);
+      recovered = transfer.recovered();
     } else {
       Transfers.require(task.dataOut(), bytes);
       try {
@@ -70,7 +70,8 @@ public final class BlockCommands {
         throw cutShort(e, layout.lba(cdb));
       }
     }
-    return Endings.ofWrite(unit, task, blocks, layout.forcesUnitAccess(cdb), bytes, recovered);
+    return TransferCompletion.ofWrite(
+        unit, task, blocks, layout.forcesUnitAccess(cdb), bytes, recovered);
   }
 
   public int verify(Task task, Initiator initiator) throws Sense, DriveException {
@@ -79,9 +80,10 @@ public final class BlockCommands {
     int blocks = RangeChecks.checkedTransfer(drive, layout, cdb, MAX_TRANSFER_BYTES);
     int givenBlocks = comparedBlocks(layout, cdb, blocks);
     // SBC-4 verifies the medium, so what is cached goes there first.
-    writeBack(layout.lba(cdb), blocks);
-    Staging staging = Staging.begin(unit, task);
-    return Endings.ofRead(unit, staging.verify(blocks, givenBlocks), staging.recovered());
+    drive.flush(layout.lba(cdb), blocks);
+    StagedTransfer transfer = StagedTransfer.begin(unit, task);
+    return TransferCompletion.ofRead(
+        unit, transfer.verify(blocks, givenBlocks), transfer.recovered());
   }
 
   public int writeAndVerify(Task task, Initiator initiator) throws Sense, DriveException {
@@ -91,17 +93,17 @@ public final class BlockCommands {
     if (Bytes.bit(cdb, 1, 2)) {
       throw Sense.badCdb(1, 2); // BYTCHK 10b and 11b
     }
-    Staging staging = Staging.begin(unit, task);
-    int bytes = staging.write(blocks);
-    Recovery.Event recovered = staging.recovered();
-    staging.verify(blocks, comparedBlocks(layout, cdb, blocks));
-    return Endings.ofWrite(unit, task, blocks, /* forced= */ true, bytes, recovered);
+    StagedTransfer transfer = StagedTransfer.begin(unit, task);
+    int bytes = transfer.write(blocks);
+    ErrorRecovery.Event recovered = transfer.recovered();
+    transfer.verify(blocks, comparedBlocks(layout, cdb, blocks));
+    return TransferCompletion.ofWrite(unit, task, blocks, /* forced= */ true, bytes, recovered);
   }
 
   /** Flushes everything, and before it ends even with IMMED. */
   public int synchronizeCache(Task task, Initiator initiator) throws Sense, DriveException {
     RangeChecks.checkedRange(drive, CdbLayout.of(task.cdb()), task.cdb());
-    drive.surface().settle(0, Long.MAX_VALUE);
+    drive.surface().writeBack(0, Long.MAX_VALUE);
     return unit.endAfterSync(task, 0);
   }
 
@@ -113,11 +115,6 @@ public final class BlockCommands {
     drive.surface().fetch(layout.lba(task.cdb()), fitting);
     Status.end(task, fitting == blocks ? Status.CONDITION_MET : Status.GOOD, 0);
     return Command.HELD;
-  }
-
-  private void writeBack(long lba, int blocks) throws DriveException {
-    drive.surface().settle(lba, blocks);
-    drive.sync();
   }
 
   private static int comparedBlocks(CdbLayout layout, byte[] cdb, int blocks) throws Sense {

@@ -58,7 +58,7 @@ public final class LongCommands {
       throw Sense.badCdb(1, correctionDisabled ? 7 : 6).because(Rule.WRITE_UNCORRECTABLE);
     }
     if (markOnly) {
-      drive.surface().spoil(lba, 1, /* marked= */ true);
+      drive.surface().markBad(lba, 1, /* marked= */ true);
       return 0;
     }
     int length = checkedLength(cdb);
@@ -68,10 +68,9 @@ public final class LongCommands {
     byte[] bytes = Transfers.data(task, length);
     ByteBuffer block = ByteBuffer.wrap(bytes);
     drive.surface().write(lba, 1, new HeapPayload(block), tuplesIn(block), unit.modes());
-    drive.surface().settle(lba, 1);
-    drive.sync();
+    drive.flush(lba, 1);
     if (correctionDisabled || block.getLong(length - CHECK_BYTES) != checkBytes(bytes)) {
-      drive.surface().spoil(lba, 1, correctionDisabled);
+      drive.surface().markBad(lba, 1, correctionDisabled);
     }
     return length;
   }

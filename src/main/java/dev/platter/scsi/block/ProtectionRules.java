@@ -39,7 +39,7 @@ final class ProtectionRules {
   }
 
   /** Checks blocks that start this far into the transfer. */
-  void check(int firstBlock, int blocks, Batch batch) throws Sense {
+  void check(int firstBlock, int blocks, BlockBatch batch) throws Sense {
     ByteBuffer data = batch.data().bytes();
     ByteBuffer tuples = batch.tuples().bytes();
     int first = firstBlock << protection.exponent();
@@ -67,7 +67,7 @@ final class ProtectionRules {
    * Makes the information for blocks that came without. Types 2 and 3 have no reference tag to
    * give, so their tags say "do not check", or a host that uses protection could not read them.
    */
-  void generate(int firstBlock, int blocks, Batch batch) {
+  void generate(int firstBlock, int blocks, BlockBatch batch) {
     ByteBuffer data = batch.data().bytes();
     ByteBuffer tuples = batch.tuples().bytes();
     boolean known = protection.type() == 1 || checksReference;

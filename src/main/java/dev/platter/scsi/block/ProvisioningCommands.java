@@ -1,9 +1,9 @@
 package dev.platter.scsi.block;
 
-import dev.platter.drive.Allocation;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.Model;
+import dev.platter.drive.Provisioning;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Initiator;
@@ -47,23 +47,24 @@ public final class ProvisioningCommands {
       throw Sense.badCdb(layout.countAt);
     }
     int sent = Bytes.bit(cdb, 1, 0) ? 0 : 1; // NDOB
-    Staging staging = Staging.begin(unit, task);
-    int bytes = staging.expect(sent);
+    StagedTransfer transfer = StagedTransfer.begin(unit, task);
+    int bytes = transfer.expect(sent);
     if (task.dataOut().length() != bytes) {
       throw Sense.badCdb(1, 0);
     }
-    byte[] block = staging.stored.data().bytes().array();
+    byte[] block = transfer.stored.data().bytes().array();
     Arrays.fill(block, 0, size, (byte) 0);
-    staging.receive(0, 0, sent, staging.stored);
+    transfer.receive(0, 0, sent, transfer.stored);
     // SBC-4 unmaps only if the blocks would then read as what was sent.
     if (Bytes.bit(cdb, 1, 3)
-        && !staging.carriage.hasTuples()
+        && !transfer.buffers.hasTuples()
         && Arrays.equals(block, 0, size, new byte[size], 0, size)) {
-      drive.allocation().release(layout.lba(cdb), blocks, unit.modes());
+      drive.provisioning().release(layout.lba(cdb), blocks, unit.modes());
     } else {
-      repeat(staging, (int) blocks);
+      repeat(transfer, (int) blocks);
     }
-    return Endings.ofWrite(unit, task, blocks, /* forced= */ false, bytes, staging.recovered());
+    return TransferCompletion.ofWrite(
+        unit, task, blocks, /* forced= */ false, bytes, transfer.recovered());
   }
 
   public int unmap(Task task, Initiator initiator) throws Sense, DriveException {
@@ -88,7 +89,7 @@ public final class ProvisioningCommands {
       }
     }
     for (int at = HEADER_BYTES; at < end; at += DESCRIPTOR_BYTES) {
-      drive.allocation().release(Bytes.field(list, at, 8), Bytes.u32(list, at + 8), unit.modes());
+      drive.provisioning().release(Bytes.field(list, at, 8), Bytes.u32(list, at + 8), unit.modes());
     }
     return unit.modes().writeCacheEnabled() ? length : unit.endAfterSync(task, length);
   }
@@ -104,7 +105,8 @@ public final class ProvisioningCommands {
         ByteBuffer.allocate(HEADER_BYTES + MAX_DESCRIPTORS * DESCRIPTOR_BYTES)
             .position(HEADER_BYTES);
     do {
-      Allocation.Extent extent = drive.allocation().extentAt(lba, Math.min(end, lba + 0xFFFFFFFFL));
+      Provisioning.Extent extent =
+          drive.provisioning().extentAt(lba, Math.min(end, lba + 0xFFFFFFFFL));
       reply.putLong(lba).putInt((int) extent.blocks()).putInt(extent.released() ? 1 << 24 : 0);
       lba += extent.blocks();
     } while (lba < end && reply.hasRemaining() && reply.position() + DESCRIPTOR_BYTES <= room);
@@ -112,21 +114,21 @@ public final class ProvisioningCommands {
   }
 
   /** Writes the block in the staging's {@code stored} again and again. */
-  private void repeat(Staging staging, int blocks) throws Sense {
+  private void repeat(StagedTransfer transfer, int blocks) throws Sense {
     int size = drive.capacity().blockSize();
     int tupleBytes = drive.protection().bytesPerBlock();
-    ByteBuffer tuples = staging.given.tuples().bytes();
-    for (int i = 0; i < Math.min(blocks, staging.batchBlocks()); i++) {
-      staging.given.data().put(i * size, staging.stored.data().bytes(), 0, size);
-      tuples.put(i * tupleBytes, staging.stored.tuples().bytes(), 0, tupleBytes);
+    ByteBuffer tuples = transfer.given.tuples().bytes();
+    for (int i = 0; i < Math.min(blocks, transfer.batchBlocks()); i++) {
+      transfer.given.data().put(i * size, transfer.stored.data().bytes(), 0, size);
+      tuples.put(i * tupleBytes, transfer.stored.tuples().bytes(), 0, tupleBytes);
     }
-    for (int first = 0; first < blocks; first += staging.batchBlocks()) {
-      int count = Math.min(staging.batchBlocks(), blocks - first);
-      boolean countsUp = staging.carriage.hasTuples() && drive.protection().type() == 1;
+    for (int first = 0; first < blocks; first += transfer.batchBlocks()) {
+      int count = Math.min(transfer.batchBlocks(), blocks - first);
+      boolean countsUp = transfer.buffers.hasTuples() && drive.protection().type() == 1;
       for (int i = 0; countsUp && i < count; i++) {
-        tuples.putInt(i * tupleBytes + 4, staging.stored.tuples().bytes().getInt(4) + first + i);
+        tuples.putInt(i * tupleBytes + 4, transfer.stored.tuples().bytes().getInt(4) + first + i);
       }
-      staging.store(first, count, !staging.carriage.hasTuples());
+      transfer.store(first, count, !transfer.buffers.hasTuples());
     }
   }
 }

@@ -2,7 +2,7 @@ package dev.platter.scsi.format;
 
 import dev.platter.drive.DefectMap;
 import dev.platter.drive.Geometry;
-import dev.platter.drive.Spot;
+import dev.platter.drive.PhysicalAddress;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Sense;
 import java.nio.ByteBuffer;
@@ -41,7 +41,7 @@ enum DefectFormat {
   }
 
   void put(ByteBuffer reply, DefectMap.Defect defect, Geometry geometry) {
-    Spot spot = defect.spot();
+    PhysicalAddress spot = defect.spot();
     switch (this) {
       case SHORT_BLOCK -> reply.putInt((int) defect.lba());
       case LONG_BLOCK -> reply.putLong(defect.lba());
@@ -51,7 +51,7 @@ enum DefectFormat {
   }
 
   /** The spots that one descriptor names, on the medium as it is before the format. */
-  List<Spot> parse(byte[] list, int at, DefectMap map, long blocks) throws Sense {
+  List<PhysicalAddress> parse(byte[] list, int at, DefectMap map, long blocks) throws Sense {
     if (namesBlocks()) {
       long lba = Bytes.field(list, at, bytes);
       if (lba < 0 || lba >= blocks) {
@@ -62,23 +62,24 @@ enum DefectFormat {
     Geometry geometry = map.geometry();
     int cylinder = (int) Bytes.field(list, at, 3);
     int head = Bytes.u8(list, at + 3);
-    if (!map.contains(new Spot(cylinder, head, 0))) {
+    if (!map.contains(new PhysicalAddress(cylinder, head, 0))) {
       throw Sense.badParameter(head < geometry.heads() ? at : at + 3);
     }
     long place = Bytes.u32(list, at + 4);
     if (namesATrack(list, at)) {
       return IntStream.range(0, geometry.sectorsPerTrack(cylinder))
-          .mapToObj(sector -> new Spot(cylinder, head, sector * geometry.blockSize()))
+          .mapToObj(sector -> new PhysicalAddress(cylinder, head, sector * geometry.blockSize()))
           .toList();
     }
     boolean inSectors = this == PHYSICAL_SECTOR;
     if (place >= (inSectors ? geometry.sectorsPerTrack(cylinder) : geometry.trackBytes(cylinder))) {
       throw Sense.badParameter(at + 4);
     }
-    return List.of(new Spot(cylinder, head, (int) place * (inSectors ? geometry.blockSize() : 1)));
+    return List.of(
+        new PhysicalAddress(cylinder, head, (int) place * (inSectors ? geometry.blockSize() : 1)));
   }
 
-  private static int track(Spot spot) {
+  private static int track(PhysicalAddress spot) {
     return (spot.cylinder() << 8) | spot.head();
   }
 }

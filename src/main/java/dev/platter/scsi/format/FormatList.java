@@ -3,9 +3,9 @@ package dev.platter.scsi.format;
 import dev.platter.drive.DefectMap;
 import dev.platter.drive.Drive;
 import dev.platter.drive.Model;
+import dev.platter.drive.PhysicalAddress;
 import dev.platter.drive.Protection;
 import dev.platter.drive.Rule;
-import dev.platter.drive.Spot;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
@@ -20,7 +20,7 @@ record FormatList(
     Protection protection,
     ByteBuffer pattern,
     boolean securityInitialize,
-    List<Spot> defects,
+    List<PhysicalAddress> defects,
     ByteBuffer bytes) {
   private static final int MAX_SPOTS = 65536;
   private static final int MIN_INTERVAL_BYTES = 32;
@@ -114,13 +114,13 @@ record FormatList(
     return length;
   }
 
-  private static List<Spot> defects(Drive drive, byte[] list, int start, DefectFormat format)
-      throws Sense {
+  private static List<PhysicalAddress> defects(
+      Drive drive, byte[] list, int start, DefectFormat format) throws Sense {
     DefectMap map = drive.defects();
     boolean ignoresTracks = drive.model().text(Rule.WHOLE_TRACK).equals("ignored");
-    List<Spot> spots = new ArrayList<>();
+    List<PhysicalAddress> spots = new ArrayList<>();
     for (int at = start; at < list.length; at += format.bytes) {
-      List<Spot> named = format.parse(list, at, map, drive.capacity().blocks());
+      List<PhysicalAddress> named = format.parse(list, at, map, drive.capacity().blocks());
       if (!(ignoresTracks && format.namesATrack(list, at))) {
         spots.addAll(named);
       }

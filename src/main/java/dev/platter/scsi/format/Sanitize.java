@@ -2,9 +2,9 @@ package dev.platter.scsi.format;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.Erasure;
 import dev.platter.drive.Model;
 import dev.platter.drive.Rule;
+import dev.platter.drive.SanitizeRecord;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Command;
 import dev.platter.scsi.Initiator;
@@ -51,14 +51,14 @@ public final class Sanitize implements Command.Handler {
         : length != 0) {
       throw Sense.badCdb(7);
     }
-    Erasure failed = drive.erasure();
+    SanitizeRecord failed = drive.erasure();
     boolean restricted = failed != null && !failed.mayBeAbandoned();
     if (action == EXIT_FAILURE_MODE) {
       if (restricted) {
         throw Sense.badCdb(1, 4);
       }
       if (failed != null) {
-        drive.abandonErasure();
+        drive.exitSanitizeFailure();
         unit.announceCapacity(initiator);
       }
       return 0;
@@ -66,16 +66,16 @@ public final class Sanitize implements Command.Handler {
     if (restricted && mayBeAbandoned) {
       throw Sense.badCdb(1, 5);
     }
-    Erasure erasure =
+    SanitizeRecord erasure =
         action == OVERWRITE
             ? overwrite(Transfers.data(task, length), mayBeAbandoned)
-            : new Erasure("", 1, false, mayBeAbandoned, false);
+            : new SanitizeRecord("", 1, false, mayBeAbandoned, false);
     boolean immediate = Bytes.bit(cdb, 1, 7);
     unit.formats().begin(erasure, initiator, immediate ? null : task, length);
     return immediate ? length : Command.HELD;
   }
 
-  private static Erasure overwrite(byte[] list, boolean mayBeAbandoned) throws Sense {
+  private static SanitizeRecord overwrite(byte[] list, boolean mayBeAbandoned) throws Sense {
     Sense.allowOnly(list, 0, 0x9F); // TEST is for vendors
     Sense.allowOnly(list, 1, 0);
     int passes = list[0] & 0x1F;
@@ -87,6 +87,6 @@ public final class Sanitize implements Command.Handler {
       throw Sense.badParameter(2);
     }
     String pattern = HexFormat.of().formatHex(list, HEADER_BYTES, HEADER_BYTES + patternBytes);
-    return new Erasure(pattern, passes, Bytes.bit(list, 0, 7), mayBeAbandoned, false);
+    return new SanitizeRecord(pattern, passes, Bytes.bit(list, 0, 7), mayBeAbandoned, false);
   }
 }

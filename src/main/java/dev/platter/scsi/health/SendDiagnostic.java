@@ -42,10 +42,8 @@ public final class SendDiagnostic implements Command.Handler {
     SelfTests.Kind kind = code % 4 == EXTENDED ? SelfTests.Kind.EXTENDED : SelfTests.Kind.SHORT;
     boolean foreground = byDefault || code > ABORT;
     // SPC-5 keeps the default test out of the log.
-    if (!byDefault) {
-      tests.start(kind, foreground);
-    }
-    if (foreground && tests.firstFailure(kind) >= 0) {
+    boolean passes = byDefault ? tests.firstFailure(kind) < 0 : tests.start(kind, foreground);
+    if (foreground && !passes) {
       throw new Sense(Condition.FAILED_SELF_TEST);
     }
     return 0;

@@ -2,7 +2,7 @@ package dev.platter.scsi.mode;
 
 import dev.platter.drive.Capacity;
 import dev.platter.drive.Drive;
-import dev.platter.drive.Recovery;
+import dev.platter.drive.ErrorRecovery;
 import dev.platter.scsi.Bytes;
 import java.time.Duration;
 import java.util.EnumMap;
@@ -13,7 +13,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The current mode parameters, guarded by the logical unit's lock. */
-public final class ModeSettings implements Recovery {
+public final class ModeSettings implements ErrorRecovery {
   private final Drive drive;
   private final Map<ModePage, byte[]> pages = new EnumMap<>(ModePage.class);
   private final List<ModePage> offered;

@@ -1,8 +1,8 @@
 package dev.platter.scsi.primary;
 
-import dev.platter.drive.Allocation;
 import dev.platter.drive.Drive;
 import dev.platter.drive.Model;
+import dev.platter.drive.Provisioning;
 import dev.platter.drive.Rule;
 import dev.platter.drive.SelfTests;
 import dev.platter.scsi.Bytes;
@@ -153,7 +153,7 @@ public final class Inquiry implements Command.Handler {
     }
     if (ProvisioningCommands.isThin(model)) {
       page.putInt(20, -1).putInt(24, ProvisioningCommands.MAX_DESCRIPTORS);
-      page.putInt(28, Math.max(1, Allocation.HOST_BLOCK_BYTES / blockSize));
+      page.putInt(28, Math.max(1, Provisioning.HOST_BLOCK_BYTES / blockSize));
     }
     if (model.offers(0x41) || model.offers(0x93)) {
       page.putLong(36, ProvisioningCommands.MAX_WRITE_SAME_BYTES / blockSize);

@@ -32,7 +32,9 @@ public final class UnitCommands {
       throw Sense.badCdb(1, 0).because(Rule.DESCRIPTOR_SENSE);
     }
     Sense sense =
-        task.lun() == 0 ? initiator.takeNews() : new Sense(Condition.LOGICAL_UNIT_NOT_SUPPORTED);
+        task.lun() == 0
+            ? initiator.takePendingSense()
+            : new Sense(Condition.LOGICAL_UNIT_NOT_SUPPORTED);
     if (sense == null) {
       sense = unit.readiness();
     }

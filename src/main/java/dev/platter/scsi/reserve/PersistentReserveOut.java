@@ -151,17 +151,17 @@ public final class PersistentReserveOut implements Command.Handler {
 
   /** Makes a new generation, and tells those who lost their keys. */
   private void change(
-      Initiator cause, Map<Integer, Long> keys, int type, int holder, Condition news)
+      Initiator cause, Map<Integer, Long> keys, int type, int holder, Condition attention)
       throws DriveException {
     Set<Integer> removed = new HashSet<>(state.persistent().keys().keySet());
     removed.removeAll(keys.keySet());
     state.change(new Registrations(keys, type, holder, state.persistent().kept()), true);
-    tell(removed, cause, news);
+    tell(removed, cause, attention);
   }
 
-  private void tell(Set<Integer> numbers, Initiator cause, Condition news) {
+  private void tell(Set<Integer> numbers, Initiator cause, Condition attention) {
     unit.initiators().stream()
         .filter(other -> other != cause && numbers.contains(other.number()))
-        .forEach(other -> other.raise(news));
+        .forEach(other -> other.raise(attention));
   }
 }

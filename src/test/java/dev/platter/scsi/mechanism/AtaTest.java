@@ -2,7 +2,7 @@ package dev.platter.scsi.mechanism;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Blueprint;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.DriveSummary;
 import dev.platter.drive.Flaw;
 import dev.platter.drive.FormatTime;
@@ -23,7 +23,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** The ATA drive through ATA PASS-THROUGH, against its manual, ATA8-ACS and SAT. */
-class AtaTest extends HexBench {
+class AtaTest extends ModelFixture {
   private static final String BLOCK = "5a".repeat(512);
   private static final String ZEROS = "00".repeat(512);
   private static final String DONE = "01/00/1d";
@@ -35,7 +35,7 @@ class AtaTest extends HexBench {
   @BeforeEach
   void createDrive() throws IOException {
     ticker = clock;
-    create(new Blueprint("hitachi-7k3000", 4 << 20, 512, 2, 4, 1));
+    create(new DriveSpec("hitachi-7k3000", 4 << 20, 512, 2, 4, 1));
   }
 
   @Test

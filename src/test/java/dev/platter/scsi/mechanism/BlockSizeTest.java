@@ -11,7 +11,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Formats of a 1 MiB generic drive to other block sizes. */
-class BlockSizeTest extends HexBench {
+class BlockSizeTest extends ModelFixture {
 
   @BeforeEach
   void createDrive() throws IOException {

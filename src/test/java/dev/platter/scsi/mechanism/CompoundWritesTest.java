@@ -2,7 +2,7 @@ package dev.platter.scsi.mechanism;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Blueprint;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.Flaw;
 import java.io.IOException;
 import java.time.Duration;
@@ -14,7 +14,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** WRITE SAME, UNMAP, COMPARE AND WRITE and their kin, against SBC-4. */
-class CompoundWritesTest extends HexBench {
+class CompoundWritesTest extends ModelFixture {
   private static final String A = "a1".repeat(512);
   private static final String B = "1b".repeat(512);
   private static final String ZEROS = "00".repeat(512);
@@ -33,7 +33,7 @@ class CompoundWritesTest extends HexBench {
 
   @Test
   void writeSameCountsTheReferenceTagUp() throws IOException {
-    create(new Blueprint("generic", 1 << 20, 512, 0, 8, 1, 1, false));
+    create(new DriveSpec("generic", 1 << 20, 512, 0, 8, 1, 1, false));
     // The CRC of zeros is zero.
     good("41 20 00000005 00 0100", ZEROS + "0000 1234 00000005");
     assertThat(good("28 20 00000104 00 0001", "")).isEqualTo(ZEROS + "0000123400000104");
@@ -63,7 +63,7 @@ class CompoundWritesTest extends HexBench {
 
   @Test
   void anUnmapOverALazyPatternGivesZerosAcrossARestart() throws IOException {
-    create(new Blueprint("generic", 1 << 20, 512, 0, 8, 1, 0, true));
+    create(new DriveSpec("generic", 1 << 20, 512, 0, 8, 1, 0, true));
     good("04 10", "00880000 00010001 a1");
     assertThat(good("9e 12 0000000000000000 00000018", "")).endsWith(hex("00000800 00000000"));
     good("42 00 00000000 00 0018", "0016 0010 00000000 0000000000000003 00000180 00000000");
@@ -113,7 +113,7 @@ class CompoundWritesTest extends HexBench {
 
   @Test
   void anAtomicWriteThatFailsHalfWayLeavesTheOldData() throws Exception {
-    create(new Blueprint("generic", 1 << 20, 512, 0, 0, 1));
+    create(new DriveSpec("generic", 1 << 20, 512, 0, 0, 1));
     good("9c 00 0000000000000000 0000 0003", A.repeat(3));
     damage(Flaw.Kind.UNWRITABLE, 2);
     assertThat(send("9c 00 0000000000000000 0000 0003", B.repeat(3)).outcome())

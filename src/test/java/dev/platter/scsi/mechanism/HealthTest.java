@@ -15,7 +15,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Log pages, self-tests and informational exceptions, against SPC-5 and SBC-4. */
-class HealthTest extends HexBench {
+class HealthTest extends ModelFixture {
   private static final String BLOCK = "5a".repeat(512);
   private final ManualTicker clock = new ManualTicker();
 

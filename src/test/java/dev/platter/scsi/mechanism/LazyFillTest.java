@@ -2,7 +2,7 @@ package dev.platter.scsi.mechanism;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Blueprint;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.DriveSummary;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -10,13 +10,13 @@ import java.time.Duration;
 import java.util.HexFormat;
 import org.junit.jupiter.api.Test;
 
-class LazyFillTest extends HexBench {
+class LazyFillTest extends ModelFixture {
   private static final String PATTERN = "0088 0000 0001 0003 aabbcc";
   private static final String FILLED = "aabbcc".repeat(171).substring(0, 1024);
 
   @Test
   void fourTerabytesTakeAPatternWithoutTakingSpace() throws Exception {
-    create(new Blueprint("generic", 4_000_787_030_016L, 512, 16, 8, 1, 0, true));
+    create(new DriveSpec("generic", 4_000_787_030_016L, 512, 16, 8, 1, 0, true));
     good("04 10", PATTERN);
     String lastTwo = " 00 00000001d1c0beae 00000002";
     good("8a 00 00000001d1c0beaf 00000001", "11".repeat(512));
@@ -31,7 +31,7 @@ class LazyFillTest extends HexBench {
 
   @Test
   void anExportHoldsThePatternAndWhatWasWritten() throws Exception {
-    create(new Blueprint("generic", 1 << 20, 512, 0, 8, 1, 0, true));
+    create(new DriveSpec("generic", 1 << 20, 512, 0, 8, 1, 0, true));
     good("04 10", PATTERN);
     write(200, "00".repeat(512));
     Path out = folder.resolve("full.img");

@@ -2,8 +2,8 @@ package dev.platter.scsi.mechanism;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.DefectList;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.Flaw.Kind;
 import dev.platter.scsi.Nexus;
 import java.time.Duration;
@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What the manuals of the four real drives say that they do. */
-class ManualsTest extends HexBench {
+class ManualsTest extends ModelFixture {
   @ParameterizedTest
   @CsvSource({
     "hitachi-15k450, 04 10, 00b80000 00010002 abcd, good, abcdabcd",
@@ -109,7 +109,7 @@ class ManualsTest extends HexBench {
   @ParameterizedTest
   @CsvSource({"hitachi-15k450, 0", "generic, 1"})
   void aPrimaryDefectInTheListMayStayOutOfTheGrownList(String model, int grown) throws Exception {
-    create(new Blueprint(model, 1 << 20, 512, 1, 8, 1));
+    create(new DriveSpec(model, 1 << 20, 512, 1, 8, 1));
     good("04 15", "00f00008" + good("37 00 15 00000000 ffff", "").substring(8));
     assertThat(grownList()).hasSize(8 * grown);
   }

@@ -8,7 +8,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class ProtectionTest extends HexBench {
+class ProtectionTest extends ModelFixture {
   // The catalogued check value of CRC-16/T10-DIF is D0DBh for "123456789". Leading zeros add
   // nothing.
   private static final String BLOCK = "00".repeat(503) + "313233343536373839";

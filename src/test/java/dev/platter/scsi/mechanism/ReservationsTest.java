@@ -13,7 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Reservations between initiators, against SPC-5. */
-class ReservationsTest extends HexBench {
+class ReservationsTest extends ModelFixture {
   private static final String CONFLICT = "status 24";
   private static final String READ = "28 00 00000000 00 0000";
   private static final String WRITE = "2a 00 00000000 00 0000";

@@ -16,7 +16,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** SANITIZE, against SBC-4. */
-class SanitizeTest extends HexBench {
+class SanitizeTest extends ModelFixture {
   private static final String SECRET = "5ec4e701".repeat(128);
 
   @ParameterizedTest
@@ -70,7 +70,7 @@ class SanitizeTest extends HexBench {
   @CsvSource({"22, good, good", "02, 05/24/00, 03/31/03"})
   void onlyAnUnrestrictedFailureCanBeLeft(String flags, String exit, String then) throws Exception {
     create("generic");
-    drive.setOverseer(progress -> FormatJob.Overseer.Verdict.FAIL);
+    drive.setProgressHook(progress -> FormatJob.ProgressHook.Verdict.FAIL);
     assertThat(send("48" + flags).outcome()).isEqualTo("03/31/03");
     restart(Duration.ZERO);
     assertThat(send("04").outcome()).isEqualTo("03/31/03");

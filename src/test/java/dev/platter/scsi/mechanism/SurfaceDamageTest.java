@@ -2,8 +2,8 @@ package dev.platter.scsi.mechanism;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Blueprint;
 import dev.platter.drive.DefectList;
+import dev.platter.drive.DriveSpec;
 import dev.platter.drive.DriveSummary;
 import dev.platter.drive.Flaw.Kind;
 import java.nio.file.Files;
@@ -15,7 +15,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class SurfaceDamageTest extends HexBench {
+class SurfaceDamageTest extends ModelFixture {
   private static final String BLOCK = "5a".repeat(512);
 
   @Test
@@ -62,7 +62,7 @@ class SurfaceDamageTest extends HexBench {
 
   @Test
   void withoutASpareAWriteStopsAtTheFlaw() throws Exception {
-    create(new Blueprint("generic", 1 << 20, 512, 0, 0, 1));
+    create(new DriveSpec("generic", 1 << 20, 512, 0, 0, 1));
     damage(Kind.UNWRITABLE, 5);
     Reply reply = write(4, BLOCK.repeat(3));
     assertThat(reply.outcome()).isEqualTo("03/0c/02");
@@ -85,7 +85,7 @@ class SurfaceDamageTest extends HexBench {
 
   @Test
   void dpryPutsPrimaryDefectsIntoUse() throws Exception {
-    create(new Blueprint("generic", 1 << 20, 512, 3, 8, 1));
+    create(new DriveSpec("generic", 1 << 20, 512, 3, 8, 1));
     String verifyAll = "2f 00 00000000 00 0800";
     String primary = good("37 00 15 00000000 ffff", "");
     good("04 10", "00e00000");
@@ -126,7 +126,7 @@ class SurfaceDamageTest extends HexBench {
   @ParameterizedTest
   @ValueSource(strings = {"generic", "hitachi-15k450", "hgst-7k4000"})
   void aBackgroundFailureIsADeferredErrorAndLeavesTheDriveCorrupt(String model) throws Exception {
-    create(new Blueprint(model, 1 << 20, 512, 0, 1, 1));
+    create(new DriveSpec(model, 1 << 20, 512, 0, 1, 1));
     damage(Kind.UNREADABLE, 1, 2);
     good("04 10", "00920000");
     Reply reply = awaitFormat();

@@ -1,0 +1,108 @@
+package dev.platter.ata;
+
+import dev.platter.drive.Drive;
+import dev.platter.drive.Rule;
+import dev.platter.scsi.Command;
+import dev.platter.scsi.CommandTable;
+import dev.platter.scsi.LogicalUnit;
+import dev.platter.scsi.Sense;
+import dev.platter.scsi.TranslationLayer;
+import dev.platter.scsi.block.CdbLayout;
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.function.Consumer;
+
+/**
+ * The SCSI-to-ATA translation layer. SCSI commands and ATA commands drive the same mechanism, so it
+ * has only to add the pass-through, the ATA identity, and what a lock or standby does to SCSI.
+ */
+public final class SatLayer implements TranslationLayer {
+  static final int PASS_THROUGH_12 = 0xA1;
+  private static final int IDENTIFY_DEVICE = 0xEC;
+  private static final int READ_DMA_EXT = 0x25;
+  private static final int READ_VERIFY_EXT = 0x42;
+  private static final int LBA_MODE = 0x40;
+
+  private final LogicalUnit unit;
+  private final AtaDevice device;
+
+  private SatLayer(LogicalUnit unit) {
+    this.unit = unit;
+    device = new AtaDevice(unit);
+  }
+
+  /** The layer for an ATA model, and none for any other. */
+  public static TranslationLayer ifNeeded(LogicalUnit unit) {
+    return unit.drive().model().flag(Rule.ATA) ? new SatLayer(unit) : TranslationLayer.NONE;
+  }
+
+  @Override
+  public void addCommands(CommandTable table) {
+    PassThrough handler = new PassThrough(unit, device);
+    table.add(
+        "ATA PASS-THROUGH(12)",
+        "A1 FE FF FF FF FF FF FF FF FF 00 00",
+        Command.Needs.NO_FORMAT_RUNNING,
+        handler,
+        Command.Trait.RUNS_ALONE);
+    table.add(
+        "ATA PASS-THROUGH(16)",
+        "85" + " FF".repeat(14) + " 00",
+        Command.Needs.NO_FORMAT_RUNNING,
+        handler,
+        Command.Trait.RUNS_ALONE);
+  }
+
+  @Override
+  public Map<Integer, Consumer<ByteBuffer>> vpdPages() {
+    return Map.of(0x83, this::deviceIdentification, 0x89, this::ataInformation);
+  }
+
+  @Override
+  public void admit(Command command) throws Sense {
+    if (command.needs() == Command.Needs.SOUND_FORMAT) {
+      device.admitTranslated();
+    }
+  }
+
+  /** Logs it as the failure of the ATA command that the SCSI one stands for. */
+  @Override
+  public void noteUnreadable(byte[] cdb, long lba) {
+    CdbLayout layout = CdbLayout.of(cdb);
+    int command = (cdb[0] & 0x0F) == 0x08 ? READ_DMA_EXT : READ_VERIFY_EXT;
+    Registers in =
+        new Registers(0, (int) layout.count(cdb) & 0xFFFF, layout.lba(cdb), LBA_MODE, command);
+    unit.drive()
+        .health()
+        .noteCommandError(in.toBytes(), in.withLba(lba).failed(AtaError.UNCORRECTABLE).toBytes());
+  }
+
+  @Override
+  public void reset(boolean powerWasLost) {
+    device.reset(powerWasLost);
+  }
+
+  private void deviceIdentification(ByteBuffer page) {
+    Drive drive = unit.drive();
+    page.putInt(0x01030008).putLong(device.identity.worldWideName());
+    page.putInt(0x02010044)
+        .put(
+            ascii(
+                "%-8s%-40s%-20s"
+                    .formatted("ATA", drive.model().text(Rule.ATA_MODEL), drive.serial())));
+  }
+
+  private void ataInformation(ByteBuffer page) {
+    page.position(8).put(ascii("%-8s%-16s%-4s".formatted("PLATTER", "SAT LAYER", "0001")));
+    // The signature, as a Register FIS from the device.
+    page.put(
+        HexFormat.of().parseHex("34005001" + "01000000" + "00000000" + "01000000" + "00000000"));
+    page.put((byte) IDENTIFY_DEVICE).position(60).put(device.identity.data().bytes.array());
+  }
+
+  private static byte[] ascii(String text) {
+    return text.getBytes(StandardCharsets.US_ASCII);
+  }
+}

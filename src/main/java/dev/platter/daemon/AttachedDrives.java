@@ -1,0 +1,114 @@
+package dev.platter.daemon;
+
+import dev.platter.ata.SatLayer;
+import dev.platter.control.DaemonDirectory;
+import dev.platter.control.DriveRegistry;
+import dev.platter.control.ServedDrive;
+import dev.platter.drive.Drive;
+import dev.platter.drive.DriveOptions;
+import dev.platter.fault.FaultInjector;
+import dev.platter.fault.RuleFile;
+import dev.platter.fault.Scheduler;
+import dev.platter.scsi.Target;
+import dev.platter.trace.Tracer;
+import dev.platter.virtio.VirtioScsi;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Objects;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The drives of one daemon: opens each, stacks its layers and plugs it into the controller. */
+final class AttachedDrives implements DriveRegistry, AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(AttachedDrives.class);
+
+  final VirtioScsi controller = new VirtioScsi(List.of());
+  private final SortedMap<Integer, ServedDrive> disks = new TreeMap<>();
+  private final DriveOptions options;
+  private final ControlNames names;
+  private boolean closed;
+
+  AttachedDrives(DriveOptions options, ControlNames names) {
+    this.options = options;
+    this.names = names;
+  }
+
+  @Override
+  public synchronized List<ServedDrive> disks() {
+    return List.copyOf(disks.values());
+  }
+
+  @Override
+  public ServedDrive attach(Path image) throws IOException {
+    return attach(image, RuleFile.EMPTY, 0);
+  }
+
+  /** The rules may name any of the first {@code targets}. */
+  synchronized ServedDrive attach(Path image, RuleFile rules, int targets) throws IOException {
+    int number =
+        IntStream.range(0, VirtioScsi.MAX_TARGETS)
+            .filter(free -> !disks.containsKey(free))
+            .findFirst()
+            .orElse(-1);
+    if (number < 0 || closed) {
+      throw new IOException(
+          closed
+              ? "the daemon is stopping"
+              : "one controller holds at most "
+                  + VirtioScsi.MAX_TARGETS
+                  + " images; serve the rest separately");
+    }
+    List<String> notices = Drive.noticesFor(image);
+    Drive drive = Drive.open(image, options);
+    try {
+      Target target = new Target(drive, SatLayer::ifNeeded);
+      FaultInjector faults = new FaultInjector(target, Scheduler.SYSTEM);
+      faults.load(rules, number, targets);
+      Tracer tracer = new Tracer(target.table(), options.ticker(), Instant.now());
+      ServedDrive disk =
+          new ServedDrive(
+              number, image.toAbsolutePath(), DaemonDirectory.keyOf(image), target, faults, tracer);
+      names.publish(disk.file());
+      notices.forEach(notice -> LOG.warn("{}", notice));
+      disks.put(number, disk);
+      controller.plug(number, tracer.wrap(faults.connect()));
+      return disk;
+    } catch (IOException | RuntimeException e) {
+      try (drive) {
+        throw e;
+      }
+    }
+  }
+
+  @Override
+  public synchronized void detach(ServedDrive disk) throws IOException {
+    if (disks.remove(disk.target(), disk)) {
+      controller.unplug(disk.target());
+      disk.faults().unplug();
+      disk.tracer().end();
+      try {
+        names.withdraw(disk.file());
+      } finally {
+        disk.drive().close();
+      }
+    }
+  }
+
+  /** Closes every drive, even if one fails: each may hold data that is not yet durable. */
+  @Override
+  public synchronized void close() throws IOException {
+    closed = true;
+    if (!disks.isEmpty()) {
+      try {
+        detach(Objects.requireNonNull(disks.get(disks.firstKey())));
+      } finally {
+        close();
+      }
+    }
+  }
+}

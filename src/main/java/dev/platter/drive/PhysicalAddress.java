@@ -1,0 +1,17 @@
+package dev.platter.drive;
+
+import java.util.Comparator;
+
+/** A place on the surface, in terms that a change of block size leaves alone. */
+public record PhysicalAddress(int cylinder, int head, int bytesFromIndex)
+    implements Comparable<PhysicalAddress> {
+  private static final Comparator<PhysicalAddress> ORDER =
+      Comparator.comparingInt(PhysicalAddress::cylinder)
+          .thenComparingInt(PhysicalAddress::head)
+          .thenComparingInt(PhysicalAddress::bytesFromIndex);
+
+  @Override
+  public int compareTo(PhysicalAddress other) {
+    return ORDER.compare(this, other);
+  }
+}

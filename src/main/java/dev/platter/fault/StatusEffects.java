@@ -1,0 +1,73 @@
+package dev.platter.fault;
+
+import dev.platter.drive.FieldException;
+import dev.platter.drive.Fields;
+import dev.platter.input.Numbers;
+import dev.platter.scsi.ForwardingTask;
+import dev.platter.scsi.Sense;
+import dev.platter.scsi.Status;
+import dev.platter.scsi.Task;
+
+/** The effects that change how a command ends. */
+final class StatusEffects {
+
+  private static final int RECOVERED_ERROR = 0x01;
+  private static final int MEDIUM_ERROR = 0x03;
+  private static final int UNIT_ATTENTION = 0x06;
+
+  private StatusEffects() {}
+
+  /** A recovered error comes after the command has run; any other in its place. */
+  static Effect.OnCommand sense(Fields fields) {
+    int triple = fields.hexBytes("sense", 3, "key/ASC/ASCQ in hex, such as 03/11/00");
+    boolean deferred = fields.flag("deferred");
+    int key = triple >> 16;
+    if (key > 0x0F) {
+      throw new FieldException("sense", "a sense key is 00 to 0F");
+    }
+    return hit -> {
+      Sense sense = deferred ? new Sense(triple).deferred() : new Sense(triple);
+      if (hit.hasRange() && !deferred && (key == MEDIUM_ERROR || key == RECOVERED_ERROR)) {
+        sense.withInformation(hit.rule().match().firstBlockOf(hit.task().cdb()));
+      }
+      if (key > RECOVERED_ERROR || deferred) {
+        hit.unit().refuse(hit.task(), sense);
+        return;
+      }
+      hit.drive()
+          .accept(
+              new ForwardingTask(hit.task()) {
+                @Override
+                public void complete(int status, byte[] own, int transferred) {
+                  if (status == Status.GOOD) {
+                    hit.unit().refuse(hit.task(), sense.afterMoving(transferred));
+                  } else {
+                    super.complete(status, own, transferred);
+                  }
+                }
+              });
+    };
+  }
+
+  static Effect.OnCommand status(Fields fields) {
+    int status =
+        Numbers.integer(fields.text("status")) == null
+            ? fields.choice("status", Status.NAMES)
+            : (int) fields.number("status", 0, 0xFF, 0);
+    return hit -> Status.end(hit.task(), status, 0);
+  }
+
+  static Effect.OnCommand response(Fields fields) {
+    Task.Failure failure = fields.choice("response", Task.Failure.class);
+    return hit -> hit.task().fail(failure);
+  }
+
+  /** Every initiator gets it, on the first command that reports unit attentions. */
+  static Effect.OnCommand attention(Fields fields) {
+    int code = fields.hexBytes("attention", 2, "ASC/ASCQ in hex, such as 29/00");
+    return hit -> {
+      hit.unit().initiators().forEach(initiator -> initiator.raise(UNIT_ATTENTION << 16 | code));
+      hit.drive().accept(hit.task());
+    };
+  }
+}

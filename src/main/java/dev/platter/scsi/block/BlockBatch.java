@@ -1,0 +1,13 @@
+package dev.platter.scsi.block;
+
+import dev.platter.drive.HeapPayload;
+
+/** Some blocks and their protection information, in the daemon's own memory. */
+record BlockBatch(HeapPayload data, HeapPayload tuples) {
+  static final int BYTES = 1 << 16;
+
+  /** The shortest protection interval is four times its tuple. */
+  BlockBatch(int bytes) {
+    this(new HeapPayload(bytes), new HeapPayload(bytes / 4));
+  }
+}
