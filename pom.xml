@@ -30,6 +30,7 @@
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
       <version>4.7.7</version>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
@@ -50,6 +51,7 @@
       <groupId>me.tongfei</groupId>
       <artifactId>progressbar</artifactId>
       <version>0.10.2</version>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
@@ -61,6 +63,7 @@
       <artifactId>slf4j-simple</artifactId>
       <version>${slf4j.version}</version>
       <scope>runtime</scope>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>org.jspecify</groupId>
@@ -193,6 +196,51 @@
       <build>
         <plugins>
           <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>notices-of-the-jars</id>
+                <phase>prepare-package</phase>
+                <goals>
+                  <goal>unpack-dependencies</goal>
+                </goals>
+                <configuration>
+                  <includeScope>runtime</includeScope>
+                  <includes>META-INF/*LICENSE*,META-INF/*NOTICE*</includes>
+                  <outputDirectory>${project.build.directory}/licenses</outputDirectory>
+                  <useSubDirectoryPerArtifact>true</useSubDirectoryPerArtifact>
+                  <stripVersion>true</stripVersion>
+                  <stripType>true</stripType>
+                </configuration>
+              </execution>
+              <!-- Most jars have no licence text. This plugin's jar is a collection of them. -->
+              <execution>
+                <id>licence-texts</id>
+                <phase>prepare-package</phase>
+                <goals>
+                  <goal>unpack</goal>
+                </goals>
+                <configuration>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>org.codehaus.mojo</groupId>
+                      <artifactId>license-maven-plugin</artifactId>
+                      <version>2.7.1</version>
+                      <includes>**/apache_v2/license.txt,**/bsd_3/license.txt.ftl,**/epl_only_v2/license.txt,**/mit/license.txt.ftl</includes>
+                      <outputDirectory>${project.build.directory}/licenses</outputDirectory>
+                      <fileMappers>
+                        <org.codehaus.plexus.components.io.filemappers.RegExpFileMapper>
+                          <pattern>.*/(\w+)/license.*</pattern>
+                          <replacement>$1.txt</replacement>
+                        </org.codehaus.plexus.components.io.filemappers.RegExpFileMapper>
+                      </fileMappers>
+                    </artifactItem>
+                  </artifactItems>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
             <groupId>org.codehaus.mojo</groupId>
             <artifactId>exec-maven-plugin</artifactId>
             <version>3.5.1</version>
@@ -203,7 +251,7 @@
                   <goal>java</goal>
                 </goals>
                 <configuration>
-                  <mainClass>dev.platter.cli.Manuals</mainClass>
+                  <mainClass>dev.platter.packaging.PackageFiles</mainClass>
                   <arguments>
                     <argument>${project.build.directory}</argument>
                   </arguments>
@@ -267,6 +315,22 @@
                       <type>directory</type>
                       <src>${project.basedir}</src>
                       <includes>README.md,docs/*,qemu/*.xml</includes>
+                      <mapper>
+                        <type>perm</type>
+                        <prefix>/usr/share/doc/platter</prefix>
+                      </mapper>
+                    </data>
+                    <data>
+                      <type>files</type>
+                      <paths>
+                        <path>${project.basedir}/src/assembly/THIRD-PARTY.txt</path>
+                      </paths>
+                      <dst>/usr/share/doc/platter</dst>
+                    </data>
+                    <data>
+                      <type>directory</type>
+                      <src>${project.build.directory}</src>
+                      <includes>licenses/**/*.txt,licenses/**/*LICENSE,licenses/**/NOTICE</includes>
                       <mapper>
                         <type>perm</type>
                         <prefix>/usr/share/doc/platter</prefix>
@@ -344,7 +408,7 @@
         </dependency>
       </dependencies>
     </profile>
-    <!-- Static analysis, kept out of the build that users wait for. -->
+    <!-- Static analysis and coverage, kept out of the build that users wait for. -->
     <profile>
       <id>checks</id>
       <properties>
@@ -352,6 +416,37 @@
       </properties>
       <build>
         <plugins>
+          <plugin>
+            <groupId>org.jacoco</groupId>
+            <artifactId>jacoco-maven-plugin</artifactId>
+            <version>0.8.16</version>
+            <configuration>
+              <includes>
+                <include>dev/platter/**</include>
+              </includes>
+              <propertyName>coverageAgent</propertyName>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>prepare-agent</goal>
+                </goals>
+              </execution>
+              <execution>
+                <id>report</id>
+                <phase>test</phase>
+                <goals>
+                  <goal>report</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <argLine>@{coverageAgent}</argLine>
+            </configuration>
+          </plugin>
           <plugin>
             <artifactId>maven-compiler-plugin</artifactId>
             <configuration>

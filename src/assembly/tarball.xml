@@ -30,6 +30,9 @@
         <include>platter.1.gz</include>
         <include>platter.bash</include>
         <include>lib/*</include>
+        <include>licenses/**/*.txt</include>
+        <include>licenses/**/*LICENSE</include>
+        <include>licenses/**/NOTICE</include>
       </includes>
     </fileSet>
   </fileSets>
@@ -38,6 +41,10 @@
       <source>scripts/platter</source>
       <outputDirectory>bin</outputDirectory>
       <fileMode>0755</fileMode>
+    </file>
+    <file>
+      <source>src/assembly/THIRD-PARTY.txt</source>
+      <outputDirectory>.</outputDirectory>
     </file>
   </files>
 </assembly>

@@ -1,68 +1,154 @@
 package dev.platter;
 
-import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.Dependency;
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import java.util.ArrayList;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
-/** Holds the imports to the direction in which a request flows. */
+/** Holds the packages to the direction in which a request flows, and to their size. */
 class ArchitectureTest {
+  private static final String ROOT = "dev.platter.";
+  private static final Path SOURCES = Path.of("src/main/java/dev/platter");
   private static final JavaClasses PRODUCT =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("dev.platter");
-  private static final List<String> LAYERS =
-      List.of(
-          "input", "runtime", "linux", "vhost", "image", "drive", "scsi", "ata", "fault", "trace",
-          "virtio", "control", "daemon", "cli");
+
+  /**
+   * Every package, and what it may use beside input and runtime. It may name only packages above
+   * it, so there is no cycle. {@code drive*} stands for those above that start with drive.
+   */
+  private static final String LAYERS =
+      """
+      input:
+      runtime:
+      linux:
+      vhost: linux
+      image: linux
+      model:
+      drive.defect: image model
+      drive.state: image model drive.defect
+      drive.medium: image drive.state
+      drive.health: image drive.state drive.defect
+      drive.surface: image drive*
+      drive.format: image model drive.defect drive.state drive.medium
+      drive: image model drive*
+      scsi: drive.medium
+      scsi.unit: model drive* scsi
+      scsi.block: model drive* scsi scsi.unit
+      scsi.format: model drive* scsi scsi.unit
+      scsi.health: model drive* scsi scsi.unit
+      scsi.mode: model drive* scsi scsi.unit
+      scsi.reserve: drive* scsi scsi.unit
+      scsi.primary: model drive* scsi scsi.unit scsi.block
+      scsi.target: model drive* scsi*
+      ata: model drive* scsi scsi.unit scsi.target
+      fault: drive* scsi scsi.unit scsi.target
+      trace: scsi scsi.unit
+      virtio: vhost scsi
+      control: drive* scsi.unit scsi.target fault trace
+      daemon: linux vhost drive* scsi scsi.unit scsi.target ata fault trace virtio control
+      guest:
+      view: drive control
+      cli.options: model drive* fault control daemon view
+      cli: linux model drive* control daemon guest view cli.options
+      packaging: drive* scsi.unit scsi.target ata daemon cli
+      """;
+
+  static Stream<String> layers() {
+    return LAYERS.lines();
+  }
+
+  @ParameterizedTest
+  @MethodSource("layers")
+  void aPackageUsesOnly(String line) {
+    String name = nameIn(line);
+    List<String> patterns =
+        List.of(
+            (line.split(":", -1)[1] + " input runtime").strip().replace("*", ".*").split(" ", -1));
+    List<String> allowed =
+        layers()
+            .takeWhile(other -> !other.equals(line))
+            .map(ArchitectureTest::nameIn)
+            .filter(above -> patterns.stream().anyMatch(above::matches))
+            .toList();
+
+    List<String> breaches =
+        PRODUCT.stream()
+            .filter(each -> each.getPackageName().equals(ROOT + name))
+            .flatMap(each -> each.getDirectDependenciesFromSelf().stream())
+            .filter(
+                use -> {
+                  JavaClass used = use.getTargetClass().getBaseComponentType();
+                  String other = used.getPackageName().replace(ROOT, "");
+                  // It is public API, so it stays in drive, though the parts of drive throw it.
+                  boolean isDriveException =
+                      name.startsWith("drive.")
+                          && used.getName().startsWith(ROOT + "drive.DriveException");
+                  return used.getName().startsWith(ROOT)
+                      && !other.equals(name)
+                      && !allowed.contains(other)
+                      && !isDriveException;
+                })
+            .map(Dependency::getDescription)
+            .toList();
+    assertThat(breaches).isEmpty();
+  }
+
+  @ParameterizedTest
+  @MethodSource("layers")
+  void aPackageSaysWhatLivesThereAndStaysSmall(String line) {
+    Path folder = SOURCES.resolve(nameIn(line).replace('.', '/'));
+    assertThat(folder.resolve("package-info.java"))
+        .content()
+        .startsWith("/**")
+        .contains("@NullMarked");
+    assertThat(folder.toFile().list((parent, file) -> file.matches("[A-Z].*\\.java")))
+        .hasSizeBetween(1, 22);
+  }
+
+  @Test
+  void everyClassAndEveryTestLiesInOneOfThosePackages() throws IOException {
+    List<String> names = layers().map(ArchitectureTest::nameIn).toList();
+    assertThat(PRODUCT).map(each -> each.getPackageName().replace(ROOT, "")).isSubsetOf(names);
+    Path tests = Path.of("src/test/java/dev/platter");
+    try (Stream<Path> folders = Files.walk(tests)) {
+      assertThat(folders.skip(1).filter(Files::isDirectory))
+          .map(folder -> tests.relativize(folder).toString().replace('/', '.'))
+          .isSubsetOf(names);
+    }
+  }
 
   @ParameterizedTest
   @CsvSource({
-    "linux, ''",
-    "vhost, linux",
-    "image, linux",
-    "drive, image",
-    "scsi, drive",
-    "ata, scsi drive",
-    "fault, scsi drive",
-    "trace, scsi drive",
-    "control, drive scsi fault trace",
-    "daemon, linux vhost drive scsi ata fault trace virtio control",
-    "virtio, vhost scsi"
+    "jnr.. com.kenai.., linux",
+    // These jars are optional, so a program that uses Platter as a library does not have them.
+    "picocli.. me.tongfei.. org.jline.., cli.. packaging",
+    "io.netty.., control",
+    "com.fasterxml.., input model drive.state drive.health fault trace control daemon view cli.."
   })
-  void aLayerUsesOnly(String layer, String allowed) {
-    List<String> others = new ArrayList<>(LAYERS);
-    others.removeAll(List.of(layer, "input", "runtime"));
-    others.removeAll(List.of(allowed.split(" ", -1)));
+  void aLibraryIsUsedOnlyIn(String library, String packages) {
     noClasses()
         .that()
-        .resideInAnyPackage(packages(List.of(layer)))
+        .resideOutsideOfPackages(
+            Arrays.stream(packages.split(" ")).map(name -> ROOT + name).toArray(String[]::new))
         .should()
         .dependOnClassesThat()
-        .resideInAnyPackage(packages(others))
-        .check(PRODUCT);
-  }
-
-  @Test
-  void everyClassBelongsToALayer() {
-    classes().should().resideInAnyPackage(packages(LAYERS)).check(PRODUCT);
-  }
-
-  @Test
-  void onlyLinuxHasNativeAccess() {
-    noClasses()
-        .that()
-        .resideOutsideOfPackage("dev.platter.linux..")
-        .should()
-        .dependOnClassesThat()
-        .resideInAnyPackage("jnr..", "com.kenai..")
+        .resideInAnyPackage(library.split(" "))
         .check(PRODUCT);
   }
 
@@ -75,7 +161,7 @@ class ArchitectureTest {
         .check(PRODUCT);
   }
 
-  private static String[] packages(List<String> layers) {
-    return layers.stream().map(layer -> "dev.platter." + layer + "..").toArray(String[]::new);
+  private static String nameIn(String line) {
+    return line.substring(0, line.indexOf(':'));
   }
 }

@@ -2,8 +2,8 @@ package dev.platter.ata;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.util.Map;
 
 /**
@@ -111,7 +111,7 @@ final class Addressing {
     AtaError.abortIf(ata.previous != (ata.extended ? READ_NATIVE_MAX_EXT : READ_NATIVE_MAX));
     long last = ata.extended ? ata.in.lba() : ata.in.lba28();
     AtaError.abortIf(last >= nativeBlocks());
-    // The 28-bit form can only name the end of a larger drive by the highest address it has.
+    // On a larger drive, the highest 28-bit address stands for the native maximum.
     long blocks = !ata.extended && last == MAX_LBA_28 ? nativeBlocks() : last + 1;
     if ((ata.in.count() & 1) == 0) {
       drive.resizeTemporarily(blocks);

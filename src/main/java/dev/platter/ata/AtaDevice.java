@@ -8,10 +8,10 @@ import static dev.platter.ata.Protocol.PIO_OUT;
 
 import dev.platter.drive.DriveException;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
@@ -25,7 +25,7 @@ final class AtaDevice {
     void execute(AtaTask ata) throws AtaError, Sense, DriveException;
   }
 
-  /** What a command needs of the drive. */
+  /** The state that the drive must be in for a command. */
   enum Needs {
     NOTHING,
     UNLOCKED,

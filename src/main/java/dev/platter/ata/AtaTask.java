@@ -1,10 +1,10 @@
 package dev.platter.ata;
 
-import dev.platter.drive.FormatPlan;
-import dev.platter.scsi.Initiator;
+import dev.platter.drive.format.FormatPlan;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Initiator;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 

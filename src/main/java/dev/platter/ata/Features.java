@@ -1,7 +1,7 @@
 package dev.platter.ata;
 
 import dev.platter.drive.DriveException;
-import dev.platter.scsi.LogicalUnit;
+import dev.platter.scsi.unit.LogicalUnit;
 
 /** SET FEATURES and SET MULTIPLE MODE. */
 final class Features {

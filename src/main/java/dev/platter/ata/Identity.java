@@ -1,9 +1,8 @@
 package dev.platter.ata;
 
 import dev.platter.drive.Drive;
-import dev.platter.drive.Model;
-import dev.platter.drive.Rule;
-import dev.platter.scsi.LogicalUnit;
+import dev.platter.model.Model;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.util.HexFormat;
 import java.util.stream.IntStream;
 
@@ -27,7 +26,7 @@ record Identity(LogicalUnit unit, Addressing addressing, Security security, Feat
 
   long worldWideName() {
     long own = HexFormat.fromHexDigitsToLong(unit.drive().identifier()) >>> 28;
-    return 5L << 60 | (long) unit.drive().model().number(Rule.ATA_COMPANY_ID) << 36 | own;
+    return 5L << 60 | (long) unit.drive().model().ata().companyId() << 36 | own;
   }
 
   Sector data() {
@@ -44,14 +43,14 @@ record Identity(LogicalUnit unit, Addressing addressing, Security security, Feat
     id.setWord(0, 0x0040); // fixed
     id.setWord(2, 0xC837); // spins up by itself
     id.setText(10, 10, unit.drive().serial());
-    id.setText(23, 4, model.text(Rule.ATA_FIRMWARE));
-    id.setText(27, 20, model.text(Rule.ATA_MODEL));
+    id.setText(23, 4, model.ata().firmware());
+    id.setText(27, 20, model.ata().model());
     id.setWord(80, 0x01F0); // ATA-4 to ATA8-ACS
-    id.setWord(81, model.number(Rule.ATA_MINOR_VERSION));
+    id.setWord(81, model.ata().minorVersion());
     for (int i = 0; i < 4; i++) {
       id.setWord(108 + i, worldWideName() >> (48 - 16 * i));
     }
-    id.setWord(217, model.number(Rule.RPM));
+    id.setWord(217, model.mechanics().rpm());
   }
 
   private void putSizes(Sector id) {

@@ -1,8 +1,8 @@
 package dev.platter.ata;
 
 import dev.platter.drive.Drive;
-import dev.platter.drive.Health;
-import dev.platter.drive.SelfTests;
+import dev.platter.drive.health.Health;
+import dev.platter.drive.health.SelfTests;
 import java.nio.ByteBuffer;
 import java.util.List;
 
@@ -26,7 +26,10 @@ final class Logs {
     read(ata, ata.in.lbaByte(0), ERRORS, SELF_TESTS);
   }
 
-  /** Any page but the first makes the address one that there is not. */
+  /**
+   * The page number lies above the log address in the LBA field, so any page but 0 is refused as an
+   * unknown log.
+   */
   void readLogExt(AtaTask ata) throws AtaError {
     read(ata, ata.in.lba(), EXTENDED_ERRORS, EXTENDED_SELF_TESTS);
   }

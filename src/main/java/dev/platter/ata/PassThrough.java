@@ -1,17 +1,17 @@
 package dev.platter.ata;
 
 import dev.platter.drive.DriveException;
-import dev.platter.drive.FormatPlan;
-import dev.platter.drive.SelfTests;
+import dev.platter.drive.format.FormatPlan;
+import dev.platter.drive.health.SelfTests;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Command;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.ForwardingTask;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
 
 /** ATA PASS-THROUGH (12) and (16): carries registers to the drive, and back in sense data (SAT). */

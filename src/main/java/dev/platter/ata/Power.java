@@ -2,12 +2,14 @@ package dev.platter.ata;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.Health;
-import dev.platter.drive.SelfTests;
-import dev.platter.scsi.LogicalUnit;
+import dev.platter.drive.health.Health;
+import dev.platter.drive.health.SelfTests;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.time.Duration;
 
-/** The power modes and the standby timer. The next command wakes a drive that sleeps. */
+/**
+ * The power modes and the standby timer. SLEEP acts as standby: the next command wakes the drive.
+ */
 final class Power {
   private final LogicalUnit unit;
   private final Drive drive;

@@ -1,13 +1,12 @@
 package dev.platter.ata;
 
 import dev.platter.drive.Drive;
-import dev.platter.drive.Rule;
-import dev.platter.scsi.Command;
-import dev.platter.scsi.CommandTable;
-import dev.platter.scsi.LogicalUnit;
+import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Sense;
-import dev.platter.scsi.TranslationLayer;
-import dev.platter.scsi.block.CdbLayout;
+import dev.platter.scsi.target.TranslationLayer;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.CommandTable;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
@@ -35,7 +34,7 @@ public final class SatLayer implements TranslationLayer {
 
   /** The layer for an ATA model, and none for any other. */
   public static TranslationLayer ifNeeded(LogicalUnit unit) {
-    return unit.drive().model().flag(Rule.ATA) ? new SatLayer(unit) : TranslationLayer.NONE;
+    return unit.drive().model().ata().present() ? new SatLayer(unit) : TranslationLayer.NONE;
   }
 
   @Override
@@ -88,10 +87,7 @@ public final class SatLayer implements TranslationLayer {
     Drive drive = unit.drive();
     page.putInt(0x01030008).putLong(device.identity.worldWideName());
     page.putInt(0x02010044)
-        .put(
-            ascii(
-                "%-8s%-40s%-20s"
-                    .formatted("ATA", drive.model().text(Rule.ATA_MODEL), drive.serial())));
+        .put(ascii("%-8s%-40s%-20s".formatted("ATA", drive.model().ata().model(), drive.serial())));
   }
 
   private void ataInformation(ByteBuffer page) {

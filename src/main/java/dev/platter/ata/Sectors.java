@@ -2,11 +2,11 @@ package dev.platter.ata;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.HeapPayload;
-import dev.platter.drive.Surface;
-import dev.platter.scsi.LogicalUnit;
+import dev.platter.drive.medium.HeapPayload;
+import dev.platter.drive.surface.Surface;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.LogicalUnit;
 
 /** The ATA commands that read and write user data. */
 final class Sectors {

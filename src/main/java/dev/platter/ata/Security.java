@@ -1,12 +1,11 @@
 package dev.platter.ata;
 
-import dev.platter.drive.AtaSettings;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.FormatPlan;
-import dev.platter.drive.Rule;
-import dev.platter.scsi.LogicalUnit;
+import dev.platter.drive.format.FormatPlan;
+import dev.platter.drive.state.AtaSettings;
 import dev.platter.scsi.Sense;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -125,8 +124,7 @@ final class Security {
     AtaSettings settings = drive.ataSettings();
     String expected = isMaster(data) ? settings.masterPassword() : settings.userPassword();
     if (isMaster(data) && expected.isEmpty()) {
-      byte[] factory =
-          drive.model().text(Rule.ATA_MASTER_PASSWORD).getBytes(StandardCharsets.US_ASCII);
+      byte[] factory = drive.model().ata().masterPassword().getBytes(StandardCharsets.US_ASCII);
       expected = digestOf(Arrays.copyOf(factory, PASSWORD_BYTES));
     }
     return expected.equals(digestOf(data));

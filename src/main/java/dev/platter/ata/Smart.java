@@ -1,14 +1,13 @@
 package dev.platter.ata;
 
-import dev.platter.drive.DefectMap;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.Health;
-import dev.platter.drive.Health.Count;
-import dev.platter.drive.Rule;
-import dev.platter.drive.SelfTests;
-import dev.platter.scsi.LogicalUnit;
+import dev.platter.drive.defect.DefectMap;
+import dev.platter.drive.health.Health;
+import dev.platter.drive.health.Health.Count;
+import dev.platter.drive.health.SelfTests;
 import dev.platter.scsi.Sense;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.function.BiConsumer;
@@ -115,7 +114,7 @@ final class Smart {
         new Attribute(5, PREFAILURE, Math.max(1, sparesPercent), 10, defects.grownCount()),
         new Attribute(9, health.poweredTime().toHours()),
         new Attribute(12, health.count(Count.POWER_CYCLES)),
-        new Attribute(194, 0x0022, 100, 0, drive.model().number(Rule.TEMPERATURE)),
+        new Attribute(194, 0x0022, 100, 0, drive.model().mechanics().temperature()),
         new Attribute(196, defects.reassignments()),
         new Attribute(197, health.pendingCount()));
   }

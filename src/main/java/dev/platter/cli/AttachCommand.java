@@ -1,6 +1,7 @@
 package dev.platter.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.platter.cli.options.ImageAtRest;
 import dev.platter.control.ControlClient;
 import dev.platter.control.Json;
 import dev.platter.drive.Drive;

@@ -1,9 +1,10 @@
 package dev.platter.cli;
 
+import dev.platter.cli.options.ModelNames;
 import dev.platter.drive.Drive;
-import dev.platter.drive.DriveSpec;
-import dev.platter.drive.Models;
+import dev.platter.drive.state.DriveSpec;
 import dev.platter.input.Sizes;
+import dev.platter.model.Models;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -36,8 +37,9 @@ final class CreateCommand implements Callable<Integer> {
   @Option(
       names = "--model",
       paramLabel = "NAME|FILE",
+      completionCandidates = ModelNames.class,
       description = "The drive model (default: ${DEFAULT-VALUE}).")
-  String model = DriveSpec.DEFAULT_MODEL;
+  String model = Models.GENERIC;
 
   @Option(
       names = "--block-size",
@@ -79,7 +81,7 @@ final class CreateCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     boolean isNative = size.equalsIgnoreCase("native");
-    long bytes = isNative ? Models.load(model).nativeBytes() : Sizes.parse(size);
+    long bytes = isNative ? Models.load(model).mechanics().nativeBytes() : Sizes.parse(size);
     boolean lazy = lazyFill == null ? isNative : lazyFill;
     Drive.create(
         image,

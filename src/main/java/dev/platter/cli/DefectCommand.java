@@ -1,12 +1,15 @@
 package dev.platter.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.platter.cli.options.BlockSelection;
+import dev.platter.cli.options.ImageAtRest;
+import dev.platter.cli.options.ServedImage;
 import dev.platter.control.DefectRequests;
-import dev.platter.drive.DefectList;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.Fields;
-import dev.platter.drive.Flaw;
+import dev.platter.drive.defect.DefectList;
+import dev.platter.drive.defect.Flaw;
+import dev.platter.input.Fields;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.Locale;

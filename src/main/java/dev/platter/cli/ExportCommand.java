@@ -1,7 +1,9 @@
 package dev.platter.cli;
 
+import dev.platter.cli.options.ImageAtRest;
 import dev.platter.drive.Drive;
 import dev.platter.input.Sizes;
+import dev.platter.view.Terminal;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;

@@ -2,7 +2,9 @@ package dev.platter.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.platter.cli.options.ServedImage;
 import dev.platter.control.Json;
+import dev.platter.view.Terminal;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;

@@ -1,6 +1,8 @@
 package dev.platter.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.platter.cli.options.ImageAtRest;
+import dev.platter.cli.options.ServedImage;
 import dev.platter.control.Json;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveSummary;

@@ -1,5 +1,8 @@
 package dev.platter.cli;
 
+import dev.platter.cli.options.BackendConventions;
+import dev.platter.input.Suggestions;
+import dev.platter.view.Terminal;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
@@ -10,6 +13,7 @@ import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
 
 /** The entry point: picks the command and turns whatever goes wrong into one line. */
 @Command(
@@ -30,13 +34,15 @@ public final class Main {
           ModelsCommand.class,
           DefectCommand.class,
           ExportCommand.class,
+          UpgradeCommand.class,
           FaultCommand.class,
           PowerCutCommand.class,
           AttachCommand.class,
           DetachCommand.class,
           TraceCommand.class,
           WatchCommand.class,
-          MapCommand.class);
+          MapCommand.class,
+          HelpCommand.class);
 
   @Mixin BackendConventions capabilities;
 
@@ -48,8 +54,13 @@ public final class Main {
     Termination.exit(execute(commandLine(BackendConventions.withImpliedServe(args)), args));
   }
 
-  /** Spares them searches: for types that no option has, for Groovy, and for network cards. */
-  static void tuneLibraries() {
+  /**
+   * Sets the form of the log, and turns off the libraries' slow searches for what we do not use.
+   */
+  public static void tuneLibraries() {
+    // Not in a properties file, which would apply to the programs that use Platter as a library.
+    System.getProperties().putIfAbsent("org.slf4j.simpleLogger.showThreadName", "false");
+    System.getProperties().putIfAbsent("org.slf4j.simpleLogger.showLogName", "false");
     System.setProperty("io.netty.machineId", "02:00:00:00:00:01");
     System.setProperty("io.netty.processId", "1");
     System.setProperty("io.netty.jfr.enabled", "false");
@@ -57,8 +68,11 @@ public final class Main {
     System.setProperty("picocli.disable.closures", "true");
   }
 
-  /** Reading a command's options takes time, so it has only the one that is named, if one is. */
-  static CommandLine commandLine(String... args) {
+  /**
+   * Builds the parser. Reading annotations is slow, so if the arguments name a command, it gets
+   * only that one.
+   */
+  public static CommandLine commandLine(String... args) {
     List<Class<?>> named =
         COMMANDS.stream()
             .filter(
@@ -74,9 +88,13 @@ public final class Main {
         .setExecutionExceptionHandler((e, command, parsed) -> reportFailure(e, command));
   }
 
-  static int execute(CommandLine commandLine, String... args) {
+  public static int execute(CommandLine commandLine, String... args) {
     if (BackendConventions.requestedBy(Arrays.asList(args))) {
       commandLine.getOut().println(BackendConventions.JSON);
+      return ExitCode.OK;
+    }
+    if (args.length == 0) {
+      commandLine.usage(commandLine.getOut());
       return ExitCode.OK;
     }
     try {
@@ -99,8 +117,25 @@ public final class Main {
   private static int reportUsage(ParameterException e) {
     CommandLine command = e.getCommandLine();
     String name = command.getCommandSpec().qualifiedName();
-    report(command, e.getMessage() + " (see '" + name + " --help')");
+    report(command, explain(e) + " (see '" + name + " --help')");
     return ExitCode.USAGE;
+  }
+
+  private static String explain(ParameterException e) {
+    if (!(e instanceof UnmatchedArgumentException unmatched)
+        || unmatched.getUnmatched().isEmpty()) {
+      return String.valueOf(e.getMessage());
+    }
+    CommandLine command = e.getCommandLine();
+    String word = unmatched.getUnmatched().get(0);
+    if (word.startsWith("-")) {
+      return e.getMessage()
+          + Suggestions.forWord(
+              word.replaceFirst("=.*", ""), command.getCommandSpec().optionsMap().keySet());
+    }
+    return command.getSubcommands().isEmpty()
+        ? String.valueOf(e.getMessage())
+        : HelpCommand.noSuchCommand(command, word);
   }
 
   private static int reportFailure(Exception e, CommandLine command) {
@@ -116,8 +151,8 @@ public final class Main {
     return ExitCode.SOFTWARE;
   }
 
-  static void report(CommandLine command, String message) {
-    command.getErr().println("platter: " + Terminal.plain(message));
+  private static void report(CommandLine command, String message) {
+    Terminal.report(command.getErr(), message);
   }
 
   /** Reads the version from the jar's manifest. */

@@ -1,7 +1,10 @@
 package dev.platter.cli;
 
+import dev.platter.cli.options.OutputFile;
+import dev.platter.cli.options.ServedImage;
 import dev.platter.control.DefectRequests;
 import dev.platter.drive.DriveSummary;
+import dev.platter.view.PlatterPicture;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.charset.StandardCharsets;

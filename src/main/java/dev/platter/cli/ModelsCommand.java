@@ -1,9 +1,9 @@
 package dev.platter.cli;
 
-import dev.platter.drive.Model;
-import dev.platter.drive.Models;
-import dev.platter.drive.Rule;
+import dev.platter.cli.options.ModelNames;
 import dev.platter.input.Sizes;
+import dev.platter.model.Model;
+import dev.platter.model.Models;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +20,7 @@ final class ModelsCommand implements Callable<Integer> {
 
   @Parameters(
       paramLabel = "NAME",
+      completionCandidates = ModelNames.class,
       arity = "0..1",
       description = "The model to print, as a start for your own. A file is checked first.")
   @Nullable String name;
@@ -33,13 +34,13 @@ final class ModelsCommand implements Callable<Integer> {
         out.printf(
             "%-20s%-9s%-18s%s%n",
             each,
-            model.text(Rule.VENDOR),
-            model.text(Rule.PRODUCT),
-            Sizes.format(model.nativeBytes()));
+            model.identity().vendor(),
+            model.identity().product(),
+            Sizes.format(model.mechanics().nativeBytes()));
       }
       return ExitCode.OK;
     }
-    out.print(Models.load(name).source());
+    out.print(Models.load(name).file().source());
     out.flush();
     return ExitCode.OK;
   }

@@ -1,6 +1,7 @@
 package dev.platter.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.platter.cli.options.ServedImage;
 import dev.platter.control.Json;
 import java.io.IOException;
 import java.util.concurrent.Callable;

@@ -1,22 +1,21 @@
 package dev.platter.cli;
 
-import dev.platter.drive.DriveSpec;
-import dev.platter.drive.Models;
 import dev.platter.linux.FileCalls;
+import dev.platter.model.Models;
 
 /** Loads the slow libraries on another core while the command line is being read. */
 final class Preloading {
   private Preloading() {}
 
   static void start() {
-    inBackground(() -> Models.load(DriveSpec.DEFAULT_MODEL));
+    inBackground(() -> Models.load(Models.GENERIC));
     inBackground(() -> FileCalls.LIBC.getpagesize());
   }
 
   private static void inBackground(Runnable loading) {
     Thread thread = new Thread(loading, "preloading");
     thread.setDaemon(true);
-    // Whatever goes wrong will go wrong again for the command, which reports it.
+    // The command will meet the same failure, and report it.
     thread.setUncaughtExceptionHandler((where, error) -> {});
     thread.start();
   }

@@ -1,7 +1,11 @@
 package dev.platter.cli;
 
+import dev.platter.cli.options.DriveFlags;
+import dev.platter.cli.options.GuestFlags;
 import dev.platter.daemon.Daemon;
 import dev.platter.drive.Drive;
+import dev.platter.guest.GuestProcess;
+import dev.platter.runtime.TemporaryFolder;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
@@ -38,6 +42,8 @@ final class RunCommand implements Callable<Integer> {
 
   @Mixin GuestFlags guestFlags;
 
+  private static final String SOCKET = "vhost.sock";
+
   private final List<String> guestCommand = new ArrayList<>();
 
   @Override
@@ -48,10 +54,11 @@ final class RunCommand implements Callable<Integer> {
     }
     Path launcher = GuestProcess.findLauncher();
     try (Termination termination = new Termination();
-        PrivateSocket socket = new PrivateSocket();
-        Daemon daemon = flags.start(images, Daemon.VhostEndpoint.at(socket.path(), null))) {
+        TemporaryFolder folder = new TemporaryFolder();
+        Daemon daemon =
+            flags.start(images, Daemon.VhostEndpoint.at(folder.resolve(SOCKET), null))) {
       GuestProcess guest =
-          GuestProcess.boot(launcher, socket.path(), images.size(), options, guestCommand);
+          GuestProcess.boot(launcher, folder.resolve(SOCKET), images.size(), options, guestCommand);
       termination.awaitSignalOr(guest.ended(), daemon.ended());
       return guest.stop();
     }

@@ -1,5 +1,7 @@
 package dev.platter.cli;
 
+import dev.platter.cli.options.BackendConventions;
+import dev.platter.cli.options.DriveFlags;
 import dev.platter.daemon.Daemon;
 import dev.platter.daemon.QemuOptions;
 import java.io.IOException;

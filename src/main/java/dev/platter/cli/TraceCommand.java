@@ -1,5 +1,7 @@
 package dev.platter.cli;
 
+import dev.platter.cli.options.OutputFile;
+import dev.platter.cli.options.ServedImage;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;

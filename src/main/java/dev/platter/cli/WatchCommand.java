@@ -1,6 +1,9 @@
 package dev.platter.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.platter.cli.options.ServedImage;
+import dev.platter.view.Terminal;
+import dev.platter.view.WatchScreen;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.List;

@@ -4,9 +4,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.FieldException;
-import dev.platter.drive.Fields;
-import dev.platter.drive.Health.Count;
+import dev.platter.drive.health.Health.Count;
+import dev.platter.input.FieldException;
+import dev.platter.input.Fields;
 import dev.platter.trace.TraceFormat;
 import dev.platter.trace.Tracer;
 import java.io.IOException;
@@ -21,7 +21,10 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The routes. It knows no socket, and checks the whole of a request before it changes anything. */
+/**
+ * The routes of the control API, apart from HTTP. It checks the whole of a request before it
+ * changes anything.
+ */
 final class Api {
   /** An answer: bytes, or else a trace to stream. */
   @SuppressWarnings("ArrayRecordComponent")
@@ -158,7 +161,7 @@ final class Api {
     }
   }
 
-  /** The query counts like fields of the body, so that neither can be ignored. */
+  /** Merges the query into the body. A field may be in only one of them. */
   private static JsonNode inputOf(Map<String, List<String>> query, byte[] body) {
     JsonNode input = Json.parse(body);
     query.forEach(

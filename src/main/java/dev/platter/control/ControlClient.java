@@ -1,7 +1,7 @@
 package dev.platter.control;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.platter.drive.FieldException;
+import dev.platter.input.FieldException;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;

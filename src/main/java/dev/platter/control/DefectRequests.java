@@ -1,17 +1,17 @@
 package dev.platter.control;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.platter.drive.BlockRange;
-import dev.platter.drive.DefectList;
-import dev.platter.drive.DefectMap;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.FieldException;
-import dev.platter.drive.Fields;
-import dev.platter.drive.Flaw;
-import dev.platter.drive.FlawInjector;
-import dev.platter.drive.Geometry;
-import dev.platter.drive.PhysicalAddress;
+import dev.platter.drive.defect.DefectList;
+import dev.platter.drive.defect.DefectMap;
+import dev.platter.drive.defect.Flaw;
+import dev.platter.drive.defect.Geometry;
+import dev.platter.drive.defect.PhysicalAddress;
+import dev.platter.drive.surface.FlawInjector;
+import dev.platter.input.BlockRange;
+import dev.platter.input.FieldException;
+import dev.platter.input.Fields;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

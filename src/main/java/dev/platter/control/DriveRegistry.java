@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 
-/** The drives of a daemon. */
+/** The drives of a daemon, as the control API lists, attaches and detaches them. */
 public interface DriveRegistry {
   /** In the order of their targets. */
   List<ServedDrive> disks();

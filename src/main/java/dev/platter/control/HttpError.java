@@ -1,6 +1,6 @@
 package dev.platter.control;
 
-/** A request that is well formed, and cannot be met. */
+/** Refuses a well-formed request with an HTTP status. */
 final class HttpError extends Exception {
   static final int NOT_FOUND = 404;
   static final int METHOD_NOT_ALLOWED = 405;

@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.platter.drive.FieldException;
+import dev.platter.input.FieldException;
 import java.io.IOException;
 
 /** The JSON of the API, for both of its ends. */

@@ -1,6 +1,6 @@
 package dev.platter.control;
 
-import dev.platter.drive.Health.Count;
+import dev.platter.drive.health.Health.Count;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;

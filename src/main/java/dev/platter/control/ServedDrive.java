@@ -2,12 +2,12 @@ package dev.platter.control;
 
 import dev.platter.drive.Drive;
 import dev.platter.fault.FaultInjector;
-import dev.platter.scsi.Target;
+import dev.platter.scsi.target.Target;
 import dev.platter.trace.Tracer;
 import java.nio.file.Path;
 
 /**
- * A drive that a daemon serves, with all that the API reaches of it.
+ * A drive that a daemon serves, with its target, fault rules and tracer.
  *
  * @param file names the image whatever path leads to it; see {@link DaemonDirectory#keyOf}
  */

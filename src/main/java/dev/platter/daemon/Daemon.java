@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
-/** Drives, the vhost-user socket and the control API, wired together and at work. */
+/** A running daemon: its drives, its vhost-user socket and its control API. */
 public final class Daemon implements AutoCloseable {
   /** Where QEMU connects. */
   public interface VhostEndpoint {

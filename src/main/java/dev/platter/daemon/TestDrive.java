@@ -5,19 +5,19 @@ import dev.platter.control.ServedDrive;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.DriveOptions;
-import dev.platter.drive.DriveSpec;
 import dev.platter.drive.DriveSummary;
-import dev.platter.drive.Flaw;
-import dev.platter.drive.FormatTime;
-import dev.platter.drive.Ticker;
+import dev.platter.drive.defect.Flaw;
+import dev.platter.drive.format.FormatTime;
+import dev.platter.drive.state.DriveSpec;
 import dev.platter.fault.RuleFile;
+import dev.platter.runtime.Ticker;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 
-/** A drive for somebody's own test: served to QEMU from this JVM, with its faults at hand. */
+/** A drive for your own tests, served to QEMU from this JVM, with methods to inject faults. */
 public final class TestDrive implements AutoCloseable {
   private final Daemon daemon;
   private final Path socket;

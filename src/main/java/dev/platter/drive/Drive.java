@@ -1,9 +1,39 @@
 package dev.platter.drive;
 
+import dev.platter.drive.defect.DefectMap;
+import dev.platter.drive.format.FormatJob;
+import dev.platter.drive.format.FormatOperation;
+import dev.platter.drive.format.FormatPlan;
+import dev.platter.drive.format.SanitizeOperation;
+import dev.platter.drive.format.Sweep;
+import dev.platter.drive.health.Health;
+import dev.platter.drive.health.HealthFile;
+import dev.platter.drive.health.SelfTests;
+import dev.platter.drive.medium.Export;
+import dev.platter.drive.medium.Medium;
+import dev.platter.drive.state.AtaSettings;
+import dev.platter.drive.state.Capacity;
+import dev.platter.drive.state.DriveFiles;
+import dev.platter.drive.state.DriveSpec;
+import dev.platter.drive.state.FormatRecord;
+import dev.platter.drive.state.ModelUpgrade;
+import dev.platter.drive.state.Notices;
+import dev.platter.drive.state.Protection;
+import dev.platter.drive.state.Registrations;
+import dev.platter.drive.state.SanitizeRecord;
+import dev.platter.drive.state.StateStore;
+import dev.platter.drive.state.StoredDrive;
+import dev.platter.drive.surface.AtomicJournal;
+import dev.platter.drive.surface.FlawInjector;
+import dev.platter.drive.surface.Provisioning;
+import dev.platter.drive.surface.Surface;
 import dev.platter.image.Image;
 import dev.platter.image.ImageFiles;
 import dev.platter.image.StateFolder;
+import dev.platter.model.Model;
+import dev.platter.runtime.Ticker;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -34,11 +64,12 @@ public final class Drive implements AutoCloseable {
   private volatile @Nullable FormatJob latestJob;
   private boolean closed;
 
-  private Drive(StoredDrive stored, DriveFiles files, Medium medium, DriveOptions options) {
+  private Drive(
+      StoredDrive stored, DriveFiles files, HealthFile logs, Medium medium, DriveOptions options) {
     store = new StateStore(stored, files, options.ticker());
     this.medium = medium;
     this.options = options;
-    health = new Health(store, files.health, stored.health(), options);
+    health = new Health(store, logs, options.ticker(), options.readOnly());
     store.onChange(health::forgetRepaired);
     selfTests = new SelfTests(store, health, options.ticker(), formatTime());
     surface = new Surface(store, medium, health, options.volatileCache());
@@ -67,15 +98,16 @@ public final class Drive implements AutoCloseable {
         adopt(path, files);
       }
       if (folder.exists()) {
-        folder.own(medium.image);
+        folder.own(medium.image());
       }
       StoredDrive stored = files.load(path);
+      HealthFile logs = new HealthFile(folder);
       if (writable) {
         folder.prepareForWriting();
         files.migrate(stored);
       }
       medium.attach(stored.state());
-      Drive drive = new Drive(stored, files, medium, options);
+      Drive drive = new Drive(stored, files, logs, medium, options);
       AtomicJournal.replay(drive.store, medium, writable);
       return drive;
     } catch (IOException | RuntimeException e) {
@@ -96,8 +128,25 @@ public final class Drive implements AutoCloseable {
     return Notices.about(image);
   }
 
+  /**
+   * Moves a drive that is not being served to the current edition of its model.
+   *
+   * @param nameOrFile where that edition is; null for the built-in model that the drive was made of
+   */
+  public static ModelUpgrade upgrade(Path image, @Nullable String nameOrFile) throws IOException {
+    if (Files.exists(image) && !hasState(image)) {
+      throw new IOException(
+          image + " has no state folder, so it has no model to upgrade; name a drive");
+    }
+    try (Drive drive = open(image, DriveOptions.atRest(/* readOnly= */ false))) {
+      ModelUpgrade upgrade = ModelUpgrade.of(drive.model(), drive.store.state(), nameOrFile);
+      new DriveFiles(drive.store.folder()).replaceModel(upgrade.model());
+      return upgrade;
+    }
+  }
+
   public Model model() {
-    return store.model;
+    return store.model();
   }
 
   /** Sixteen hex digits, of which the model may show fewer as its serial number. */
@@ -106,7 +155,7 @@ public final class Drive implements AutoCloseable {
   }
 
   public String serial() {
-    return identifier().substring(0, model().number(Rule.SERIAL_LENGTH));
+    return identifier().substring(0, model().identity().serialLength());
   }
 
   public Capacity capacity() {
@@ -125,7 +174,7 @@ public final class Drive implements AutoCloseable {
 
   /** The minimum duration of a format. */
   public Duration formatTime() {
-    return options.formatTime().toFormat(model(), medium.image.size());
+    return options.formatTime().toFormat(model(), medium.image().size());
   }
 
   public Health health() {
@@ -299,7 +348,8 @@ public final class Drive implements AutoCloseable {
   private FormatJob start(Sweep sweep, Consumer<FormatJob.Outcome> onEnd) {
     selfTests.stop(SelfTests.Result.ABORTED);
     surface.writeBack(0, Long.MAX_VALUE);
-    FormatJob job = new FormatJob(medium.image, sweep, progressHook, ticker(), formatTime(), onEnd);
+    FormatJob job =
+        new FormatJob(medium.image(), sweep, progressHook, ticker(), formatTime(), onEnd);
     latestJob = job;
     job.start();
     return job;
@@ -325,7 +375,7 @@ public final class Drive implements AutoCloseable {
     if (job != null) {
       job.cancel();
     }
-    StateFolder folder = store.folder;
+    StateFolder folder = store.folder();
     try (folder;
         medium) {
       if (!isReadOnly() && folder.isOrphaned()) {
@@ -348,7 +398,7 @@ public final class Drive implements AutoCloseable {
   }
 
   private static void adopt(Path image, DriveFiles files) throws IOException {
-    StateFolder folder = files.folder;
+    StateFolder folder = files.folder();
     Map<String, byte[]> content = files.filesFor(StoredDrive.adopted(image));
     try {
       folder.create(content, Map.of());

@@ -24,24 +24,24 @@ public final class DriveException extends Exception {
   private final Reason reason;
   private final long lba;
 
-  DriveException(Reason reason, String message) {
+  public DriveException(Reason reason, String message) {
     super(message, null, false, false);
     this.reason = reason;
     lba = -1;
   }
 
-  DriveException(Reason reason, long lba) {
+  public DriveException(Reason reason, long lba) {
     super(reason.name(), null, false, false);
     this.reason = reason;
     this.lba = lba;
   }
 
-  static DriveException ofWrite(IOException cause) {
+  public static DriveException ofWrite(IOException cause) {
     Reason reason = Image.isOutOfSpace(cause) ? Reason.HOST_FULL : Reason.WRITE_FAILED;
     return new DriveException(reason, String.valueOf(cause.getMessage()));
   }
 
-  static DriveException ofRead(IOException cause) {
+  public static DriveException ofRead(IOException cause) {
     return new DriveException(Reason.READ_FAILED, String.valueOf(cause.getMessage()));
   }
 

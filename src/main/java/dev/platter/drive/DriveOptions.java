@@ -1,5 +1,9 @@
 package dev.platter.drive;
 
+import dev.platter.drive.format.FormatTime;
+import dev.platter.runtime.Ticker;
+import java.time.Duration;
+
 /**
  * The options of one run of a drive. None of them is stored.
  *
@@ -9,5 +13,10 @@ public record DriveOptions(
     boolean readOnly, FormatTime formatTime, Ticker ticker, boolean volatileCache) {
   public DriveOptions(boolean readOnly, FormatTime formatTime, Ticker ticker) {
     this(readOnly, formatTime, ticker, false);
+  }
+
+  /** For looking at a drive, or changing it, without serving it. */
+  public static DriveOptions atRest(boolean readOnly) {
+    return new DriveOptions(readOnly, FormatTime.of(Duration.ZERO), Ticker.SYSTEM);
   }
 }

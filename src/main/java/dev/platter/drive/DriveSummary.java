@@ -1,7 +1,14 @@
 package dev.platter.drive;
 
+import dev.platter.drive.defect.DefectMap;
+import dev.platter.drive.defect.DefectState;
+import dev.platter.drive.state.Capacity;
+import dev.platter.drive.state.DriveFiles;
+import dev.platter.drive.state.DriveState;
+import dev.platter.drive.state.StoredDrive;
 import dev.platter.image.ImageFiles;
 import dev.platter.image.StateFolder;
+import dev.platter.model.Model;
 import java.io.IOException;
 import java.nio.file.Path;
 
@@ -46,9 +53,9 @@ public record DriveSummary(
     Capacity capacity = state.capacity();
     return new DriveSummary(
         model.name(),
-        model.text(Rule.VENDOR),
-        model.text(Rule.PRODUCT),
-        state.serial().substring(0, model.number(Rule.SERIAL_LENGTH)),
+        model.identity().vendor(),
+        model.identity().product(),
+        state.serial().substring(0, model.identity().serialLength()),
         capacity.blockSize(),
         capacity.blocks(),
         state.maxBlocks(capacity.blockSize()),

@@ -7,7 +7,7 @@ import dev.platter.scsi.Task;
 import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** A task as the drive is to see it. Each part is the true one until it is set. */
+/** A task whose CDB, buffers or residual a fault can replace. Each starts as the original. */
 final class AlteredTask extends ForwardingTask {
   final byte[] cdb;
   DataBuffer dataIn;

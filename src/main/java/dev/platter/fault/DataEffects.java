@@ -1,16 +1,16 @@
 package dev.platter.fault;
 
 import dev.platter.drive.Drive;
-import dev.platter.drive.FieldException;
-import dev.platter.drive.Fields;
-import dev.platter.drive.Protection;
+import dev.platter.drive.state.Protection;
+import dev.platter.input.FieldException;
+import dev.platter.input.Fields;
 import dev.platter.input.Numbers;
-import dev.platter.scsi.Command;
+import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.DataBuffer;
 import dev.platter.scsi.ForwardingTask;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
-import dev.platter.scsi.block.CdbLayout;
+import dev.platter.scsi.unit.Command;
 import java.util.HexFormat;
 import java.util.function.BiPredicate;
 import java.util.function.Consumer;

@@ -1,9 +1,9 @@
 package dev.platter.fault;
 
-import dev.platter.scsi.Command;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.time.Duration;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +20,7 @@ sealed interface Effect {
     void apply(Hit hit);
   }
 
-  /** A command that a rule has fired on, and the way on to the drive. */
+  /** A command that a rule has fired on. {@code drive} passes a task on to the target. */
   record Hit(
       FaultRule rule,
       Task task,
@@ -34,7 +34,7 @@ sealed interface Effect {
 
   /** An abort or a reset is late, or refused. */
   record OnManagement(Kind kind, boolean fails) implements Effect {
-    /** The functions that it is about. */
+    /** The task management functions that it applies to. */
     enum Kind {
       ABORT,
       RESET;
@@ -49,9 +49,9 @@ sealed interface Effect {
     }
   }
 
-  /** Something befalls a format or a sanitize operation when it has got this far. */
+  /** A format or a sanitize operation is disturbed when its progress reaches {@code at}. */
   record OnFormat(Fate fate, double at) implements Effect {
-    /** What befalls it. */
+    /** What happens to it. */
     enum Fate {
       FAIL,
       STALL,

@@ -2,10 +2,11 @@ package dev.platter.fault;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.FieldException;
+import dev.platter.input.FieldException;
+import dev.platter.runtime.Scheduler;
 import dev.platter.scsi.Nexus;
-import dev.platter.scsi.Target;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.target.Target;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -99,7 +100,7 @@ public final class FaultInjector {
     }
   }
 
-  /** As {@link Target#unplug}, likewise. */
+  /** As {@link Target#unplug}, after releasing the commands that are waiting. */
   public void unplug() {
     clear(id -> true);
     target.unplug();

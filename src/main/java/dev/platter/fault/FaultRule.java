@@ -2,9 +2,9 @@ package dev.platter.fault;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.drive.Drive;
-import dev.platter.drive.FieldException;
-import dev.platter.drive.Fields;
-import dev.platter.scsi.Target;
+import dev.platter.input.FieldException;
+import dev.platter.input.Fields;
+import dev.platter.scsi.target.Target;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * One rule: which commands, which of those, and what becomes of them.
+ * One rule: the commands that it matches, when it fires, and its effect.
  *
  * @param text its fields as they were given
  */
@@ -74,7 +74,7 @@ record FaultRule(
           "effect", "is missing; give one of " + String.join(", ", concat(WAITS, EFFECTS)));
     }
     Effect effect = effectOf(name, fields, target.unit().drive());
-    // Firing again and again, these two would never let the drive get anywhere.
+    // These two fire once by default, since firing every time would fail every command or format.
     boolean once =
         name.equals("attention")
             || (effect instanceof Effect.OnFormat format

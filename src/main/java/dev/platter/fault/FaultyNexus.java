@@ -1,12 +1,13 @@
 package dev.platter.fault;
 
+import dev.platter.runtime.Scheduler;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.ForwardingTask;
 import dev.platter.scsi.Nexus;
-import dev.platter.scsi.Spindle;
 import dev.platter.scsi.Status;
-import dev.platter.scsi.Target;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.target.Target;
+import dev.platter.scsi.unit.Spindle;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.List;
@@ -16,7 +17,7 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** An initiator's way to a target, through the rules. */
+/** A nexus that applies the fault rules to each command before it reaches the target. */
 final class FaultyNexus implements Nexus {
   private static final int START_STOP_UNIT = 0x1B;
 
@@ -136,7 +137,8 @@ final class FaultyNexus implements Nexus {
     if (!waiting.add(entry)) {
       Status.end(entry.task, Status.TASK_SET_FULL, 0);
     } else if (time != null) {
-      // Weakly, or a guest could fill the heap with aborted commands that have long delays.
+      // The timer holds it weakly, or a guest could fill the heap with aborted commands that have
+      // long delays.
       WeakReference<HeldCommands.Entry> weak = new WeakReference<>(entry);
       scheduler.after(time, () -> Optional.ofNullable(weak.get()).ifPresent(waiting::release));
     }

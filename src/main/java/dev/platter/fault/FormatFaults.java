@@ -1,6 +1,6 @@
 package dev.platter.fault;
 
-import dev.platter.drive.FormatJob;
+import dev.platter.drive.format.FormatJob;
 import dev.platter.fault.Effect.OnFormat;
 import java.util.HashSet;
 import java.util.List;

@@ -12,7 +12,7 @@ final class HeldCommands {
   /** A guest that resets its adapter leaves its commands here, and could do so without end. */
   private static final int MAX_WAITING = 4096;
 
-  /** One command. Two are never equal. */
+  /** One held command. Entries are compared by identity. */
   static final class Entry {
     final int ruleId;
     final Nexus sender;

@@ -1,14 +1,14 @@
 package dev.platter.fault;
 
-import dev.platter.drive.BlockRange;
-import dev.platter.drive.FieldException;
-import dev.platter.drive.Fields;
+import dev.platter.input.BlockRange;
+import dev.platter.input.FieldException;
+import dev.platter.input.Fields;
 import dev.platter.input.Numbers;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Command;
-import dev.platter.scsi.CommandTable;
+import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Task;
-import dev.platter.scsi.block.CdbLayout;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.CommandTable;
 import java.nio.ByteBuffer;
 import java.util.HashSet;
 import java.util.List;

@@ -1,11 +1,11 @@
 package dev.platter.fault;
 
-import dev.platter.drive.BlockRange;
+import dev.platter.input.BlockRange;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Command;
-import dev.platter.scsi.CommandTable;
+import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Task;
-import dev.platter.scsi.block.CdbLayout;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.CommandTable;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Comparator;

@@ -1,7 +1,7 @@
 package dev.platter.fault;
 
-import dev.platter.drive.FieldException;
-import dev.platter.drive.Fields;
+import dev.platter.input.FieldException;
+import dev.platter.input.Fields;
 import dev.platter.input.Numbers;
 import dev.platter.scsi.ForwardingTask;
 import dev.platter.scsi.Sense;

@@ -1,6 +1,6 @@
 package dev.platter.fault;
 
-import dev.platter.drive.Fields;
+import dev.platter.input.Fields;
 import java.util.SplittableRandom;
 
 /** Decides which of a rule's matches it fires on, and counts them. */

@@ -19,10 +19,10 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A raw image, owned. What is hot goes through its {@link Mapping}, and the rest through system
- * calls, which report their errors. A copy through the mapping that fails is made again by system
- * call. Reads and writes may run on many threads at once; {@link #zero}, {@link #stream} and {@link
- * #close} must run alone.
+ * A raw image that this process has locked. Cached data goes through its {@link Mapping}, and the
+ * rest through system calls, which report their errors. A copy through the mapping that fails is
+ * made again by system call. Reads and writes may run on many threads at once; {@link #zero},
+ * {@link #stream} and {@link #close} must run alone.
  */
 public final class Image implements AutoCloseable {
   /** Copies one contiguous piece, at {@code offset} of a transfer, to or from the image. */
@@ -150,7 +150,7 @@ public final class Image implements AutoCloseable {
         || String.valueOf(failure.getMessage()).matches(".*(No space left|quota exceeded).*");
   }
 
-  /** Whether a read would get by without the host's disk. */
+  /** Whether a range is in the page cache or a hole, so that reading it will not block. */
   public boolean isCached(long position, int length) throws IOException {
     Mapping mapped = mapping;
     if (mapped != null && mapped.isHot(position, length)) {
@@ -255,7 +255,7 @@ public final class Image implements AutoCloseable {
     requireCanaryAlive();
   }
 
-  /** Secures host space for the first {@code length} bytes, changing none of them. */
+  /** Allocates host space for the first {@code length} bytes, changing none of them. */
   public void reserve(long length) throws IOException {
     requireWhole();
     long missing = 0;
@@ -292,7 +292,10 @@ public final class Image implements AutoCloseable {
     }
   }
 
-  /** Fills a piece of a long run. The disk works behind it, and the page cache stays small. */
+  /**
+   * Fills one piece of a long sequential run. Earlier pieces are written out and evicted, so that
+   * the page cache stays small.
+   */
   public void stream(long start, long end, FillPattern pattern) throws IOException {
     fill(start, end, pattern);
     forget(start, end);
@@ -313,7 +316,10 @@ public final class Image implements AutoCloseable {
     void run() throws IOException;
   }
 
-  /** Linux reports lost write-back once; any other success would vouch for data that is gone. */
+  /**
+   * Linux reports a failed write-back only once, so every later sync must fail too, or it would
+   * claim lost data as durable.
+   */
   private void awaitDisk(Wait wait) throws IOException {
     syncing.lock();
     try {

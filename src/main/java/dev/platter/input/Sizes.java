@@ -1,6 +1,5 @@
 package dev.platter.input;
 
-import dev.platter.drive.Checks;
 import java.math.BigInteger;
 import java.util.Locale;
 

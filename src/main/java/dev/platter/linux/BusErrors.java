@@ -58,6 +58,7 @@ public final class BusErrors {
    * HotSpot delivers it on the way back from its runtime, and the interpreter and both compilers
    * all go there for an array of arrays.
    */
+  @SuppressWarnings("ReachabilityFenceUsage") // It only keeps the array from being unused.
   private static void deliverPendingError() {
     Reference.reachabilityFence(new byte[none][none]);
   }

@@ -128,7 +128,7 @@ public final class HostFile implements AutoCloseable {
   /** Becomes the only holder of a lock on the file, until closed; false if there is another. */
   public boolean tryLock() throws IOException {
     if (LIBC.fcntl(fd, F_OFD_SETLK, wholeFile(writable ? F_WRLCK : F_RDLCK)) == 0) {
-      // A read-only descriptor can take only a shared lock, which does not exclude its like.
+      // A read-only descriptor can take only a shared lock, so look for another reader too.
       return !lockedByAnother();
     }
     int errno = errno();
@@ -173,14 +173,14 @@ public final class HostFile implements AutoCloseable {
     }
   }
 
-  /** A hint that gets the disk working before a sync, which is where any error will show. */
+  /** Starts writing a range to the disk. Any error shows at the next sync. */
   public void startWriting(long offset, long length) {
     LIBC.sync_file_range(fd, offset, length, SYNC_FILE_RANGE_WRITE);
   }
 
   /**
-   * Waits for a range to be written, and drops it from the page cache. Like a sync, it takes any
-   * error.
+   * Waits for a range to be written, and drops it from the page cache. A write error is reported
+   * here, and not again by a sync.
    */
   public void finishWriting(long offset, long length) throws IOException {
     if (LIBC.sync_file_range(fd, offset, length, SYNC_FILE_RANGE_WRITE_AND_WAIT) != 0) {
@@ -189,7 +189,7 @@ public final class HostFile implements AutoCloseable {
     LIBC.posix_fadvise(fd, offset, length, FADV_DONTNEED);
   }
 
-  /** A hint that gets the disk reading, without waiting for it. */
+  /** Starts reading a range into the page cache, without waiting for it. */
   public void startReading(long offset, long length) {
     LIBC.posix_fadvise(fd, offset, length, FADV_WILLNEED);
   }

@@ -124,7 +124,7 @@ public final class SocketFile implements AutoCloseable {
     return Files.notExists(path, NOFOLLOW_LINKS);
   }
 
-  /** Removes the name, unless it has come to mean another file. */
+  /** Removes the name, unless another file has replaced ours. */
   @Override
   public void close() throws IOException {
     if (Files.exists(path, NOFOLLOW_LINKS) && inode.equals(inode(path))) {

@@ -1,6 +1,6 @@
 package dev.platter.scsi;
 
-import dev.platter.drive.Payload;
+import dev.platter.drive.medium.Payload;
 
 /** The data-in or data-out buffer of a task. */
 public interface DataBuffer extends Payload {

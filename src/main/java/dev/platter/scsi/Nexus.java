@@ -28,13 +28,16 @@ public interface Nexus {
 
   void submit(Task task);
 
-  /** A hint that commands are about to be submitted, so that they can wait for memory together. */
+  /** A hint that commands are about to be submitted, so that their cache misses can overlap. */
   default void anticipate(List<byte[]> cdbs) {}
 
   /** Performs a task management function. The tasks it affects have ended when it returns. */
   Response manage(Function function, int lun, long tag);
 
-  /** Hands over, now or later and from any thread, the call that performs a function. */
+  /**
+   * Gives {@code whenDue} the call that performs a function, when it is time to. That may be later,
+   * on another thread.
+   */
   default void schedule(
       Function function, int lun, long tag, Consumer<Supplier<Response>> whenDue) {
     whenDue.accept(() -> manage(function, lun, tag));

@@ -1,6 +1,5 @@
 package dev.platter.scsi;
 
-import dev.platter.drive.Rule;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +24,7 @@ public final class Sense extends Exception {
   private boolean deferred;
   private int transferred;
   private boolean incorrectLength;
-  private @Nullable Rule rule;
+  private @Nullable String modelKey;
 
   public Sense(Condition condition) {
     this(condition.triple());
@@ -105,9 +104,9 @@ public final class Sense extends Exception {
     return withInformation(Integer.toUnsignedLong(excess));
   }
 
-  /** Names the model's rule behind a refusal, for the log. */
-  public Sense because(Rule cause) {
-    rule = cause;
+  /** Names the key of the model that a refusal follows from, for the log. */
+  public Sense because(String key) {
+    modelKey = key;
     return this;
   }
 
@@ -116,8 +115,8 @@ public final class Sense extends Exception {
     return (int) Math.max(0, information - firstLba);
   }
 
-  @Nullable Rule rule() {
-    return rule;
+  public @Nullable String modelKey() {
+    return modelKey;
   }
 
   /** Sets COMMAND-SPECIFIC INFORMATION; all ones stands for "not available". */
@@ -127,7 +126,7 @@ public final class Sense extends Exception {
     return this;
   }
 
-  /** Notes that the command moved this many bytes all the same. */
+  /** Sets how many bytes the command moved before or despite the error. */
   public Sense afterMoving(int bytes) {
     transferred = bytes;
     return this;
@@ -139,18 +138,18 @@ public final class Sense extends Exception {
   }
 
   /** SPC-5 keeps these in fixed format, as the initiator cannot know D_SENSE after them. */
-  boolean isAlwaysFixed() {
+  public boolean isAlwaysFixed() {
     return triple >> 8 == 0x0629 || triple == Condition.MODE_PARAMETERS_CHANGED.triple();
   }
 
   /** The block that could not be read, if that is what this reports; else negative. */
-  long unreadableBlock() {
+  public long unreadableBlock() {
     return triple == Condition.UNRECOVERED_READ_ERROR.triple() && ataStatus == null
         ? information
         : -1;
   }
 
-  int transferred() {
+  public int transferred() {
     return transferred;
   }
 

@@ -33,10 +33,4 @@ public final class Status {
   public static void end(Task task, int status, int transferred) {
     task.complete(status, NO_SENSE, transferred);
   }
-
-  /** Ends a task with RESERVATION CONFLICT, and returns what its handler should. */
-  public static int conflict(Task task) {
-    end(task, RESERVATION_CONFLICT, 0);
-    return Command.HELD;
-  }
 }

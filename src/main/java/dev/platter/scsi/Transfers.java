@@ -2,10 +2,10 @@ package dev.platter.scsi;
 
 import java.nio.ByteBuffer;
 
-/** Reallocations replies and parameter lists through a task's buffers. */
+/** Moves replies and parameter lists through a task's buffers. */
 public final class Transfers {
   /** The CDB asks for more data than the transport's buffer holds. */
-  static final class Overrun extends RuntimeException {
+  public static final class Overrun extends RuntimeException {
     private static final long serialVersionUID = 1;
 
     Overrun() {

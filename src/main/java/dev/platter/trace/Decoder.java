@@ -1,12 +1,12 @@
 package dev.platter.trace;
 
-import dev.platter.drive.Fields;
+import dev.platter.input.Fields;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Command;
+import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Status;
-import dev.platter.scsi.block.CdbLayout;
+import dev.platter.scsi.unit.Command;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;

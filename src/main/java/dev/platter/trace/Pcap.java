@@ -6,8 +6,8 @@ import java.util.HexFormat;
 import java.util.List;
 
 /**
- * Dresses commands as iSCSI over TCP between two documentation addresses, which is how Wireshark
- * gets to its SCSI decoder. Checksums are left at zero, and blocks' data is left out.
+ * Wraps commands in iSCSI over TCP between two documentation addresses, which is how Wireshark gets
+ * to its SCSI decoder. Checksums are left at zero, and blocks' data is left out.
  */
 final class Pcap implements TraceFormat {
   private static final int RAW_IP = 101;
@@ -49,7 +49,7 @@ final class Pcap implements TraceFormat {
         .array();
   }
 
-  /** The gap shows in the command numbers. */
+  /** A capture cannot say that records were dropped, so the command numbers skip them. */
   @Override
   public byte[] dropped(long records) {
     number += (int) records;

@@ -11,7 +11,7 @@ import java.util.Locale;
 
 /** Turns records into the bytes of one stream. */
 public interface TraceFormat {
-  /** The forms that there are. */
+  /** The formats that a reader can ask for. */
   enum Kind {
     TEXT("text/plain; charset=utf-8"),
     JSON("application/x-ndjson"),

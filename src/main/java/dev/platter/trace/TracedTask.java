@@ -1,16 +1,16 @@
 package dev.platter.trace;
 
-import dev.platter.drive.Fields;
-import dev.platter.scsi.Command;
+import dev.platter.input.Fields;
 import dev.platter.scsi.DataBuffer;
 import dev.platter.scsi.ForwardingTask;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.unit.Command;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A command that keeps what a trace shows of it. Words are left to the reader's thread. */
+/** A command that keeps what a trace shows of it. Decoding it is left to the reader's thread. */
 final class TracedTask extends ForwardingTask {
   private static final int MAX_BYTES = 512;
 

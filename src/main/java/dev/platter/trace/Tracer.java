@@ -1,10 +1,10 @@
 package dev.platter.trace;
 
-import dev.platter.drive.Fields;
-import dev.platter.drive.Ticker;
-import dev.platter.scsi.CommandTable;
+import dev.platter.input.Fields;
+import dev.platter.runtime.Ticker;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.unit.CommandTable;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;

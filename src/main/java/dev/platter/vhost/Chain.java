@@ -37,7 +37,9 @@ public final class Chain {
     return readable;
   }
 
-  /** In a malformed chain, as much of the start as is sound, so that it can still be refused. */
+  /**
+   * In a malformed chain, the valid buffers at its start, so that an error can still be written.
+   */
   public ChainBytes writable() {
     return writable;
   }

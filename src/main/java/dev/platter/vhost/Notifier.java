@@ -3,7 +3,7 @@ package dev.platter.vhost;
 import dev.platter.linux.EventFd;
 import org.jspecify.annotations.Nullable;
 
-/** A ring's call or error eventfd, which the front end may replace or withhold at any time. */
+/** A ring's call or error eventfd, which the front end may replace or remove at any time. */
 final class Notifier {
   private volatile @Nullable EventFd current;
 

@@ -195,7 +195,10 @@ public final class Virtqueue {
     return nextAvailable;
   }
 
-  /** Fixes the batch for one poll, so that a busy driver cannot keep the thread from stopping. */
+  /**
+   * Reads how many chains this poll may take, so that a busy driver cannot keep the thread from
+   * stopping.
+   */
   void beginPoll(boolean enabled) {
     this.enabled = enabled;
     availableLimit = enabled ? ring.availableIndex() : nextAvailable;

@@ -5,7 +5,7 @@ import java.io.IOException;
 import java.net.ProtocolException;
 import org.jspecify.annotations.Nullable;
 
-/** What the front end has said about one ring, and the life cycle that follows from it. */
+/** The configuration of one ring, and its starts, stops and resets. */
 final class Vring implements AutoCloseable {
   /** QEMU's own limit. */
   static final int MAX_SIZE = 1024;
@@ -89,7 +89,7 @@ final class Vring implements AutoCloseable {
 
   void setCall(@Nullable EventFd value) {
     call.replace(value);
-    // QEMU starts a ring on a placeholder, so an interrupt may have gone nowhere.
+    // QEMU starts a ring with a placeholder eventfd, so an interrupt may have been lost; repeat it.
     if (thread != null) {
       call.signal();
     }
@@ -115,7 +115,7 @@ final class Vring implements AutoCloseable {
     return base;
   }
 
-  /** Takes the ring's thread off guest memory. */
+  /** Stops the ring's thread, so that guest memory can change. */
   void suspend() {
     if (thread != null && attachment != null) {
       thread.stop();
@@ -124,7 +124,7 @@ final class Vring implements AutoCloseable {
     }
   }
 
-  /** Gives the ring a thread on this memory, if the ring is started. */
+  /** Starts a thread for the ring, if the ring is started. */
   void resume(GuestMemory memory, long features, @Nullable InflightRegion inflight)
       throws IOException {
     EventFd started = kick;

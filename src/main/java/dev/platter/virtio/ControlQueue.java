@@ -44,7 +44,7 @@ final class ControlQueue implements QueueHandler {
   private final Chain chain;
   private final ByteBuffer request = ByteBuffer.allocate(TMF_BYTES).order(ByteOrder.LITTLE_ENDIAN);
 
-  /** Set while the chain holds a function that its target has yet to let run. */
+  /** Set while a function waits to run, which a fault rule can delay. */
   private @Nullable CompletableFuture<Supplier<Nexus.Response>> due;
 
   ControlQueue(Virtqueue queue, Targets targets, Set<Virtqueue> requestQueues) {

@@ -4,7 +4,9 @@ import java.util.LinkedHashSet;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** What the guest has yet to hear of, each thing once. Any thread may use it. */
+/**
+ * The hotplug and resize events that wait for the guest, without duplicates. Any thread may use it.
+ */
 final class Events {
   /** What happened to a target, as virtio-scsi's event and reason, and the feature it needs. */
   enum Kind {

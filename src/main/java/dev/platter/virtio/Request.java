@@ -73,7 +73,7 @@ final class Request implements Task {
     return chain;
   }
 
-  /** Whether it has outlasted its submission, and so its group. */
+  /** Whether it was still running when its submission returned. */
   boolean hasWaited() {
     return waited;
   }

@@ -13,12 +13,12 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Carries commands to their targets and back. What happens to a command on another thread waits for
- * the next poll: after a pause that comes with the resume, and after a reset it never comes.
+ * Carries commands to their targets and back. A command that ends on another thread is answered at
+ * the next poll. If the VM is paused, that is when it resumes; after a reset, it is never.
  */
 final class RequestQueue implements QueueHandler {
 
-  /** A group answers together, so it must not take long. */
+  /** The replies of a group are written together, so this bounds how long the first must wait. */
   private static final int GROUP_BYTES = 1 << 17;
 
   private final Virtqueue queue;
@@ -30,7 +30,7 @@ final class RequestQueue implements QueueHandler {
   private final List<byte[]> cdbs = new ArrayList<>();
   private final List<Request> answered = new ArrayList<>();
 
-  /** Needs no fence: a thread only asks whether it is the one, and sees its own writes. */
+  /** The ring's thread. It need not be volatile: a thread only compares it with itself. */
   private @Nullable Thread polling;
 
   RequestQueue(Virtqueue queue, Targets targets, Runnable onDetach) {
@@ -138,7 +138,7 @@ final class RequestQueue implements QueueHandler {
       queue.reportBug("a command failed inside the target", cause);
     }
     request.refuse(ResponseCode.FAILURE);
-    // The target may have kept it, so it must never stand for another command.
+    // The target may have kept it, so this object must not be reused for another command.
     request.retire();
     idle.remove(request);
   }

@@ -69,7 +69,7 @@ class CommandLineTest {
 
   @Test
   void otherWrongUsageIsOneLineToo() {
-    platter().failsInOneLine(2, "platter --help");
+    platter("fault").failsInOneLine(2, "platter fault --help");
     platter("serve", image).failsInOneLine(2, "--socket-path");
     platter("serve", image, "--fd=9", "--socket-path", socket).failsInOneLine(2, "exactly one");
     platter("serve", image, "--format-time=soon").failsInOneLine(2, "90s");
@@ -81,6 +81,34 @@ class CommandLineTest {
   @ValueSource(strings = {"create", "serve", "info", "run"})
   void everyCommandHasHelp(String command) {
     assertThat(platter(command, "--help").succeeds()).contains("platter " + command, "IMAGE");
+  }
+
+  @Test
+  void platterAloneAndHelpPrintHelp() {
+    assertThat(platter().succeeds())
+        .contains("Usage: platter", "create", "power-cut")
+        .isEqualTo(platter("help").succeeds());
+    assertThat(platter("help", "create").succeeds())
+        .isEqualTo(platter("create", "--help").succeeds());
+    assertThat(platter("help", "fault", "add").succeeds())
+        .contains("platter fault add", "--opcode");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '"',
+      value = {
+        "crate disk.img            | no command 'crate'; did you mean 'create'?",
+        "inof disk.img             | did you mean 'info'?",
+        "powercut                  | did you mean 'power-cut'?",
+        "help serv                 | did you mean 'serve'?",
+        "fault lsit disk.img       | did you mean 'list'?",
+        "create disk.img --szie=1M | did you mean '--size'?",
+        "frobnicate                | no command 'frobnicate' (see 'platter --help')"
+      })
+  void aMisspeltWordGetsASuggestion(String line, String complaint) {
+    platter((Object[]) line.split(" ")).failsInOneLine(2, complaint);
   }
 
   @Test

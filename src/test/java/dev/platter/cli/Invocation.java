@@ -8,8 +8,8 @@ import java.util.Arrays;
 import picocli.CommandLine;
 
 /** What one command did, run in this process. */
-record Invocation(int status, String out, String err) {
-  static Invocation platter(Object... args) {
+public record Invocation(int status, String out, String err) {
+  public static Invocation platter(Object... args) {
     StringWriter out = new StringWriter();
     StringWriter err = new StringWriter();
     CommandLine commandLine =
@@ -19,12 +19,12 @@ record Invocation(int status, String out, String err) {
     return new Invocation(status, out.toString(), err.toString());
   }
 
-  String succeeds() {
+  public String succeeds() {
     assertThat(status).as(err).isZero();
     return out;
   }
 
-  void failsInOneLine(int expectedStatus, String mention) {
+  public void failsInOneLine(int expectedStatus, String mention) {
     assertThat(err)
         .startsWith("platter: ")
         .contains(mention)

@@ -4,9 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
-import dev.platter.drive.DriveSpec;
-import dev.platter.drive.FormatTime;
-import dev.platter.drive.Ticker;
+import dev.platter.drive.state.DriveSpec;
 import dev.platter.fault.RuleFile;
 import dev.platter.scsi.Exchange;
 import dev.platter.vhost.DriverRing;
@@ -16,7 +14,6 @@ import dev.platter.vhost.Ram;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -58,7 +55,7 @@ class TestDriveTest {
     Path image = folder.resolve("disk.img");
     Path socket = folder.resolve("socket");
     Drive.create(image, new DriveSpec("generic", 1 << 20, 512, 0, 8, 1, protection, false));
-    DriveOptions options = new DriveOptions(false, FormatTime.of(Duration.ZERO), Ticker.SYSTEM);
+    DriveOptions options = DriveOptions.atRest(false);
     Daemon daemon =
         Daemon.start(
             List.of(image), options, RuleFile.EMPTY, Daemon.VhostEndpoint.at(socket, null), null);

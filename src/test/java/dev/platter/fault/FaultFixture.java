@@ -4,12 +4,12 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
-import dev.platter.drive.DriveSpec;
-import dev.platter.drive.FormatTime;
+import dev.platter.drive.format.FormatTime;
+import dev.platter.drive.state.DriveSpec;
+import dev.platter.runtime.ManualTicker;
 import dev.platter.scsi.Exchange;
-import dev.platter.scsi.ManualTicker;
 import dev.platter.scsi.Nexus;
-import dev.platter.scsi.Target;
+import dev.platter.scsi.target.Target;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -23,22 +23,22 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** A drive of 800h blocks with a volatile cache, behind fault rules whose time a test controls. */
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
-abstract class FaultFixture {
-  static final String A = "A1".repeat(512);
-  static final String B = "1B".repeat(512);
-  static final String ZEROS = "00".repeat(512);
-  static final String TEST_UNIT_READY = "00";
+public abstract class FaultFixture {
+  protected static final String A = "A1".repeat(512);
+  protected static final String B = "1B".repeat(512);
+  protected static final String ZEROS = "00".repeat(512);
+  public static final String TEST_UNIT_READY = "00";
 
-  final ManualTicker ticker = new ManualTicker();
-  final Map<Duration, Runnable> timers = new HashMap<>();
-  @TempDir Path folder;
-  Drive drive;
-  Target target;
-  FaultInjector faults;
-  Nexus nexus;
+  protected final ManualTicker ticker = new ManualTicker();
+  protected final Map<Duration, Runnable> timers = new HashMap<>();
+  @TempDir public Path folder;
+  protected Drive drive;
+  protected Target target;
+  protected FaultInjector faults;
+  protected Nexus nexus;
 
   @BeforeEach
-  void powerOn() throws IOException {
+  public void powerOn() throws IOException {
     Path image = folder.resolve("disk.img");
     Drive.create(image, new DriveSpec("generic", 1 << 20, 512, 0, 8, 1));
     drive = Drive.open(image, new DriveOptions(false, FormatTime.of(Duration.ZERO), ticker, true));
@@ -49,12 +49,12 @@ abstract class FaultFixture {
   }
 
   @AfterEach
-  void powerOff() throws IOException {
+  public void powerOff() throws IOException {
     drive.close();
   }
 
   /** Such as "opcode=read hold=true". */
-  int rule(String fields) {
+  protected int rule(String fields) {
     ObjectNode rule = JsonNodeFactory.instance.objectNode();
     Arrays.stream(fields.split(" "))
         .map(field -> field.split("="))
@@ -62,21 +62,21 @@ abstract class FaultFixture {
     return faults.add(rule).id();
   }
 
-  Exchange send(String cdb) {
+  protected Exchange send(String cdb) {
     return send(cdb, "", 4096);
   }
 
-  Exchange send(String cdb, String dataOut, int dataInBytes) {
+  protected Exchange send(String cdb, String dataOut, int dataInBytes) {
     Exchange exchange = new Exchange(0, cdb, dataOut, dataInBytes);
     nexus.submit(exchange);
     return exchange;
   }
 
-  Exchange read(int lba, int blocks) {
+  protected Exchange read(int lba, int blocks) {
     return send("28 00 %08x 00 %04x".formatted(lba, blocks), "", 512 * blocks);
   }
 
-  Exchange write(int lba, String data) {
+  protected Exchange write(int lba, String data) {
     return send("2a 00 %08x 00 %04x".formatted(lba, data.length() / 1024), data, 0);
   }
 }

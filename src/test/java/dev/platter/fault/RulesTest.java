@@ -3,7 +3,7 @@ package dev.platter.fault;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.platter.drive.FieldException;
+import dev.platter.input.FieldException;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;

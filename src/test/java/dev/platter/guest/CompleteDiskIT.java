@@ -2,7 +2,7 @@ package dev.platter.guest;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.drive.Models;
+import dev.platter.model.Models;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;

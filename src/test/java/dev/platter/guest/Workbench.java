@@ -14,22 +14,22 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /** Runs Platter's own commands in a folder, as a user would. */
-record Workbench(Path folder, Map<String, String> environment) {
-  Workbench(Path folder) {
+public record Workbench(Path folder, Map<String, String> environment) {
+  public Workbench(Path folder) {
     this(folder, Map.of());
   }
 
   static final String SOCKET = "platter.sock";
 
   /** Standard output and errors of a command that must succeed. */
-  record Output(String out, String err) {}
+  public record Output(String out, String err) {}
 
-  Output platter(String... args) throws IOException, InterruptedException {
+  public Output platter(String... args) throws IOException, InterruptedException {
     return run("scripts/platter", List.of(args));
   }
 
   /** A daemon that guests can attach to, one after another. */
-  record Daemon(Process process) implements AutoCloseable {
+  public record Daemon(Process process) implements AutoCloseable {
     @Override
     public void close() {
       process.destroy();
@@ -37,7 +37,7 @@ record Workbench(Path folder, Map<String, String> environment) {
     }
   }
 
-  Daemon serve(String... args) throws IOException, InterruptedException {
+  public Daemon serve(String... args) throws IOException, InterruptedException {
     List<String> serve = new ArrayList<>(List.of("serve", "--socket-path", SOCKET));
     serve.addAll(List.of(args));
     Process daemon =
@@ -85,7 +85,7 @@ record Workbench(Path folder, Map<String, String> environment) {
     return Files.readString(Path.of("src/test/resources/dev/platter/guest", name));
   }
 
-  Output run(String program, List<String> args) throws IOException, InterruptedException {
+  public Output run(String program, List<String> args) throws IOException, InterruptedException {
     Path out = Files.createTempFile(folder, "out", ".txt");
     Path err = Files.createTempFile(folder, "err", ".txt");
     Process process =

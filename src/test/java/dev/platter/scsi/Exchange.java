@@ -55,7 +55,7 @@ public final class Exchange implements Task {
   }
 
   /** Expects a refusal in fixed format with these sense-key specific bytes, and no data moved. */
-  void isRefused(String triple, String keySpecific) {
+  public void isRefused(String triple, String keySpecific) {
     endsWith(triple);
     assertThat(Arrays.copyOfRange(sense, 15, 18)).inHexadecimal().isEqualTo(hex(keySpecific));
     assertThat(transferred).isZero();

@@ -2,7 +2,7 @@ package dev.platter.vhost;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.platter.fuzz.Input;
+import dev.platter.Input;
 import dev.platter.linux.Descriptor;
 import dev.platter.linux.EventFd;
 import dev.platter.linux.Peer;

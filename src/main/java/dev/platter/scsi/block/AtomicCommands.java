@@ -2,14 +2,15 @@ package dev.platter.scsi.block;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.ErrorRecovery;
-import dev.platter.drive.HeapPayload;
-import dev.platter.drive.Surface;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
+import dev.platter.drive.medium.HeapPayload;
+import dev.platter.drive.surface.ErrorRecovery;
+import dev.platter.drive.surface.Surface;
+import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
 import org.jspecify.annotations.Nullable;
 
 /** The writes that no other command, on any queue, can see half done. They run alone. */

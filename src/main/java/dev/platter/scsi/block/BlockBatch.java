@@ -1,6 +1,6 @@
 package dev.platter.scsi.block;
 
-import dev.platter.drive.HeapPayload;
+import dev.platter.drive.medium.HeapPayload;
 
 /** Some blocks and their protection information, in the daemon's own memory. */
 record BlockBatch(HeapPayload data, HeapPayload tuples) {

@@ -4,28 +4,29 @@ import static dev.platter.scsi.block.RangeChecks.MAX_TRANSFER_BYTES;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.ErrorRecovery;
-import dev.platter.drive.Surface;
+import dev.platter.drive.surface.ErrorRecovery;
+import dev.platter.drive.surface.Surface;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Command;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
+import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
 
 /** READ, WRITE, VERIFY and the cache commands. A read or write allocates nothing. */
-public final class BlockCommands {
+final class BlockCommands {
   private final LogicalUnit unit;
   private final Drive drive;
 
-  public BlockCommands(LogicalUnit unit) {
+  BlockCommands(LogicalUnit unit) {
     this.unit = unit;
     drive = unit.drive();
   }
 
-  public int read(Task task, Initiator initiator) throws Sense, DriveException {
+  int read(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
     CdbLayout layout = CdbLayout.of(cdb);
     int blocks = RangeChecks.checkedTransfer(drive, layout, cdb, MAX_TRANSFER_BYTES);
@@ -51,7 +52,7 @@ public final class BlockCommands {
     }
   }
 
-  public int write(Task task, Initiator initiator) throws Sense, DriveException {
+  int write(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
     CdbLayout layout = CdbLayout.of(cdb);
     int blocks = RangeChecks.checkedTransfer(drive, layout, cdb, MAX_TRANSFER_BYTES);
@@ -74,7 +75,7 @@ public final class BlockCommands {
         unit, task, blocks, layout.forcesUnitAccess(cdb), bytes, recovered);
   }
 
-  public int verify(Task task, Initiator initiator) throws Sense, DriveException {
+  int verify(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
     CdbLayout layout = CdbLayout.of(cdb);
     int blocks = RangeChecks.checkedTransfer(drive, layout, cdb, MAX_TRANSFER_BYTES);
@@ -86,7 +87,7 @@ public final class BlockCommands {
         unit, transfer.verify(blocks, givenBlocks), transfer.recovered());
   }
 
-  public int writeAndVerify(Task task, Initiator initiator) throws Sense, DriveException {
+  int writeAndVerify(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
     CdbLayout layout = CdbLayout.of(cdb);
     int blocks = RangeChecks.checkedTransfer(drive, layout, cdb, MAX_TRANSFER_BYTES);
@@ -101,14 +102,14 @@ public final class BlockCommands {
   }
 
   /** Flushes everything, and before it ends even with IMMED. */
-  public int synchronizeCache(Task task, Initiator initiator) throws Sense, DriveException {
+  int synchronizeCache(Task task, Initiator initiator) throws Sense, DriveException {
     RangeChecks.checkedRange(drive, CdbLayout.of(task.cdb()), task.cdb());
     drive.surface().writeBack(0, Long.MAX_VALUE);
     return unit.endAfterSync(task, 0);
   }
 
   /** Fills the host's page cache, with at most one transfer's worth. */
-  public int preFetch(Task task, Initiator initiator) throws Sense, DriveException {
+  int preFetch(Task task, Initiator initiator) throws Sense, DriveException {
     CdbLayout layout = CdbLayout.of(task.cdb());
     long blocks = RangeChecks.checkedRangeToEnd(drive, layout, task.cdb());
     int fitting = (int) Math.min(blocks, MAX_TRANSFER_BYTES / drive.capacity().blockSize());

@@ -7,7 +7,10 @@ import java.nio.ByteBuffer;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Reallocations batches to and from an initiator's buffers, wherever they have the protection. */
+/**
+ * Copies batches to and from an initiator's buffers. Their protection information may be
+ * interleaved with the data, in a buffer of its own, or absent.
+ */
 final class InitiatorBuffers {
   private static final int TUPLE = ProtectionRules.TUPLE_BYTES;
 
@@ -21,7 +24,7 @@ final class InitiatorBuffers {
   private int blockSize;
   private int tupleBytes;
 
-  /** Takes on the buffers of a command that moves this many blocks. */
+  /** Starts on the buffers of a command that moves this many blocks. */
   void begin(
       Drive drive,
       DataBuffer data,
@@ -38,7 +41,8 @@ final class InitiatorBuffers {
         separate = protection;
         Transfers.require(protection, blocks * tupleBytes);
       } else {
-        // Otherwise the guest counts on its adapter, which is us, to insert or strip them.
+        // With no room for tuples in either buffer, the guest expects its adapter, which is us, to
+        // insert or strip them.
         interleaved = protection == null || data.length() > blocks * blockSize;
       }
     }

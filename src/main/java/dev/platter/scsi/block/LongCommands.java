@@ -2,33 +2,33 @@ package dev.platter.scsi.block;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.HeapPayload;
-import dev.platter.drive.Rule;
-import dev.platter.drive.Surface;
+import dev.platter.drive.medium.HeapPayload;
+import dev.platter.drive.surface.Surface;
 import dev.platter.scsi.Bytes;
+import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
 import java.util.zip.CRC32;
 import java.util.zip.CRC32C;
 
 /** READ LONG and WRITE LONG. A long block is the data, its protection, and eight check bytes. */
-public final class LongCommands {
+final class LongCommands {
   private static final int CHECK_BYTES = 8;
 
   private final LogicalUnit unit;
   private final Drive drive;
 
-  public LongCommands(LogicalUnit unit) {
+  LongCommands(LogicalUnit unit) {
     this.unit = unit;
     drive = unit.drive();
   }
 
-  public int read(Task task, Initiator initiator) throws Sense, DriveException {
+  int read(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
     long lba = checkedLba(cdb);
     int length = checkedLength(cdb);
@@ -49,13 +49,13 @@ public final class LongCommands {
     return Transfers.reply(task, block, length);
   }
 
-  public int write(Task task, Initiator initiator) throws Sense, DriveException {
+  int write(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
     long lba = checkedLba(cdb);
     boolean markOnly = Bytes.bit(cdb, 1, 6); // WR_UNCOR
     boolean correctionDisabled = Bytes.bit(cdb, 1, 7); // COR_DIS
-    if ((markOnly || correctionDisabled) && !drive.model().flag(Rule.WRITE_UNCORRECTABLE)) {
-      throw Sense.badCdb(1, correctionDisabled ? 7 : 6).because(Rule.WRITE_UNCORRECTABLE);
+    if ((markOnly || correctionDisabled) && !drive.model().capabilities().writeUncorrectable()) {
+      throw Sense.badCdb(1, correctionDisabled ? 7 : 6).because("write-uncorrectable");
     }
     if (markOnly) {
       drive.surface().markBad(lba, 1, /* marked= */ true);

@@ -1,10 +1,11 @@
 package dev.platter.scsi.block;
 
-import dev.platter.drive.Protection;
+import dev.platter.drive.state.Protection;
 import dev.platter.scsi.Bytes;
+import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
 
 /** How one command checks and generates protection information, interval by interval (SBC-4). */

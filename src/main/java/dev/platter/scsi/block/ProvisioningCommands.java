@@ -2,15 +2,16 @@ package dev.platter.scsi.block;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.Model;
-import dev.platter.drive.Provisioning;
+import dev.platter.drive.surface.Provisioning;
+import dev.platter.model.Model;
 import dev.platter.scsi.Bytes;
+import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 

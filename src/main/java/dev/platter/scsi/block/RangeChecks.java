@@ -1,7 +1,7 @@
 package dev.platter.scsi.block;
 
 import dev.platter.drive.Drive;
-import dev.platter.drive.Rule;
+import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;
 
@@ -46,8 +46,8 @@ public final class RangeChecks {
     if (code != 0 && type == 0) {
       throw Sense.badCdb(layout.flagsAt(), 7);
     }
-    if (code != 0 && code > drive.model().number(Rule.HIGHEST_PROTECT_CODE)) {
-      throw Sense.badCdb(layout.flagsAt(), 7).because(Rule.HIGHEST_PROTECT_CODE);
+    if (code != 0 && code > drive.model().protection().highestCode()) {
+      throw Sense.badCdb(layout.flagsAt(), 7).because("highest-protect-code");
     }
   }
 }

@@ -1,24 +1,24 @@
 package dev.platter.scsi.block;
 
-import dev.platter.drive.Capacity;
 import dev.platter.drive.Drive;
-import dev.platter.drive.Protection;
+import dev.platter.drive.state.Capacity;
+import dev.platter.drive.state.Protection;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Initiator;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Initiator;
 import java.nio.ByteBuffer;
 
 /** READ CAPACITY. The obsolete PMI bit is accepted: no block is followed by a delay. */
-public final class ReadCapacity {
+final class ReadCapacity {
   private final Drive drive;
 
-  public ReadCapacity(Drive drive) {
+  ReadCapacity(Drive drive) {
     this.drive = drive;
   }
 
-  public int read10(Task task, Initiator initiator) throws Sense {
+  int read10(Task task, Initiator initiator) throws Sense {
     requirePmiForAnLba(task.cdb(), 4, 8);
     Capacity capacity = drive.capacity();
     int lastLba = (int) Math.min(capacity.blocks() - 1, 0xFFFFFFFFL);
@@ -26,7 +26,7 @@ public final class ReadCapacity {
     return Transfers.reply(task, reply, 8);
   }
 
-  public int read16(Task task, Initiator initiator) throws Sense {
+  int read16(Task task, Initiator initiator) throws Sense {
     requirePmiForAnLba(task.cdb(), 8, 14);
     Capacity capacity = drive.capacity();
     ByteBuffer reply = ByteBuffer.allocate(32);

@@ -1,21 +1,22 @@
 package dev.platter.scsi.block;
 
 import dev.platter.drive.DriveException;
-import dev.platter.drive.ErrorRecovery;
-import dev.platter.drive.HeapPayload;
-import dev.platter.drive.Surface;
+import dev.platter.drive.medium.HeapPayload;
+import dev.platter.drive.surface.ErrorRecovery;
+import dev.platter.drive.surface.Surface;
+import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A transfer whose blocks the drive must look at. They pass through private buffers a batch at a
- * time, so that the guest cannot change what is checked. Each thread reuses one. Blocks are counted
- * from the command's first.
+ * A transfer whose blocks the drive must check or compare. They pass through private buffers a
+ * batch at a time, so that the guest cannot change what is checked. Each thread reuses one. Blocks
+ * are counted from the command's first.
  */
 final class StagedTransfer {
   private static final int TUPLE = ProtectionRules.TUPLE_BYTES;

@@ -1,14 +1,18 @@
 package dev.platter.scsi.block;
 
 import dev.platter.drive.DriveException;
-import dev.platter.drive.ErrorRecovery;
+import dev.platter.drive.surface.ErrorRecovery;
+import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.unit.LogicalUnit;
 import org.jspecify.annotations.Nullable;
 
-/** How reads and writes end once their data has moved. Each returns what the handler should. */
+/**
+ * Ends reads and writes once their data has moved: syncs, and reports recovered errors. Each method
+ * returns the value for the handler to return.
+ */
 final class TransferCompletion {
   private TransferCompletion() {}
 

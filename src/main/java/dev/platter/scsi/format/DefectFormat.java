@@ -1,8 +1,8 @@
 package dev.platter.scsi.format;
 
-import dev.platter.drive.DefectMap;
-import dev.platter.drive.Geometry;
-import dev.platter.drive.PhysicalAddress;
+import dev.platter.drive.defect.DefectMap;
+import dev.platter.drive.defect.Geometry;
+import dev.platter.drive.defect.PhysicalAddress;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Sense;
 import java.nio.ByteBuffer;

@@ -1,11 +1,11 @@
 package dev.platter.scsi.format;
 
-import dev.platter.drive.DefectMap;
 import dev.platter.drive.Drive;
-import dev.platter.drive.Model;
-import dev.platter.drive.PhysicalAddress;
-import dev.platter.drive.Protection;
-import dev.platter.drive.Rule;
+import dev.platter.drive.defect.DefectMap;
+import dev.platter.drive.defect.PhysicalAddress;
+import dev.platter.drive.state.Protection;
+import dev.platter.model.FormatRules;
+import dev.platter.model.Model;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
@@ -44,8 +44,8 @@ record FormatList(
     if (defectBytes % format.bytes != 0) {
       throw Sense.badParameter(lengthAt);
     }
-    if (defectBytes / format.bytes > model.number(Rule.MAX_DEFECT_DESCRIPTORS)) {
-      throw Sense.badParameter(lengthAt).because(Rule.MAX_DEFECT_DESCRIPTORS);
+    if (defectBytes / format.bytes > model.format().maxDefectDescriptors()) {
+      throw Sense.badParameter(lengthAt).because("max-defect-descriptors");
     }
     int patternAt = headerBytes + (options.hasPattern() ? 4 : 0);
     byte[] start = Transfers.parameters(task, patternAt);
@@ -70,8 +70,8 @@ record FormatList(
       throw Sense.badParameter(0, 2);
     }
     int type = fmtpinfo == 0 ? 0 : fmtpinfo - 1 + usage;
-    if (type != 0 && !model.numbers(Rule.PROTECTION_TYPES).contains(type)) {
-      throw Sense.badParameter(0, 2).because(Rule.PROTECTION_TYPES);
+    if (type != 0 && !model.protection().types().contains(type)) {
+      throw Sense.badParameter(0, 2).because("protection-types");
     }
     if (header.length == 4) {
       return new Protection(type, 0);
@@ -81,8 +81,8 @@ record FormatList(
       throw Sense.badParameter(3, 7); // P_I_INFORMATION
     }
     int exponent = header[3];
-    if (exponent != 0 && !model.flag(Rule.PROTECTION_INTERVALS)) {
-      throw Sense.badParameter(3, 3).because(Rule.PROTECTION_INTERVALS);
+    if (exponent != 0 && !model.protection().intervals()) {
+      throw Sense.badParameter(3, 3).because("protection-intervals");
     }
     // An interval is a whole, even number of bytes, and only types 2 and 3 have more than one.
     if (exponent != 0
@@ -96,20 +96,20 @@ record FormatList(
 
   private static int patternLength(Model model, byte[] list, int at, int blockSize) throws Sense {
     Sense.allowOnly(list, at, SI);
-    if (list[at] == SI && !model.flag(Rule.SECURITY_INITIALIZE)) {
-      throw Sense.badParameter(at, 5).because(Rule.SECURITY_INITIALIZE);
+    if (list[at] == SI && !model.format().securityInitialize()) {
+      throw Sense.badParameter(at, 5).because("security-initialize");
     }
     int type = Bytes.u8(list, at + 1);
-    if (!model.numbers(Rule.PATTERN_TYPES).contains(type)) {
-      throw Sense.badParameter(at + 1).because(Rule.PATTERN_TYPES);
+    if (!model.format().patternTypes().contains(type)) {
+      throw Sense.badParameter(at + 1).because("pattern-types");
     }
     int length = Bytes.u16(list, at + 2);
     if ((type == 0) != (length == 0) || length > blockSize) {
       throw Sense.badParameter(at + 2);
     }
-    List<Integer> lengths = model.numbers(Rule.PATTERN_LENGTHS);
+    List<Integer> lengths = model.format().patternLengths();
     if (length != 0 && !lengths.isEmpty() && !lengths.contains(length)) {
-      throw Sense.badParameter(at + 2).because(Rule.PATTERN_LENGTHS);
+      throw Sense.badParameter(at + 2).because("pattern-lengths");
     }
     return length;
   }
@@ -117,7 +117,7 @@ record FormatList(
   private static List<PhysicalAddress> defects(
       Drive drive, byte[] list, int start, DefectFormat format) throws Sense {
     DefectMap map = drive.defects();
-    boolean ignoresTracks = drive.model().text(Rule.WHOLE_TRACK).equals("ignored");
+    boolean ignoresTracks = drive.model().format().wholeTrack() == FormatRules.Descriptor.IGNORED;
     List<PhysicalAddress> spots = new ArrayList<>();
     for (int at = start; at < list.length; at += format.bytes) {
       List<PhysicalAddress> named = format.parse(list, at, map, drive.capacity().blocks());

@@ -1,39 +1,39 @@
 package dev.platter.scsi.format;
 
-import dev.platter.drive.Capacity;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.FormatPlan;
-import dev.platter.drive.FormatPlan.Option;
-import dev.platter.drive.Model;
-import dev.platter.drive.Protection;
-import dev.platter.drive.Rule;
+import dev.platter.drive.format.FormatPlan;
+import dev.platter.drive.format.FormatPlan.Option;
+import dev.platter.drive.state.Capacity;
+import dev.platter.drive.state.Protection;
+import dev.platter.model.FormatRules;
+import dev.platter.model.Model;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Command;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
 /** FORMAT UNIT and FORMAT WITH PRESET: turn a command into a plan for the format engine. */
-public final class FormatUnit {
+final class FormatUnit {
   private final LogicalUnit unit;
   private final Model model;
 
-  public FormatUnit(LogicalUnit unit) {
+  FormatUnit(LogicalUnit unit) {
     this.unit = unit;
     model = unit.drive().model();
   }
 
-  public int format(Task task, Initiator initiator) throws Sense, DriveException {
+  int format(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
     boolean hasList = Bytes.bit(cdb, 1, 4); // FMTDATA
     int protectionType = checkedProtectionType(cdb);
-    if (Bytes.bit(cdb, 1, 5) && !model.flag(Rule.LONG_LIST)) {
-      throw Sense.badCdb(1, 5).because(Rule.LONG_LIST);
+    if (Bytes.bit(cdb, 1, 5) && !model.format().longList()) {
+      throw Sense.badCdb(1, 5).because("long-list");
     }
     DefectFormat format = checkedListFormat(cdb, hasList);
     boolean discardGrown = discardsGrown(cdb, hasList);
@@ -63,11 +63,11 @@ public final class FormatUnit {
   }
 
   /** A preset uses the whole medium, so FMTMAXLBA makes no difference. */
-  public int formatWithPreset(Task task, Initiator initiator) throws Sense, DriveException {
-    List<Integer> presets = model.numbers(Rule.PRESETS);
+  int formatWithPreset(Task task, Initiator initiator) throws Sense, DriveException {
+    List<Integer> presets = model.format().presets();
     long preset = Bytes.u32(task.cdb(), 2);
     if (preset >= presets.size() || unit.drive().maxBlocks(presets.get((int) preset)) == 0) {
-      throw Sense.badCdb(2).because(Rule.PRESETS);
+      throw Sense.badCdb(2).because("presets");
     }
     int blockSize = presets.get((int) preset);
     OptionBits bits = OptionBits.withoutList(model, Bytes.bit(task.cdb(), 1, 7));
@@ -101,10 +101,10 @@ public final class FormatUnit {
     if (fmtpinfo == 1) {
       throw Sense.badCdb(1, 7);
     }
-    List<Integer> types = model.numbers(Rule.PROTECTION_TYPES);
+    List<Integer> types = model.protection().types();
     boolean mayBeThree = fmtpinfo == 3 && Bytes.bit(cdb, 1, 4) && types.contains(3);
     if (fmtpinfo != 0 && !types.contains(fmtpinfo - 1) && !mayBeThree) {
-      throw Sense.badCdb(1, 7).because(Rule.PROTECTION_TYPES);
+      throw Sense.badCdb(1, 7).because("protection-types");
     }
     return Math.max(0, fmtpinfo - 1);
   }
@@ -114,29 +114,29 @@ public final class FormatUnit {
     if (format == null || (!hasList && format.code != 0)) {
       throw Sense.badCdb(1, 2);
     }
-    if (hasList && !model.numbers(Rule.LIST_FORMATS).contains(format.code)) {
-      throw Sense.badCdb(1, 2).because(Rule.LIST_FORMATS);
+    if (hasList && !model.format().listFormats().contains(format.code)) {
+      throw Sense.badCdb(1, 2).because("list-formats");
     }
     return format;
   }
 
   private boolean discardsGrown(byte[] cdb, boolean hasList) throws Sense {
     boolean completeList = Bytes.bit(cdb, 1, 3); // CMPLST
-    String withoutList = model.text(Rule.CMPLST_WITHOUT_LIST);
-    if (completeList && !hasList && withoutList.equals("refused")) {
-      throw Sense.badCdb(1, 3).because(Rule.CMPLST_WITHOUT_LIST);
+    FormatRules.Cmplst withoutList = model.format().cmplstWithoutList();
+    if (completeList && !hasList && withoutList == FormatRules.Cmplst.REFUSED) {
+      throw Sense.badCdb(1, 3).because("cmplst-without-list");
     }
-    return completeList && (hasList || withoutList.equals("applied"));
+    return completeList && (hasList || withoutList == FormatRules.Cmplst.APPLIED);
   }
 
   /** FFMT 1 and 2 differ in what a read of unwritten blocks may do; both let it succeed. */
   private boolean isFast(byte[] cdb) throws Sense {
-    String rule = model.text(Rule.FAST_FORMAT);
-    if (cdb[4] == 0 || rule.equals("ignored")) {
+    FormatRules.FastFormat rule = model.format().fastFormat();
+    if (cdb[4] == 0 || rule == FormatRules.FastFormat.IGNORED) {
       return false;
     }
-    if (rule.equals("refused")) {
-      throw Sense.badCdb(4, 1).because(Rule.FAST_FORMAT);
+    if (rule == FormatRules.FastFormat.REFUSED) {
+      throw Sense.badCdb(4, 1).because("fast-format");
     }
     if (cdb[4] == 3) {
       throw Sense.badCdb(4, 1);

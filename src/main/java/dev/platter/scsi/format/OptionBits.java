@@ -1,13 +1,13 @@
 package dev.platter.scsi.format;
 
-import dev.platter.drive.FormatPlan;
-import dev.platter.drive.Model;
-import dev.platter.drive.Rule;
+import dev.platter.drive.format.FormatPlan;
+import dev.platter.model.FormatOptions;
+import dev.platter.model.FormatRules;
+import dev.platter.model.Model;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Sense;
 import java.util.EnumSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 
 /** The option byte of a FORMAT UNIT list header, as a model understands it. */
@@ -20,27 +20,25 @@ record OptionBits(int bits) {
   private static final int DSP = 0x04;
   private static final int IMMED = 0x02;
   private static final int NEED_FOV = DPRY | DCRT | STPF | IP | DSP;
-  private static final Map<String, Integer> NAMES =
-      Map.of("DPRY", DPRY, "DCRT", DCRT, "STPF", STPF, "DSP", DSP);
 
   static OptionBits withoutList(Model model, boolean immediate) {
-    return forced(model, named(model.text(Rule.DEFAULTS_WITHOUT_LIST)) | (immediate ? IMMED : 0));
+    return forced(model, maskOf(model.format().defaultsWithoutList()) | (immediate ? IMMED : 0));
   }
 
   static OptionBits parse(Model model, byte[] header) throws Sense {
     Sense.allowOnly(header, 1, FOV | NEED_FOV | IMMED);
     int sent = Bytes.u8(header, 1);
     if ((sent & FOV) == 0) {
-      int stray = sent & NEED_FOV & ~named(model.text(Rule.FORCED_OPTIONS));
-      if (stray != 0 && model.text(Rule.OPTIONS_WITHOUT_FOV).equals("refused")) {
-        throw Sense.badParameter(1, Bytes.topBit(stray)).because(Rule.OPTIONS_WITHOUT_FOV);
+      int stray = sent & NEED_FOV & ~maskOf(model.format().forcedOptions());
+      if (stray != 0 && model.format().optionsWithoutFov() == FormatRules.WithoutFov.REFUSED) {
+        throw Sense.badParameter(1, Bytes.topBit(stray)).because("options-without-fov");
       }
-      return forced(model, named(model.text(Rule.DEFAULTS_WITHOUT_FOV)) | (sent & IMMED));
+      return forced(model, maskOf(model.format().defaultsWithoutFov()) | (sent & IMMED));
     }
-    List<String> legal = model.texts(Rule.LEGAL_OPTIONS);
+    List<FormatOptions> legal = model.format().legalOptions();
     int combination = sent & (DPRY | DCRT | STPF);
-    if (!legal.isEmpty() && legal.stream().noneMatch(names -> named(names) == combination)) {
-      throw Sense.badParameter(1, (sent & STPF) == 0 ? 4 : 6).because(Rule.LEGAL_OPTIONS);
+    if (!legal.isEmpty() && legal.stream().noneMatch(options -> maskOf(options) == combination)) {
+      throw Sense.badParameter(1, (sent & STPF) == 0 ? 4 : 6).because("legal-options");
     }
     return forced(model, sent);
   }
@@ -57,7 +55,7 @@ record OptionBits(int bits) {
     return (bits & DSP) == 0;
   }
 
-  /** Whether the initiator itself, not a default, wants something that writes the medium. */
+  /** Whether the initiator explicitly asked for a pattern or for certification. */
   boolean asksForASweep() {
     return (bits & FOV) != 0 && (hasPattern() || (bits & DCRT) == 0);
   }
@@ -77,13 +75,19 @@ record OptionBits(int bits) {
   }
 
   private static OptionBits forced(Model model, int bits) {
-    return new OptionBits(bits | named(model.text(Rule.FORCED_OPTIONS)));
+    return new OptionBits(bits | maskOf(model.format().forcedOptions()));
   }
 
-  private static int named(String names) {
-    return NAMES.entrySet().stream()
-        .filter(name -> names.contains(name.getKey()))
-        .mapToInt(Map.Entry::getValue)
+  private static int maskOf(FormatOptions options) {
+    return options.bits().stream()
+        .mapToInt(
+            bit ->
+                switch (bit) {
+                  case DPRY -> DPRY;
+                  case DCRT -> DCRT;
+                  case STPF -> STPF;
+                  case DSP -> DSP;
+                })
         .sum();
   }
 }

@@ -1,36 +1,35 @@
 package dev.platter.scsi.format;
 
-import dev.platter.drive.DefectList;
-import dev.platter.drive.DefectMap;
 import dev.platter.drive.Drive;
-import dev.platter.drive.Rule;
+import dev.platter.drive.defect.DefectList;
+import dev.platter.drive.defect.DefectMap;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Initiator;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Initiator;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 
 /** READ DEFECT DATA (10) and (12). Both lists together come merged, in ascending order. */
-public final class ReadDefectData {
+final class ReadDefectData {
   private static final int PRIMARY = 0x10;
   private static final int GROWN = 0x08;
 
   private final Drive drive;
 
-  public ReadDefectData(Drive drive) {
+  ReadDefectData(Drive drive) {
     this.drive = drive;
   }
 
-  public int read10(Task task, Initiator initiator) throws Sense {
+  int read10(Task task, Initiator initiator) throws Sense {
     return read(task, task.cdb()[2], 4, 0, Bytes.u16(task.cdb(), 7));
   }
 
-  public int read12(Task task, Initiator initiator) throws Sense {
+  int read12(Task task, Initiator initiator) throws Sense {
     return read(task, task.cdb()[1], 8, Bytes.u32(task.cdb(), 2), Bytes.u32(task.cdb(), 6));
   }
 
@@ -80,7 +79,7 @@ public final class ReadDefectData {
 
   /** A drive that cannot give the format asked for gives another, with a recovered error. */
   private DefectFormat nearestFormat(int code, List<DefectMap.Defect> defects) {
-    List<Integer> offered = drive.model().numbers(Rule.LIST_FORMATS);
+    List<Integer> offered = drive.model().format().listFormats();
     DefectFormat format = DefectFormat.withCode(code);
     if (format == DefectFormat.SHORT_BLOCK
         && defects.stream().anyMatch(defect -> defect.lba() > 0xFFFFFFFFL)) {

@@ -2,24 +2,23 @@ package dev.platter.scsi.format;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.Rule;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Command;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
 
 /** REASSIGN BLOCKS. A bad list moves no block; a lack of spares stops at the first one not done. */
-public final class ReassignBlocks implements Command.Handler {
+final class ReassignBlocks implements Command.Handler {
   private static final int HEADER_BYTES = 4;
 
   private final LogicalUnit unit;
   private final Drive drive;
 
-  public ReassignBlocks(LogicalUnit unit) {
+  ReassignBlocks(LogicalUnit unit) {
     this.unit = unit;
     drive = unit.drive();
   }
@@ -28,8 +27,8 @@ public final class ReassignBlocks implements Command.Handler {
   public int execute(Task task, Initiator initiator) throws Sense, DriveException {
     int width = Bytes.bit(task.cdb(), 1, 1) ? 8 : 4; // LONGLBA
     int lengthAt = Bytes.bit(task.cdb(), 1, 0) ? 0 : 2; // LONGLIST
-    if (width == 8 && !drive.model().flag(Rule.REASSIGN_LONG_LBA)) {
-      throw Sense.badCdb(1, 1).because(Rule.REASSIGN_LONG_LBA);
+    if (width == 8 && !drive.model().reassign().longLba()) {
+      throw Sense.badCdb(1, 1).because("reassign-long-lba");
     }
     byte[] header = Transfers.parameters(task, HEADER_BYTES);
     for (int reserved = 0; reserved < lengthAt; reserved++) {
@@ -39,8 +38,8 @@ public final class ReassignBlocks implements Command.Handler {
     if (length % width != 0) {
       throw Sense.badParameter(lengthAt).withCommandSpecific(-1);
     }
-    if (length / width > drive.model().number(Rule.MAX_REASSIGN_BLOCKS)) {
-      throw Sense.badParameter(lengthAt).withCommandSpecific(-1).because(Rule.MAX_REASSIGN_BLOCKS);
+    if (length / width > drive.model().reassign().maxBlocks()) {
+      throw Sense.badParameter(lengthAt).withCommandSpecific(-1).because("max-reassign-blocks");
     }
     byte[] list = Transfers.parameters(task, HEADER_BYTES + (int) length);
     long[] lbas = new long[(int) length / width];

@@ -2,41 +2,47 @@ package dev.platter.scsi.format;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.Model;
-import dev.platter.drive.Rule;
-import dev.platter.drive.SanitizeRecord;
+import dev.platter.drive.state.SanitizeRecord;
+import dev.platter.model.Capabilities;
+import dev.platter.model.Model;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Command;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.util.HexFormat;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 
 /** SANITIZE. The image is not encrypted, so a cryptographic erase erases the blocks too. */
-public final class Sanitize implements Command.Handler {
+final class Sanitize implements Command.Handler {
   private static final int OVERWRITE = 0x01;
   private static final int EXIT_FAILURE_MODE = 0x1F;
-  private static final Map<String, Integer> ACTIONS =
-      Map.of("overwrite", OVERWRITE, "block-erase", 2, "crypto-erase", 3);
+  private static final Map<Capabilities.SanitizeKind, Integer> ACTIONS =
+      Map.of(
+          Capabilities.SanitizeKind.OVERWRITE,
+          OVERWRITE,
+          Capabilities.SanitizeKind.BLOCK_ERASE,
+          2,
+          Capabilities.SanitizeKind.CRYPTO_ERASE,
+          3);
   private static final int HEADER_BYTES = 4;
 
   private final LogicalUnit unit;
   private final Drive drive;
 
-  public Sanitize(LogicalUnit unit) {
+  Sanitize(LogicalUnit unit) {
     this.unit = unit;
     drive = unit.drive();
   }
 
   /** The service actions that a model has. */
-  public static Set<Integer> actionsOf(Model model) {
+  static Set<Integer> actionsOf(Model model) {
     Set<Integer> actions = new TreeSet<>(Set.of(EXIT_FAILURE_MODE));
-    model.texts(Rule.SANITIZE_KINDS).forEach(kind -> actions.add(ACTIONS.get(kind)));
+    model.capabilities().sanitizeKinds().forEach(kind -> actions.add(ACTIONS.get(kind)));
     return actions;
   }
 

@@ -1,14 +1,14 @@
 package dev.platter.scsi.health;
 
 import dev.platter.drive.DriveException;
-import dev.platter.drive.Health;
+import dev.platter.drive.health.Health;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
@@ -18,7 +18,7 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** LOG SENSE and LOG SELECT. A host can reset counters, but not set them. */
-public final class LogCommands {
+final class LogCommands {
   private static final int ALL_SUBPAGES = 0xFF;
   private static final int DEFAULT_CUMULATIVE = 3;
 
@@ -27,13 +27,13 @@ public final class LogCommands {
   private final LogPages pages;
   private @Nullable Duration lastScan;
 
-  public LogCommands(LogicalUnit unit) {
+  LogCommands(LogicalUnit unit) {
     this.unit = unit;
     health = unit.drive().health();
     pages = new LogPages(unit);
   }
 
-  public int sense(Task task, Initiator initiator) throws Sense, DriveException {
+  int sense(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
     int page = cdb[2] & 0x3F;
     int subpage = Bytes.u8(cdb, 3);
@@ -55,7 +55,7 @@ public final class LogCommands {
     return Transfers.reply(task, reply, Bytes.u16(cdb, 7));
   }
 
-  public int select(Task task, Initiator initiator) throws Sense {
+  int select(Task task, Initiator initiator) throws Sense {
     byte[] cdb = task.cdb();
     int key = checkedKey(cdb[2] & 0x3F, Bytes.u8(cdb, 3));
     boolean reset = Bytes.bit(cdb, 1, 1); // PCR
@@ -125,7 +125,7 @@ public final class LogCommands {
     }
   }
 
-  /** A scan takes no time, so it can wait until somebody looks at the logs. */
+  /** A scan is instant, so it runs only when the logs are read, and needs no thread. */
   private synchronized void scanIfDue() throws DriveException {
     Duration now = health.poweredTime();
     if (!unit.modes().scansInBackground()) {

@@ -1,13 +1,12 @@
 package dev.platter.scsi.health;
 
 import dev.platter.drive.Drive;
-import dev.platter.drive.FormatRecord;
-import dev.platter.drive.Health;
-import dev.platter.drive.Health.Count;
-import dev.platter.drive.Rule;
-import dev.platter.drive.SelfTests;
+import dev.platter.drive.health.Health;
+import dev.platter.drive.health.Health.Count;
+import dev.platter.drive.health.SelfTests;
+import dev.platter.drive.state.FormatRecord;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.LogicalUnit;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -58,7 +57,7 @@ final class LogPages {
     byKey.put(0x08, this::formatStatus);
     byKey.put(
         0x0D,
-        () -> List.of(number(0, drive.model().number(Rule.TEMPERATURE), 2), number(1, 0xFF, 2)));
+        () -> List.of(number(0, drive.model().mechanics().temperature(), 2), number(1, 0xFF, 2)));
     byKey.put(0x0E, () -> List.of(number(4, health.count(Count.SPIN_UPS), 4)));
     byKey.put(0x10, this::selfTestResults);
     byKey.put(BACKGROUND_SCAN, this::backgroundScan);
@@ -69,9 +68,10 @@ final class LogPages {
             List.of(
                 number(
                     0,
-                    unit.exceptions().current() << 16 | drive.model().number(Rule.TEMPERATURE) << 8,
+                    unit.exceptions().current() << 16
+                        | drive.model().mechanics().temperature() << 8,
                     4)));
-    byKey.keySet().retainAll(drive.model().numbers(Rule.LOG_PAGES));
+    byKey.keySet().retainAll(drive.model().capabilities().logPages());
   }
 
   /** Every error that the drive corrects takes a retry. */

@@ -1,22 +1,22 @@
 package dev.platter.scsi.health;
 
 import dev.platter.drive.Drive;
-import dev.platter.drive.SelfTests;
+import dev.platter.drive.health.SelfTests;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Command;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Initiator;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.Initiator;
 
 /** SEND DIAGNOSTIC: the self-tests. There are no diagnostic pages. */
-public final class SendDiagnostic implements Command.Handler {
+final class SendDiagnostic implements Command.Handler {
   private static final int EXTENDED = 2;
   private static final int ABORT = 4;
 
   private final SelfTests tests;
 
-  public SendDiagnostic(Drive drive) {
+  SendDiagnostic(Drive drive) {
     tests = drive.selfTests();
   }
 

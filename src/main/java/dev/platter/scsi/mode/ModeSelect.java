@@ -1,38 +1,40 @@
 package dev.platter.scsi.mode;
 
-import dev.platter.drive.Capacity;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
-import dev.platter.drive.Rule;
+import dev.platter.drive.state.Capacity;
+import dev.platter.model.ModeRules;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
+import dev.platter.scsi.unit.ModePage;
+import dev.platter.scsi.unit.ModeSettings;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.Map;
 
 /** MODE SELECT (6) and (10). The whole list is checked before any of it takes effect. */
-public final class ModeSelect {
+final class ModeSelect {
   private final LogicalUnit unit;
   private final Drive drive;
   private final ModeSettings modes;
 
-  public ModeSelect(LogicalUnit unit) {
+  ModeSelect(LogicalUnit unit) {
     this.unit = unit;
     drive = unit.drive();
     modes = unit.modes();
   }
 
-  public int select6(Task task, Initiator initiator) throws Sense, DriveException {
+  int select6(Task task, Initiator initiator) throws Sense, DriveException {
     return select(task, initiator, 4, 1);
   }
 
-  public int select10(Task task, Initiator initiator) throws Sense, DriveException {
+  int select10(Task task, Initiator initiator) throws Sense, DriveException {
     return select(task, initiator, 7, 2);
   }
 
@@ -63,8 +65,8 @@ public final class ModeSelect {
         requireBytes(list, header + descriptorBytes, lengthAt);
         selected = parseBlockDescriptor(list, header, longLba);
         // SAT leaves the size of an ATA drive to its own commands.
-        if (drive.model().flag(Rule.ATA) && !selected.equals(drive.capacity())) {
-          throw Sense.badParameter(header).because(Rule.ATA);
+        if (drive.model().ata().present() && !selected.equals(drive.capacity())) {
+          throw Sense.badParameter(header).because("ata");
         }
       }
       int at = header + descriptorBytes;
@@ -86,12 +88,13 @@ public final class ModeSelect {
       Sense.allowOnly(list, reserved, 0);
     }
     int blockSize = (int) Bytes.field(list, sizeAt, longLba ? 4 : 3);
-    if (!drive.model().blockSizes().contains(blockSize) || drive.maxBlocks(blockSize) == 0) {
-      throw Sense.badParameter(sizeAt).because(Rule.BLOCK_SIZES);
+    if (!drive.model().mechanics().blockSizes().contains(blockSize)
+        || drive.maxBlocks(blockSize) == 0) {
+      throw Sense.badParameter(sizeAt).because("block-sizes");
     }
     long most = drive.maxBlocks(blockSize);
     // SBC-4: zero keeps the capacity, unless the block size changes; all ones is the most.
-    boolean zeroKeeps = drive.model().text(Rule.ZERO_BLOCK_COUNT).equals("keep");
+    boolean zeroKeeps = drive.model().mode().zeroBlockCount() == ModeRules.ZeroBlockCount.KEEP;
     if (count == 0 && zeroKeeps && blockSize == drive.capacity().blockSize()) {
       return drive.capacity();
     }
@@ -158,7 +161,7 @@ public final class ModeSelect {
       }
     }
     if (pagesChange) {
-      // Turning the cache off, or write protection on, must not strand cached writes.
+      // Turning the cache off, or write protection on, must not leave writes in the cache.
       drive.flush();
     }
     boolean changed = pagesChange || !selected.equals(modes.selectedCapacity());

@@ -1,19 +1,20 @@
 package dev.platter.scsi.mode;
 
-import dev.platter.drive.Capacity;
 import dev.platter.drive.Drive;
-import dev.platter.drive.Rule;
+import dev.platter.drive.state.Capacity;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
+import dev.platter.scsi.unit.ModePage;
+import dev.platter.scsi.unit.ModeSettings;
 import java.nio.ByteBuffer;
 import java.util.List;
 
 /** MODE SENSE (6) and (10). */
-public final class ModeSense {
+final class ModeSense {
   private static final int ALL_PAGES = 0x3F;
   private static final int ALL_SUBPAGES = 0xFF;
   private static final int WRITE_PROTECTED = 0x80;
@@ -23,12 +24,12 @@ public final class ModeSense {
   private final Drive drive;
   private final ModeSettings modes;
 
-  public ModeSense(LogicalUnit unit) {
+  ModeSense(LogicalUnit unit) {
     drive = unit.drive();
     modes = unit.modes();
   }
 
-  public int sense6(Task task, Initiator initiator) throws Sense {
+  int sense6(Task task, Initiator initiator) throws Sense {
     ByteBuffer reply = ByteBuffer.allocate(256).position(4);
     reply.put(2, deviceByte()).put(3, (byte) putBlockDescriptor(reply, task.cdb()));
     putPages(reply, task.cdb());
@@ -36,7 +37,7 @@ public final class ModeSense {
     return Transfers.reply(task, reply, Bytes.u8(task.cdb(), 4));
   }
 
-  public int sense10(Task task, Initiator initiator) throws Sense {
+  int sense10(Task task, Initiator initiator) throws Sense {
     ByteBuffer reply = ByteBuffer.allocate(256).position(8);
     int descriptorBytes = putBlockDescriptor(reply, task.cdb());
     reply.put(3, deviceByte()).put(4, (byte) (descriptorBytes == 16 ? 1 : 0));
@@ -54,9 +55,7 @@ public final class ModeSense {
   /** Always current values, whatever the page control says (SPC-5). Returns the length. */
   private int putBlockDescriptor(ByteBuffer reply, byte[] cdb) {
     Capacity capacity =
-        drive.model().flag(Rule.SHOWS_PENDING_BLOCK_SIZE)
-            ? modes.selectedCapacity()
-            : drive.capacity();
+        drive.model().mode().showsPendingBlockSize() ? modes.selectedCapacity() : drive.capacity();
     if (Bytes.bit(cdb, 1, 3)) { // DBD
       return 0;
     }

@@ -2,16 +2,16 @@ package dev.platter.scsi.primary;
 
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
 import java.util.Map;
 
 /** READ BUFFER and WRITE BUFFER: one data buffer, and an echo buffer for each initiator. */
-public final class BufferCommands {
+final class BufferCommands {
   private static final int DATA = 0x02;
   private static final int DESCRIPTOR = 0x03;
   private static final int ECHO = 0x0A;
@@ -22,11 +22,11 @@ public final class BufferCommands {
 
   private final Map<Object, byte[]> buffers;
 
-  public BufferCommands(LogicalUnit unit) {
+  BufferCommands(LogicalUnit unit) {
     buffers = unit.buffers();
   }
 
-  public int write(Task task, Initiator initiator) throws Sense {
+  int write(Task task, Initiator initiator) throws Sense {
     byte[] cdb = task.cdb();
     int offset = (int) Bytes.field(cdb, 3, 3);
     int length = (int) Bytes.field(cdb, 6, 3);
@@ -49,11 +49,11 @@ public final class BufferCommands {
     return length;
   }
 
-  public int read10(Task task, Initiator initiator) throws Sense {
+  int read10(Task task, Initiator initiator) throws Sense {
     return read(task, initiator, 2, 3, 3, Bytes.field(task.cdb(), 6, 3));
   }
 
-  public int read16(Task task, Initiator initiator) throws Sense {
+  int read16(Task task, Initiator initiator) throws Sense {
     return read(task, initiator, 14, 2, 8, Bytes.u32(task.cdb(), 10));
   }
 

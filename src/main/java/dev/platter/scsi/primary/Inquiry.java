@@ -1,20 +1,20 @@
 package dev.platter.scsi.primary;
 
 import dev.platter.drive.Drive;
-import dev.platter.drive.Model;
-import dev.platter.drive.Provisioning;
-import dev.platter.drive.Rule;
-import dev.platter.drive.SelfTests;
+import dev.platter.drive.health.SelfTests;
+import dev.platter.drive.surface.Provisioning;
+import dev.platter.model.Capabilities;
+import dev.platter.model.Model;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Command;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Initiator;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
 import dev.platter.scsi.block.AtomicCommands;
 import dev.platter.scsi.block.ProvisioningCommands;
 import dev.platter.scsi.block.RangeChecks;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.Initiator;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.util.HexFormat;
@@ -25,7 +25,7 @@ import java.util.TreeMap;
 import java.util.function.Consumer;
 
 /** INQUIRY: the standard data and the vital product data pages. */
-public final class Inquiry implements Command.Handler {
+final class Inquiry implements Command.Handler {
   private static final byte NO_DEVICE = 0x7F;
   private static final int STANDARD_BYTES = 96;
   private static final int BLOCK_PAGE_BYTES = 64;
@@ -38,7 +38,7 @@ public final class Inquiry implements Command.Handler {
   private final Drive drive;
   private final SortedMap<Integer, Consumer<ByteBuffer>> pages = new TreeMap<>();
 
-  public Inquiry(Drive drive, Map<Integer, Consumer<ByteBuffer>> morePages) {
+  Inquiry(Drive drive, Map<Integer, Consumer<ByteBuffer>> morePages) {
     this.drive = drive;
 
     if (ProvisioningCommands.isThin(drive.model())) {
@@ -54,7 +54,7 @@ public final class Inquiry implements Command.Handler {
     pages.putAll(morePages);
     pages
         .keySet()
-        .removeIf(code -> code != 0 && !drive.model().numbers(Rule.VPD_PAGES).contains(code));
+        .removeIf(code -> code != 0 && !drive.model().capabilities().vpdPages().contains(code));
   }
 
   @Override
@@ -62,7 +62,7 @@ public final class Inquiry implements Command.Handler {
     byte[] cdb = task.cdb();
     int code = Bytes.u8(cdb, 2);
     ByteBuffer reply =
-        ByteBuffer.allocate(1024 + PRESET_BYTES * drive.model().numbers(Rule.PRESETS).size());
+        ByteBuffer.allocate(1024 + PRESET_BYTES * drive.model().format().presets().size());
     if (Bytes.bit(cdb, 1, 0)) {
       if (task.lun() != 0) {
         throw new Sense(Condition.LOGICAL_UNIT_NOT_SUPPORTED);
@@ -83,18 +83,18 @@ public final class Inquiry implements Command.Handler {
 
   private void standardData(ByteBuffer reply) {
     Model model = drive.model();
-    int version = model.number(Rule.SCSI_VERSION);
+    int version = model.identity().scsiVersion();
     reply.put(2, (byte) version);
-    reply.put(5, (byte) (model.numbers(Rule.PROTECTION_TYPES).isEmpty() ? 0 : 1)); // PROTECT
+    reply.put(5, (byte) (model.protection().types().isEmpty() ? 0 : 1)); // PROTECT
 
     reply.put(3, (byte) 0x12); // HISUP, response data format 2
     reply.put(4, (byte) (STANDARD_BYTES - 5));
     reply.put(7, (byte) 0x02); // CMDQUE
     reply
         .position(8)
-        .put(ascii(model.text(Rule.VENDOR), 8))
-        .put(ascii(model.text(Rule.PRODUCT), 16));
-    reply.put(ascii(model.text(Rule.REVISION), 4));
+        .put(ascii(model.identity().vendor(), 8))
+        .put(ascii(model.identity().product(), 16));
+    reply.put(ascii(model.identity().revision(), 4));
     if (version == 7) {
       reply.position(58).putShort(SAM_5).putShort(SPC_5).putShort(SBC_4).putShort(SBC_3);
     }
@@ -106,12 +106,12 @@ public final class Inquiry implements Command.Handler {
     long naa = (3L << 60) | (HexFormat.fromHexDigitsToLong(drive.identifier()) >>> 4);
     page.putInt(0x01030008).putLong(naa);
     page.putInt(0x02010018)
-        .put(ascii(drive.model().text(Rule.VENDOR), 8))
+        .put(ascii(drive.model().identity().vendor(), 8))
         .put(ascii(drive.serial(), 16));
   }
 
   private void formatPresets(ByteBuffer page) {
-    List<Integer> presets = drive.model().numbers(Rule.PRESETS);
+    List<Integer> presets = drive.model().format().presets();
     for (int id = 0; id < presets.size(); id++) {
       int start = page.position();
       page.putInt(id).put((byte) 1); // SCHEMA TYPE: not zoned
@@ -123,7 +123,7 @@ public final class Inquiry implements Command.Handler {
 
   private void extendedInquiry(ByteBuffer page) {
     int types =
-        drive.model().numbers(Rule.PROTECTION_TYPES).stream()
+        drive.model().protection().types().stream()
             .distinct()
             .mapToInt(type -> 1 << (type - 1))
             .sum();
@@ -132,10 +132,11 @@ public final class Inquiry implements Command.Handler {
       int spt = List.of(0, 2, 1, 4, 3, 5, 7).get(types - 1);
       page.put(4, (byte) ((spt << 3) | 0x07));
     }
-    if (drive.model().flag(Rule.PROTECTION_INTERVALS)) {
+    if (drive.model().protection().intervals()) {
       page.put(7, (byte) 0x10); // P_I_I_SUP
     }
-    int uncorrectable = drive.model().flag(Rule.WRITE_UNCORRECTABLE) ? 0x0C : 0; // WU_SUP, CRD_SUP
+    int uncorrectable =
+        drive.model().capabilities().writeUncorrectable() ? 0x0C : 0; // WU_SUP, CRD_SUP
 
     page.put(5, (byte) 0x01); // SIMPSUP
     long minutes = drive.selfTests().duration(SelfTests.Kind.EXTENDED).plusSeconds(59).toMinutes();
@@ -172,15 +173,15 @@ public final class Inquiry implements Command.Handler {
   }
 
   private void characteristics(ByteBuffer page) {
-    page.putShort((short) drive.model().number(Rule.RPM));
-    List<String> kinds =
-        drive.model().offers(0x48) ? drive.model().texts(Rule.SANITIZE_KINDS) : List.of();
+    page.putShort((short) drive.model().mechanics().rpm());
+    List<Capabilities.SanitizeKind> kinds =
+        drive.model().offers(0x48) ? drive.model().capabilities().sanitizeKinds() : List.of();
     // WABEREQ and WACEREQ: after either erase, a block can be read without being written first.
     page.put(
         7,
         (byte)
-            ((kinds.contains("block-erase") ? 0x40 : 0)
-                | (kinds.contains("crypto-erase") ? 0x10 : 0)));
+            ((kinds.contains(Capabilities.SanitizeKind.BLOCK_ERASE) ? 0x40 : 0)
+                | (kinds.contains(Capabilities.SanitizeKind.CRYPTO_ERASE) ? 0x10 : 0)));
     page.put(8, (byte) 0x02).position(BLOCK_PAGE_BYTES); // FUAB
   }
 

@@ -2,18 +2,18 @@ package dev.platter.scsi.primary;
 
 import dev.platter.drive.Drive;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Command;
-import dev.platter.scsi.CommandTable;
-import dev.platter.scsi.Initiator;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.CommandTable;
+import dev.platter.scsi.unit.Initiator;
 import java.nio.ByteBuffer;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** REPORT SUPPORTED OPERATION CODES, read off the command table. */
-public final class SupportedOpcodes implements Command.Handler {
+final class SupportedOpcodes implements Command.Handler {
   private static final int ALL = 0;
   private static final int BY_OPCODE = 1;
   private static final int BY_SERVICE_ACTION = 2;
@@ -25,7 +25,7 @@ public final class SupportedOpcodes implements Command.Handler {
 
   private final Drive drive;
 
-  public SupportedOpcodes(CommandTable table, Drive drive) {
+  SupportedOpcodes(CommandTable table, Drive drive) {
     this.drive = drive;
     this.table = table;
   }

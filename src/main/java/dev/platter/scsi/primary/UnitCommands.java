@@ -1,25 +1,24 @@
 package dev.platter.scsi.primary;
 
 import dev.platter.drive.DriveException;
-import dev.platter.drive.Rule;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
 
 /** The small commands that concern the logical unit as a whole. */
-public final class UnitCommands {
+final class UnitCommands {
   private final LogicalUnit unit;
 
-  public UnitCommands(LogicalUnit unit) {
+  UnitCommands(LogicalUnit unit) {
     this.unit = unit;
   }
 
-  public int testUnitReady(Task task, Initiator initiator) throws Sense {
+  int testUnitReady(Task task, Initiator initiator) throws Sense {
     Sense complaint = unit.readiness();
     if (complaint != null) {
       throw complaint;
@@ -27,9 +26,9 @@ public final class UnitCommands {
     return 0;
   }
 
-  public int requestSense(Task task, Initiator initiator) throws Sense {
-    if (Bytes.bit(task.cdb(), 1, 0) && !unit.drive().model().flag(Rule.DESCRIPTOR_SENSE)) {
-      throw Sense.badCdb(1, 0).because(Rule.DESCRIPTOR_SENSE);
+  int requestSense(Task task, Initiator initiator) throws Sense {
+    if (Bytes.bit(task.cdb(), 1, 0) && !unit.drive().model().capabilities().descriptorSense()) {
+      throw Sense.badCdb(1, 0).because("descriptor-sense");
     }
     Sense sense =
         task.lun() == 0
@@ -54,10 +53,10 @@ public final class UnitCommands {
         task, ByteBuffer.allocate(data.length).put(data), Bytes.u8(task.cdb(), 4));
   }
 
-  public int reportLuns(Task task, Initiator initiator) throws Sense {
+  int reportLuns(Task task, Initiator initiator) throws Sense {
     Sense busy = unit.isFormatting() ? unit.readiness() : null;
-    if (busy != null && !unit.drive().model().flag(Rule.REPORT_LUNS_WHILE_FORMATTING)) {
-      throw busy.because(Rule.REPORT_LUNS_WHILE_FORMATTING);
+    if (busy != null && !unit.drive().model().format().reportLunsWhileFormatting()) {
+      throw busy.because("report-luns-while-formatting");
     }
     int luns =
         switch (Bytes.u8(task.cdb(), 2)) {
@@ -70,7 +69,7 @@ public final class UnitCommands {
     return Transfers.reply(task, reply, Bytes.u32(task.cdb(), 6));
   }
 
-  public int startStopUnit(Task task, Initiator initiator) throws Sense, DriveException {
+  int startStopUnit(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
     int powerCondition = Bytes.u8(cdb, 4) >> 4;
     boolean active = powerCondition == 1;

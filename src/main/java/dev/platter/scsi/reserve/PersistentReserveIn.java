@@ -1,20 +1,20 @@
 package dev.platter.scsi.reserve;
 
-import dev.platter.drive.Registrations;
+import dev.platter.drive.state.Registrations;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Command;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
-import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
+import dev.platter.scsi.unit.Reservations;
 import java.nio.ByteBuffer;
 import java.util.SortedMap;
 import java.util.TreeMap;
 
 /** PERSISTENT RESERVE IN. */
-public final class PersistentReserveIn implements Command.Handler {
-  public static final int ACTIONS = 4;
+final class PersistentReserveIn implements Command.Handler {
+  static final int ACTIONS = 4;
   private static final int READ_KEYS = 0;
   private static final int READ_RESERVATION = 1;
   private static final int REPORT_CAPABILITIES = 2;
@@ -24,7 +24,7 @@ public final class PersistentReserveIn implements Command.Handler {
   private final LogicalUnit unit;
   private final Reservations state;
 
-  public PersistentReserveIn(LogicalUnit unit) {
+  PersistentReserveIn(LogicalUnit unit) {
     this.unit = unit;
     state = unit.reservations();
   }
@@ -32,7 +32,7 @@ public final class PersistentReserveIn implements Command.Handler {
   @Override
   public int execute(Task task, Initiator initiator) {
     if (state.hasLegacyHolder()) {
-      return Status.conflict(task);
+      return Command.conflict(task);
     }
     Registrations now = state.persistent();
     SortedMap<Integer, Long> keys = new TreeMap<>(now.keys());

@@ -1,16 +1,16 @@
 package dev.platter.scsi.reserve;
 
 import dev.platter.drive.DriveException;
-import dev.platter.drive.Registrations;
+import dev.platter.drive.state.Registrations;
 import dev.platter.scsi.Bytes;
-import dev.platter.scsi.Command;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Initiator;
-import dev.platter.scsi.LogicalUnit;
 import dev.platter.scsi.Sense;
-import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
+import dev.platter.scsi.unit.Reservations;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -18,8 +18,8 @@ import java.util.Map;
 import java.util.Set;
 
 /** PERSISTENT RESERVE OUT, without REGISTER AND MOVE: there is no other port to move to. */
-public final class PersistentReserveOut implements Command.Handler {
-  public static final int ACTIONS = 7;
+final class PersistentReserveOut implements Command.Handler {
+  static final int ACTIONS = 7;
   private static final int REGISTER = 0;
   private static final int RESERVE = 1;
   private static final int RELEASE = 2;
@@ -32,7 +32,7 @@ public final class PersistentReserveOut implements Command.Handler {
   private final LogicalUnit unit;
   private final Reservations state;
 
-  public PersistentReserveOut(LogicalUnit unit) {
+  PersistentReserveOut(LogicalUnit unit) {
     this.unit = unit;
     state = unit.reservations();
   }
@@ -44,7 +44,7 @@ public final class PersistentReserveOut implements Command.Handler {
     int type = Bytes.u8(cdb, 2);
     boolean registers = action == REGISTER || action == REGISTER_IGNORING_KEY;
     if (state.hasLegacyHolder()) {
-      return Status.conflict(task);
+      return Command.conflict(task);
     }
     if (!registers && action != CLEAR && !List.of(1, 3, 5, 6, 7, 8).contains(type)) {
       throw Sense.badCdb(2, type > 0x0F ? 7 : 3);
@@ -59,18 +59,18 @@ public final class PersistentReserveOut implements Command.Handler {
     long given = Bytes.field(list, 8, 8);
     if ((action != REGISTER_IGNORING_KEY && own != Bytes.field(list, 0, 8))
         || (own == 0 && !registers)) {
-      return Status.conflict(task);
+      return Command.conflict(task);
     }
     switch (action) {
       case REGISTER, REGISTER_IGNORING_KEY -> register(initiator, given, (list[20] & APTPL) != 0);
       case RESERVE -> {
-        return reserve(initiator, type) ? LIST_BYTES : Status.conflict(task);
+        return reserve(initiator, type) ? LIST_BYTES : Command.conflict(task);
       }
       case RELEASE -> release(initiator, type);
       case CLEAR -> change(initiator, Map.of(), 0, 0, Condition.RESERVATIONS_PREEMPTED);
       // This runs alone, so PREEMPT AND ABORT finds no command to abort.
       default -> {
-        return preempt(initiator, given, type) ? LIST_BYTES : Status.conflict(task);
+        return preempt(initiator, given, type) ? LIST_BYTES : Command.conflict(task);
       }
     }
     return LIST_BYTES;

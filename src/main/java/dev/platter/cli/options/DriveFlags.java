@@ -1,0 +1,54 @@
+package dev.platter.cli.options;
+
+import dev.platter.daemon.Daemon;
+import dev.platter.drive.DriveOptions;
+import dev.platter.drive.format.FormatTime;
+import dev.platter.fault.RuleFile;
+import dev.platter.runtime.Ticker;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options that {@code serve} and {@code run} share. */
+public final class DriveFlags {
+  @Option(
+      names = "--format-time",
+      paramLabel = "TIME",
+      defaultValue = "0s",
+      converter = FormatTimes.class,
+      description =
+          "How long a format takes: a time such as 90s or 5m, or 'real' for the model's own speed"
+              + " (default: as fast as the host can).")
+  FormatTime formatTime;
+
+  @Option(names = "--read-only", description = "Write-protect the drives.")
+  boolean readOnly;
+
+  @Option(
+      names = "--volatile-cache",
+      description = "Let a power cut lose the writes that were not flushed.")
+  boolean volatileCache;
+
+  @Option(
+      names = "--faults",
+      paramLabel = "FILE",
+      description = "Start with the fault rules of a TOML file.")
+  @Nullable Path faults;
+
+  @Option(
+      names = "--control",
+      paramLabel = "PATH",
+      description = "The socket of the control API (default: in a private folder).")
+  @Nullable Path control;
+
+  public Daemon start(List<Path> images, Daemon.VhostEndpoint endpoint) throws IOException {
+    return Daemon.start(
+        images,
+        new DriveOptions(readOnly, formatTime, Ticker.SYSTEM, volatileCache),
+        faults == null ? RuleFile.EMPTY : RuleFile.read(faults),
+        endpoint,
+        control);
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * Wires drives, transport and control API together. {@link dev.platter.daemon.TestDrive} is public
+ * API.
+ */
+@NullMarked
+package dev.platter.daemon;
+
+import org.jspecify.annotations.NullMarked;

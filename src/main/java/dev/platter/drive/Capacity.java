@@ -1,8 +1,0 @@
-package dev.platter.drive;
-
-/** The size and number of the blocks that an initiator can address. */
-public record Capacity(int blockSize, long blocks) {
-  public long bytes() {
-    return blocks * blockSize;
-  }
-}

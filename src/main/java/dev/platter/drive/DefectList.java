@@ -1,7 +1,0 @@
-package dev.platter.drive;
-
-/** The two lists that a drive keeps. */
-public enum DefectList {
-  PRIMARY,
-  GROWN
-}

@@ -1,0 +1,206 @@
+package dev.platter.drive.defect;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Which physical sector holds each block. Blocks slip past primary defects; a grown defect sends
+ * its block to the next spare, in the cylinders after the user area. The map is derived from the
+ * two lists, so they alone are stored. Any thread may use it.
+ */
+public final class DefectMap {
+  /** A list entry, with the block that it displaced or else the nearest one. */
+  public record Defect(PhysicalAddress spot, long lba) {}
+
+  private final Geometry geometry;
+  private final long blocks;
+  private final List<PhysicalAddress> primary;
+  private final long[] primarySectors;
+  private final long[] slipped;
+
+  private final long endOfSpares;
+  private final List<Defect> grown = new ArrayList<>();
+  private final Set<Long> retired = new HashSet<>();
+  private final Map<Long, Long> spareOfBlock = new HashMap<>();
+  private final Map<Long, Long> blockInSpare = new HashMap<>();
+
+  private long nextSpare;
+  private volatile int sparesLeft;
+  private boolean complete = true;
+
+  DefectMap(Geometry geometry, long blocks, int spares, DefectTables tables) {
+    this.geometry = geometry;
+    this.blocks = blocks;
+    primary = tables.primary();
+    primarySectors = primary.stream().mapToLong(geometry::sectorAt).sorted().distinct().toArray();
+    slipped = tables.primarySlipped() ? primarySectors : new long[0];
+    // Defects that were merged into the primary list may have pushed blocks past the user area.
+    nextSpare =
+        Math.max(
+            geometry.sectorAt(new PhysicalAddress(geometry.userCylinders(), 0, 0)),
+            geometry.sectorAt(homeOf(blocks - 1)) + 1);
+    endOfSpares = nextSpare + spares;
+    sparesLeft = spares - (slippedBefore(endOfSpares) - slippedBefore(nextSpare));
+    for (PhysicalAddress spot : tables.grown()) {
+      complete &= retire(spot);
+    }
+  }
+
+  public Geometry geometry() {
+    return geometry;
+  }
+
+  public List<Defect> primary() {
+    return primary.stream()
+        .map(spot -> new Defect(spot, nearestBlock(geometry.sectorAt(spot))))
+        .toList();
+  }
+
+  public int primaryCount() {
+    return primary.size();
+  }
+
+  public synchronized List<Defect> grown() {
+    return List.copyOf(grown);
+  }
+
+  public synchronized int grownCount() {
+    return grown.size();
+  }
+
+  public int sparesLeft() {
+    return sparesLeft;
+  }
+
+  /** How many times a block has gone to a spare. */
+  public synchronized int reassignments() {
+    return blockInSpare.size();
+  }
+
+  /** Whether the drive has such a place, in the user area or the cylinders of spares. */
+  public boolean contains(PhysicalAddress spot) {
+    return geometry.isOnATrack(spot)
+        && spot.cylinder() <= geometry.spotOf(endOfSpares - 1).cylinder();
+  }
+
+  /** Where a block lies unless it has been reassigned. */
+  public PhysicalAddress homeOf(long lba) {
+    // slipped[i] - i blocks lie before defect i, and that never falls as i rises.
+    int low = 0;
+    for (int high = slipped.length; low < high; ) {
+      int middle = (low + high) >>> 1;
+      if (slipped[middle] - middle <= lba) {
+        low = middle + 1;
+      } else {
+        high = middle;
+      }
+    }
+    return geometry.spotOf(lba + low);
+  }
+
+  /** Whether every grown defect that displaced a block found a spare. */
+  public boolean isComplete() {
+    return complete;
+  }
+
+  synchronized List<PhysicalAddress> grownSpots() {
+    return grown.stream().map(Defect::spot).toList();
+  }
+
+  /** Retires the sector that holds a block now; false, changing nothing, without a spare. */
+  public synchronized boolean reassign(long lba) {
+    return retire(spotOf(lba));
+  }
+
+  boolean hasBlock(long lba) {
+    return lba >= 0 && lba < blocks;
+  }
+
+  /** Where a block lies now. */
+  public synchronized PhysicalAddress spotOf(long lba) {
+    Long spare = spareOfBlock.get(lba);
+    return spare == null ? homeOf(lba) : geometry.spotOf(spare);
+  }
+
+  public synchronized @Nullable Long blockAt(PhysicalAddress spot) {
+    return blockIn(geometry.sectorAt(spot));
+  }
+
+  public boolean isPrimary(PhysicalAddress spot) {
+    return Arrays.binarySearch(primarySectors, geometry.sectorAt(spot)) >= 0;
+  }
+
+  public synchronized boolean isRetired(PhysicalAddress spot) {
+    return retired.contains(geometry.sectorAt(spot));
+  }
+
+  /** The spare that is taken after this one, or the next one for null. There must be one left. */
+  public synchronized PhysicalAddress spareAfter(@Nullable PhysicalAddress spare) {
+    return geometry.spotOf(usableFrom(spare == null ? nextSpare : geometry.sectorAt(spare) + 1));
+  }
+
+  /** Lists a spot unless its sector is listed already; false if that takes a missing spare. */
+  public synchronized boolean add(PhysicalAddress spot) {
+    long sector = geometry.sectorAt(spot);
+    return !isUsable(sector) || retire(spot);
+  }
+
+  /** Lists a spot, and moves the block that is there; false, changing nothing, without a spare. */
+  synchronized boolean retire(PhysicalAddress spot) {
+    long sector = geometry.sectorAt(spot);
+    long lba = blockInSpare.getOrDefault(sector, nearestBlock(sector));
+    if (blockIn(sector) != null) {
+      if (sparesLeft == 0) {
+        return false;
+      }
+      nextSpare = usableFrom(nextSpare);
+      spareOfBlock.put(lba, nextSpare);
+      blockInSpare.put(nextSpare++, lba);
+      sparesLeft--;
+    } else if (sector >= nextSpare && sector < endOfSpares && isUsable(sector)) {
+      sparesLeft--;
+    }
+    retired.add(sector);
+    grown.add(new Defect(spot, lba));
+    return true;
+  }
+
+  private long usableFrom(long sector) {
+    long usable = sector;
+    while (!isUsable(usable)) {
+      usable++;
+    }
+    return usable;
+  }
+
+  private boolean isUsable(long sector) {
+    return !retired.contains(sector) && !isSlipped(sector);
+  }
+
+  private @Nullable Long blockIn(long sector) {
+    if (!isUsable(sector)) {
+      return null;
+    }
+    long home = sector - slippedBefore(sector);
+    return home < blocks ? Long.valueOf(home) : blockInSpare.get(sector);
+  }
+
+  private boolean isSlipped(long sector) {
+    return Arrays.binarySearch(slipped, sector) >= 0;
+  }
+
+  private int slippedBefore(long sector) {
+    int found = Arrays.binarySearch(slipped, sector);
+    return found >= 0 ? found : -found - 1;
+  }
+
+  private long nearestBlock(long sector) {
+    return Math.min(sector - slippedBefore(sector), blocks - 1);
+  }
+}

@@ -1,0 +1,45 @@
+package dev.platter.drive.defect;
+
+import java.util.List;
+import java.util.Map;
+
+/**
+ * All of a drive's defects, as they are stored.
+ *
+ * @param primarySlipped false after a format that left the primary defects in use
+ * @param grown in the order of discovery, which decides the spare that each one took
+ */
+public record DefectTables(
+    List<PhysicalAddress> primary,
+    boolean primarySlipped,
+    List<PhysicalAddress> grown,
+    List<Flaw> flaws,
+    Map<Long, BadBlock> badBlocks,
+    List<RetiredSectors.Entry> retired) {
+  public DefectTables {
+    primary = List.copyOf(primary);
+    grown = List.copyOf(grown);
+    flaws = List.copyOf(flaws);
+    badBlocks = Map.copyOf(badBlocks);
+    retired = List.copyOf(retired);
+  }
+
+  /** As a drive leaves the factory. */
+  public static DefectTables of(List<PhysicalAddress> primary) {
+    return new DefectTables(primary, true, List.of(), List.of(), Map.of(), List.of());
+  }
+
+  public DefectTables withLists(
+      List<PhysicalAddress> newPrimary, boolean slipped, List<PhysicalAddress> newGrown) {
+    return new DefectTables(newPrimary, slipped, newGrown, flaws, badBlocks, retired);
+  }
+
+  public DefectTables withoutFlaws() {
+    return new DefectTables(primary, primarySlipped, grown, List.of(), badBlocks, retired);
+  }
+
+  /** After every block has been written, and these retired sectors still hold old data. */
+  public DefectTables overwritten(List<RetiredSectors.Entry> stillRetired) {
+    return new DefectTables(primary, primarySlipped, grown, flaws, Map.of(), stillRetired);
+  }
+}

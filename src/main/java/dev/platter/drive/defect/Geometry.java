@@ -1,0 +1,81 @@
+package dev.platter.drive.defect;
+
+import dev.platter.model.Model;
+import java.util.List;
+
+/**
+ * Numbers the physical sectors of a zoned surface, track by track from the outside in, for one
+ * block size. The zones have equally many cylinders, and the last goes on into the spare area.
+ *
+ * @param zones the bytes on a track of each zone
+ */
+public record Geometry(int heads, List<Integer> zones, int cylindersPerZone, int blockSize) {
+  /** The same cylinders for every block size, so that a physical address keeps its meaning. */
+  public static Geometry of(Model model, long bytes, int primaryDefects, int blockSize) {
+    int heads = model.mechanics().heads();
+    List<Integer> zones = model.mechanics().zones();
+    long cylinders = 1;
+    for (int size : model.mechanics().blockSizes()) {
+      long perStep = heads * zones.stream().mapToLong(trackBytes -> trackBytes / size).sum();
+      cylinders = Math.max(cylinders, (bytes / size + primaryDefects + perStep - 1) / perStep);
+    }
+    return new Geometry(heads, zones, (int) cylinders, blockSize);
+  }
+
+  public int trackBytes(int cylinder) {
+    return zones.get(zoneOf(cylinder));
+  }
+
+  public int sectorsPerTrack(int cylinder) {
+    return trackBytes(cylinder) / blockSize;
+  }
+
+  /** The sector's number within its track. The gap at the end belongs to the last one. */
+  public int sectorOnTrack(PhysicalAddress spot) {
+    return Math.min(spot.bytesFromIndex() / blockSize, sectorsPerTrack(spot.cylinder()) - 1);
+  }
+
+  public int userCylinders() {
+    return cylindersPerZone * zones.size();
+  }
+
+  long sectorAt(PhysicalAddress spot) {
+    int zone = zoneOf(spot.cylinder());
+    long before = 0;
+    for (int outer = 0; outer < zone; outer++) {
+      before += sectorsInZone(outer);
+    }
+    long track = (long) (spot.cylinder() - zone * cylindersPerZone) * heads + spot.head();
+    return before + track * sectorsPerTrack(spot.cylinder()) + sectorOnTrack(spot);
+  }
+
+  public PhysicalAddress spotOf(long sector) {
+    int zone = 0;
+    long rest = sector;
+    while (zone < zones.size() - 1 && rest >= sectorsInZone(zone)) {
+      rest -= sectorsInZone(zone++);
+    }
+    int perTrack = zones.get(zone) / blockSize;
+    long track = rest / perTrack;
+    return new PhysicalAddress(
+        zone * cylindersPerZone + (int) (track / heads),
+        (int) (track % heads),
+        (int) (rest % perTrack) * blockSize);
+  }
+
+  boolean isOnATrack(PhysicalAddress spot) {
+    return spot.cylinder() >= 0
+        && spot.head() >= 0
+        && spot.head() < heads
+        && spot.bytesFromIndex() >= 0
+        && spot.bytesFromIndex() < trackBytes(spot.cylinder());
+  }
+
+  private int zoneOf(int cylinder) {
+    return Math.min(cylinder / cylindersPerZone, zones.size() - 1);
+  }
+
+  private long sectorsInZone(int zone) {
+    return (long) cylindersPerZone * heads * (zones.get(zone) / blockSize);
+  }
+}

@@ -1,0 +1,179 @@
+package dev.platter.drive.format;
+
+import dev.platter.drive.DriveException;
+import dev.platter.image.FillPattern;
+import dev.platter.image.Image;
+import dev.platter.runtime.RateLimitedLog;
+import dev.platter.runtime.Ticker;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.Consumer;
+import org.slf4j.event.Level;
+
+/** The format engine: sweeps the medium on a thread of its own, no faster than the format time. */
+public final class FormatJob {
+  /** How a format ended. Anything but success leaves the drive format-corrupt. */
+  public enum Outcome {
+    SUCCEEDED,
+    /** Succeeded, though a defect list that it should have used was unreadable. */
+    SUCCEEDED_WITHOUT_A_LIST,
+    OUT_OF_SPARES,
+    FAILED,
+    CANCELLED
+  }
+
+  /**
+   * Lets a fault rule stall or fail a job at each step. It is asked again while it says to wait.
+   */
+  public interface ProgressHook {
+    /** What the job does next. */
+    enum Verdict {
+      GO_ON,
+      WAIT,
+      FAIL
+    }
+
+    default void jobBegins() {}
+
+    Verdict at(double progress);
+  }
+
+  private static final RateLimitedLog FAILURES = new RateLimitedLog(Level.ERROR);
+  private static final int STEPS = 1024;
+  // Bounds the time that a cancellation waits for.
+  private static final long MAX_FILL_BYTES = 16 << 20;
+  private static final Duration STALL_POLL = Duration.ofMillis(20);
+
+  private final Image image;
+  private final Sweep sweep;
+  private final ProgressHook progressHook;
+  private final Ticker ticker;
+  private final long startNanos;
+  private final Duration duration;
+  private final Thread thread;
+  private volatile double progress;
+  private volatile boolean cancelled;
+  private boolean sleeping;
+
+  public FormatJob(
+      Image image,
+      Sweep sweep,
+      ProgressHook progressHook,
+      Ticker ticker,
+      Duration duration,
+      Consumer<Outcome> onEnd) {
+    this.image = image;
+    this.sweep = sweep;
+    this.progressHook = progressHook;
+    this.ticker = ticker;
+    this.duration = duration;
+    startNanos = ticker.nanos();
+    thread = new Thread(() -> onEnd.accept(run()), "format");
+    thread.setDaemon(true);
+  }
+
+  /** The part done so far, from 0 to 1. */
+  public double progress() {
+    return progress;
+  }
+
+  /** Cuts the format short, and returns once its end has been reported. */
+  public void cancel() {
+    synchronized (this) {
+      cancelled = true;
+      // An interrupt at any other time would close the image's channel.
+      if (sleeping) {
+        thread.interrupt();
+      }
+    }
+    try {
+      thread.join();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  public void start() {
+    thread.start();
+  }
+
+  private Outcome run() {
+    try {
+      List<byte[]> passes = sweep.passes();
+      progressHook.jobBegins();
+      consultHook();
+      for (int pass = 0; pass < passes.size() && !cancelled; pass++) {
+        writePass(passes.get(pass), pass, passes.size());
+      }
+      return cancelled ? Outcome.CANCELLED : sweep.finish();
+    } catch (IOException | DriveException | RuntimeException | Error e) {
+      FAILURES.write(
+          "a format or sanitize failed ("
+              + e.getMessage()
+              + "); the drive is unusable until one succeeds");
+      sweep.recordFailure();
+      return e instanceof DriveException failure
+              && failure.reason() == DriveException.Reason.NO_SPARES
+          ? Outcome.OUT_OF_SPARES
+          : Outcome.FAILED;
+    }
+  }
+
+  private void writePass(byte[] block, int pass, int passes) throws IOException {
+    FillPattern pattern = new FillPattern(block);
+    long patternEnd = sweep.patternBytes();
+    for (int step = 1; step <= STEPS && !cancelled; step++) {
+      long start = boundary(step - 1);
+      long end = boundary(step);
+      long fillEnd = Math.min(end, patternEnd);
+      for (long at = start; at < fillEnd && !cancelled; at += MAX_FILL_BYTES) {
+        image.stream(at, Math.min(fillEnd, at + MAX_FILL_BYTES), pattern);
+      }
+      // Space beyond a clipped capacity loses its old data too.
+      image.zero(Math.max(start, fillEnd), end);
+      int stepsDone = pass * STEPS + step;
+      sleepUntil(startNanos + duration.multipliedBy(stepsDone).dividedBy(STEPS).toNanos());
+      progress = (double) stepsDone / (passes * STEPS);
+      consultHook();
+    }
+    // Each pass must reach the disk, or the next would just replace it in the page cache.
+    if (pass + 1 < passes) {
+      image.sync();
+    }
+  }
+
+  private void consultHook() throws IOException {
+    while (!cancelled) {
+      switch (progressHook.at(progress)) {
+        case GO_ON -> {
+          return;
+        }
+        case WAIT -> sleepUntil(ticker.nanos() + STALL_POLL.toNanos());
+        case FAIL -> throw new IOException("by a fault rule");
+      }
+    }
+  }
+
+  private long boundary(int step) {
+    return step == STEPS ? image.size() : (image.size() * step / STEPS) & -Image.HOLE_ALIGNMENT;
+  }
+
+  private void sleepUntil(long nanos) {
+    synchronized (this) {
+      if (cancelled) {
+        return;
+      }
+      sleeping = true;
+    }
+    try {
+      ticker.sleepUntil(nanos);
+    } catch (InterruptedException e) {
+      cancelled = true;
+    }
+    synchronized (this) {
+      sleeping = false;
+      Thread.interrupted();
+    }
+  }
+}

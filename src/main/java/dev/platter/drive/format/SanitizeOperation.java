@@ -1,0 +1,99 @@
+package dev.platter.drive.format;
+
+import dev.platter.drive.DriveException;
+import dev.platter.drive.defect.RetiredSectors;
+import dev.platter.drive.medium.Medium;
+import dev.platter.drive.state.DriveState;
+import dev.platter.drive.state.SanitizeRecord;
+import dev.platter.drive.state.StateStore;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Destroys all data, in retired sectors and beyond a clipped capacity too, and keeps the layout.
+ */
+public final class SanitizeOperation implements Sweep {
+  private static final Logger LOG = LoggerFactory.getLogger(SanitizeOperation.class);
+
+  private final StateStore store;
+  private final Medium medium;
+  private final SanitizeRecord erasure;
+  private final List<byte[]> passes = new ArrayList<>();
+
+  public SanitizeOperation(StateStore store, Medium medium, SanitizeRecord erasure) {
+    this.store = store;
+    this.medium = medium;
+    this.erasure = erasure;
+    ByteBuffer pattern = ByteBuffer.wrap(HexFormat.of().parseHex(erasure.pattern()));
+    for (int pass = 0; pass < erasure.passes(); pass++) {
+      byte[] block = Sweep.blockOf(pattern, store.state().capacity().blockSize());
+      for (int i = 0; erasure.inverts() && pass % 2 == 1 && i < block.length; i++) {
+        block[i] = (byte) ~block[i];
+      }
+      passes.add(block);
+    }
+  }
+
+  @Override
+  public List<byte[]> passes() {
+    return passes;
+  }
+
+  @Override
+  public long patternBytes() {
+    boolean writes = !store.state().lazyFill() && !passes.stream().allMatch(Sweep::isZeros);
+    return writes ? medium.image().size() : 0;
+  }
+
+  /** Reserves the disk space, and records that the operation has begun. */
+  public void begin() throws DriveException {
+    medium.reserve(patternBytes());
+    store.update(next -> next.erasure = erasure);
+  }
+
+  @Override
+  public FormatJob.Outcome finish() throws DriveException, IOException {
+    RetiredSectors.wipeAll(store.folder());
+    byte[] last = passes.get(passes.size() - 1);
+    boolean recorded = store.state().lazyFill() && !Sweep.isZeros(last);
+    Consumer<DriveState.Draft> sanitized =
+        next -> {
+          next.erasure = null;
+
+          next.lazyPattern = recorded ? HexFormat.of().formatHex(last) : "";
+        };
+    medium.reinitialize(store.state().edit(sanitized));
+    store.rewrite(sanitized, tables -> tables.overwritten(List.of()));
+    return FormatJob.Outcome.SUCCEEDED;
+  }
+
+  @Override
+  public void recordFailure() {
+    try {
+      store.update(next -> next.erasure = erasure.afterFailure());
+    } catch (DriveException e) {
+      LOG.warn("cannot record the failure, so the next start tries again: {}", e.getMessage());
+    }
+  }
+
+  /** EXIT FAILURE MODE: makes the medium usable, with whatever a failed operation left on it. */
+  public static void abandon(StateStore store, Medium medium) throws DriveException {
+    Consumer<DriveState.Draft> abandoned =
+        next -> {
+          next.erasure = null;
+          next.lazyPattern = "";
+        };
+    try {
+      medium.reinitialize(store.state().edit(abandoned));
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+    store.update(abandoned);
+  }
+}

@@ -1,0 +1,34 @@
+package dev.platter.drive.format;
+
+import dev.platter.drive.DriveException;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+
+/** A job for the format engine: what to write over the medium, and what to record afterwards. */
+public interface Sweep {
+  /** The content of every block, for each pass in turn. There may be none. */
+  List<byte[]> passes();
+
+  /** How much of the image gets a pattern written to it. The rest becomes a hole. */
+  long patternBytes();
+
+  /** Records the success, once all of it is durable. */
+  FormatJob.Outcome finish() throws DriveException, IOException;
+
+  default void recordFailure() {}
+
+  /** A block with a pattern repeated from its start; zeros for an empty one. */
+  static byte[] blockOf(ByteBuffer pattern, int blockSize) {
+    byte[] block = new byte[blockSize];
+    for (int i = 0; pattern.hasRemaining() && i < block.length; i++) {
+      block[i] = pattern.get(pattern.position() + i % pattern.remaining());
+    }
+    return block;
+  }
+
+  static boolean isZeros(byte[] block) {
+    return Arrays.equals(block, new byte[block.length]);
+  }
+}

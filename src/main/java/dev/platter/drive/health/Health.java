@@ -1,0 +1,282 @@
+package dev.platter.drive.health;
+
+import dev.platter.drive.state.StateStore;
+import dev.platter.input.Checks;
+import dev.platter.runtime.RateLimitedLog;
+import dev.platter.runtime.Ticker;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.LongAdder;
+import org.slf4j.event.Level;
+
+/**
+ * The drive's counters and logs. An entry in a log is saved at once, and the counters with it and
+ * at exit. A failure to save them never fails a command.
+ */
+public final class Health {
+  /** What the drive counts. */
+  public enum Count {
+    BYTES_READ,
+    BYTES_WRITTEN,
+    BYTES_VERIFIED,
+    READS_RECOVERED,
+    WRITES_RECOVERED,
+    VERIFIES_RECOVERED,
+    READS_FAILED,
+    WRITES_FAILED,
+    VERIFIES_FAILED,
+    HOST_FAILURES,
+    POWER_CYCLES,
+    SPIN_UPS,
+    BACKGROUND_SCANS,
+    COMMAND_ERRORS
+  }
+
+  /** Why the drive expects to fail. */
+  public enum Prediction {
+    NONE,
+    INJECTED,
+    /** Nine tenths of the spares are gone. */
+    FEW_SPARES
+  }
+
+  /** A flaw that a background scan met. */
+  public record Finding(long minute, long lba, boolean unreadable, boolean reallocated) {}
+
+  /** A failed ATA command, with its registers in hex. */
+  public record CommandError(long hour, long millisSincePowerOn, String command, String result) {
+    public CommandError {
+      Checks.require(
+          command.matches("[0-9a-f]{24}") && result.matches("[0-9a-f]{24}"),
+          "registers are not 12 bytes of hex");
+    }
+  }
+
+  // Each limit is the number of entries that fit its log page.
+  static final int MAX_PENDING = 4000;
+  static final int MAX_SELF_TESTS = 20;
+  static final int MAX_FINDINGS = 2048;
+  static final int MAX_COMMAND_ERRORS = 5;
+
+  private final StateStore store;
+  private final HealthFile file;
+  private final Ticker ticker;
+  private final boolean readOnly;
+  private final LongAdder[] counts = new LongAdder[Count.values().length];
+  private final long secondsAtOpen;
+  private final long openNanos;
+  private final Map<Long, Long> pending;
+  private final List<SelfTests.Run> selfTests;
+  private final List<Finding> findings;
+  private final List<CommandError> commandErrors;
+
+  /** The blocks that have become pending, or ceased to be, since the last save. */
+  private final Set<Long> unsavedPending = new HashSet<>();
+
+  private int savedFindings;
+  private volatile long powerOnNanos;
+  private volatile boolean failureInjected;
+  private final RateLimitedLog saveFailures = new RateLimitedLog(Level.WARN);
+
+  public Health(StateStore store, HealthFile file, Ticker ticker, boolean readOnly) {
+    HealthLog log = file.stored;
+    this.file = file;
+    this.store = store;
+    this.ticker = ticker;
+    this.readOnly = readOnly;
+    for (Count count : Count.values()) {
+      counts[slot(count)] = new LongAdder();
+      add(count, log.counts().getOrDefault(count, 0L));
+    }
+    secondsAtOpen = log.poweredSeconds();
+    openNanos = ticker.nanos();
+    powerOnNanos = openNanos;
+    pending = new TreeMap<>(log.pending());
+    selfTests = new ArrayList<>(log.selfTests());
+    findings = new ArrayList<>(log.findings());
+    commandErrors = new ArrayList<>(log.commandErrors());
+    savedFindings = findings.size();
+    forgetRepaired(log.pending().keySet());
+  }
+
+  public void add(Count count, long amount) {
+    counts[slot(count)].add(amount);
+  }
+
+  public long count(Count count) {
+    return counts[slot(count)].sum();
+  }
+
+  public void reset(Count count) {
+    counts[slot(count)].reset();
+  }
+
+  public void notePowerOn() {
+    powerOnNanos = ticker.nanos();
+    add(Count.POWER_CYCLES, 1);
+    add(Count.SPIN_UPS, 1);
+    save();
+  }
+
+  public Duration poweredTime() {
+    return Duration.ofNanos(ticker.nanos() - openNanos).plusSeconds(secondsAtOpen);
+  }
+
+  public Prediction prediction() {
+    int spares = store.state().spares();
+    if (spares > 0 && store.defects().map().sparesLeft() * 10 <= spares) {
+      return Prediction.FEW_SPARES;
+    }
+    return failureInjected ? Prediction.INJECTED : Prediction.NONE;
+  }
+
+  public void injectPrediction(boolean injected) {
+    failureInjected = injected;
+  }
+
+  /** The blocks found unreadable and not yet repaired, in order, with the hour of each find. */
+  public synchronized SortedMap<Long, Long> pendingDefects() {
+    return new TreeMap<>(pending);
+  }
+
+  public synchronized int pendingCount() {
+    return pending.size();
+  }
+
+  public synchronized List<Finding> findings() {
+    return List.copyOf(findings);
+  }
+
+  public synchronized void forgetFindings() {
+    findings.clear();
+    savedFindings = 0;
+  }
+
+  public synchronized List<CommandError> commandErrors() {
+    return List.copyOf(commandErrors);
+  }
+
+  public synchronized void noteCommandError(byte[] command, byte[] result) {
+    long millis = Duration.ofNanos(ticker.nanos() - powerOnNanos).toMillis();
+    HexFormat hex = HexFormat.of();
+    add(Count.COMMAND_ERRORS, 1);
+    prepend(
+        commandErrors,
+        new CommandError(
+            poweredTime().toHours(), millis, hex.formatHex(command), hex.formatHex(result)),
+        MAX_COMMAND_ERRORS);
+    save();
+  }
+
+  /** Returns whether the logs are durable now. */
+  public synchronized boolean save() {
+    if (readOnly) {
+      return false;
+    }
+    Map<Long, Long> found = new HashMap<>();
+    List<Long> repaired = new ArrayList<>();
+    for (long lba : unsavedPending) {
+      Long hour = pending.get(lba);
+      if (hour == null) {
+        repaired.add(lba);
+      } else {
+        found.put(lba, hour);
+      }
+    }
+    HealthLog latest = logWith(found, findings.subList(savedFindings, findings.size()));
+    try {
+      file.append(
+          new HealthLog.Change(latest, repaired, savedFindings), () -> logWith(pending, findings));
+      unsavedPending.clear();
+      savedFindings = findings.size();
+      return true;
+    } catch (IOException e) {
+      saveFailures.write("cannot save the drive's logs: " + e.getMessage());
+      return false;
+    }
+  }
+
+  public synchronized void noteUnreadable(long lba) {
+    if (addPending(lba)) {
+      save();
+    }
+  }
+
+  public synchronized void noteScan(List<Finding> found) {
+    Set<Long> known = new HashSet<>();
+    findings.stream().filter(old -> !old.reallocated()).forEach(old -> known.add(old.lba()));
+    for (Finding finding : found) {
+      if (findings.size() < MAX_FINDINGS && (finding.reallocated() || known.add(finding.lba()))) {
+        findings.add(finding);
+      }
+      addPending(finding.lba());
+    }
+    add(Count.BACKGROUND_SCANS, 1);
+    save();
+  }
+
+  /** Drops those of some blocks from the pending ones that can be read again. */
+  public synchronized void forgetRepaired(Collection<Long> blocks) {
+    for (long lba : blocks) {
+      if (pending.containsKey(lba) && !store.defects().isUnreadable(lba)) {
+        pending.remove(lba);
+        unsavedPending.add(lba);
+      }
+    }
+  }
+
+  synchronized List<SelfTests.Run> selfTests() {
+    return List.copyOf(selfTests);
+  }
+
+  synchronized void noteSelfTest(SelfTests.Run run, boolean replacesTheNewest) {
+    if (replacesTheNewest) {
+      selfTests.remove(0);
+    }
+    prepend(selfTests, run, MAX_SELF_TESTS);
+    if (run.result() == SelfTests.Result.READ_FAILURE) {
+      addPending(run.lba());
+    }
+    save();
+  }
+
+  private boolean addPending(long lba) {
+    boolean added =
+        pending.size() < MAX_PENDING
+            && store.defects().isUnreadable(lba)
+            && pending.putIfAbsent(lba, poweredTime().toHours()) == null;
+    if (added) {
+      unsavedPending.add(lba);
+    }
+    return added;
+  }
+
+  private HealthLog logWith(Map<Long, Long> somePending, List<Finding> someFindings) {
+    Map<Count, Long> totals = new EnumMap<>(Count.class);
+    Arrays.stream(Count.values()).forEach(count -> totals.put(count, count(count)));
+    return new HealthLog(
+        totals, poweredTime().toSeconds(), somePending, selfTests, someFindings, commandErrors);
+  }
+
+  private static <T> void prepend(List<T> log, T entry, int limit) {
+    log.add(0, entry);
+    log.subList(Math.min(limit, log.size()), log.size()).clear();
+  }
+
+  @SuppressWarnings("EnumOrdinal") // Only an index, and faster than a map on the data path.
+  private static int slot(Count count) {
+    return count.ordinal();
+  }
+}

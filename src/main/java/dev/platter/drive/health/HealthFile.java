@@ -1,0 +1,26 @@
+package dev.platter.drive.health;
+
+import dev.platter.drive.state.JournaledFile;
+import dev.platter.image.StateFolder;
+import java.io.IOException;
+import java.util.function.Supplier;
+
+/** The health log in the state folder. A drive without one starts from zero. */
+public final class HealthFile {
+  private final JournaledFile<HealthLog, HealthLog.Change> file;
+
+  /** As it was when the drive was opened. */
+  final HealthLog stored;
+
+  public HealthFile(StateFolder folder) throws IOException {
+    file = new JournaledFile<>(folder, "health", HealthLog.class, HealthLog.Change.class);
+    // The file of format version 2 needs no migration: the first change replaces it.
+    JournaledFile.Loaded<HealthLog, HealthLog.Change> loaded =
+        file.load(json -> JournaledFile.JSON.readValue(json, HealthLog.class), HealthLog.NEW);
+    stored = folder.parse(file.journalName, () -> loaded.value().after(loaded.changes()));
+  }
+
+  void append(HealthLog.Change change, Supplier<HealthLog> current) throws IOException {
+    file.append(change, current);
+  }
+}

@@ -1,0 +1,80 @@
+package dev.platter.drive.health;
+
+import dev.platter.input.Checks;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+/**
+ * What has happened to a drive in its life; stored as JSON.
+ *
+ * @param pending the hour at which each unreadable block was found, by LBA
+ * @param selfTests the newest first
+ * @param commandErrors the newest first
+ */
+record HealthLog(
+    Map<Health.Count, Long> counts,
+    long poweredSeconds,
+    Map<Long, Long> pending,
+    List<SelfTests.Run> selfTests,
+    List<Health.Finding> findings,
+    List<Health.CommandError> commandErrors) {
+  static final HealthLog NEW =
+      new HealthLog(Map.of(), 0, Map.of(), List.of(), List.of(), List.of());
+
+  HealthLog {
+    counts = Map.copyOf(counts);
+    pending = Map.copyOf(pending);
+    selfTests = List.copyOf(selfTests);
+    findings = List.copyOf(findings);
+    commandErrors = List.copyOf(commandErrors);
+    Checks.require(
+        poweredSeconds >= 0
+            && poweredSeconds < 1L << 32
+            && pending.size() <= Health.MAX_PENDING
+            && pending.keySet().stream().allMatch(lba -> lba >= 0)
+            && selfTests.size() <= Health.MAX_SELF_TESTS
+            && findings.size() <= Health.MAX_FINDINGS
+            && commandErrors.size() <= Health.MAX_COMMAND_ERRORS,
+        "a log is out of range");
+  }
+
+  /**
+   * An entry of {@code health.log}.
+   *
+   * @param latest all of the log, but only the pending defects and the findings that are new
+   * @param repaired the blocks that are no longer pending
+   * @param findingsKept how many of the earlier findings come before the new ones
+   */
+  record Change(HealthLog latest, List<Long> repaired, int findingsKept) {
+    Change {
+      Objects.requireNonNull(latest);
+      repaired = List.copyOf(repaired);
+    }
+  }
+
+  HealthLog after(List<Change> changes) {
+    HealthLog last = this;
+    Map<Long, Long> allPending = new HashMap<>(pending);
+    List<Health.Finding> allFindings = new ArrayList<>(findings);
+    for (Change change : changes) {
+      last = change.latest();
+      Checks.require(
+          change.findingsKept() >= 0 && change.findingsKept() <= allFindings.size(),
+          "a log is out of range");
+      change.repaired().forEach(allPending::remove);
+      allPending.putAll(last.pending);
+      allFindings.subList(change.findingsKept(), allFindings.size()).clear();
+      allFindings.addAll(last.findings);
+    }
+    return new HealthLog(
+        last.counts,
+        last.poweredSeconds,
+        allPending,
+        last.selfTests,
+        allFindings,
+        last.commandErrors);
+  }
+}

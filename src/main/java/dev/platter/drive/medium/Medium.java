@@ -1,0 +1,234 @@
+package dev.platter.drive.medium;
+
+import dev.platter.drive.DriveException;
+import dev.platter.drive.state.DriveState;
+import dev.platter.image.Image;
+import dev.platter.image.LazyFill;
+import dev.platter.image.StateFolder;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+
+/** The recorded bytes of a drive, as on a flawless surface: data and protection information. */
+public final class Medium implements AutoCloseable {
+  private static final String PROTECTION_FILE = "protection.bin";
+  private static final String WRITTEN_FILE = "written.bin";
+  private static final byte[] ZEROS = new byte[1024];
+  private static final ThreadLocal<ByteBuffer> TUPLES =
+      ThreadLocal.withInitial(() -> ByteBuffer.allocate(1024).order(ByteOrder.nativeOrder()));
+
+  private final Image image;
+  private final StateFolder folder;
+  private final boolean writable;
+  private int blockSize;
+  private int protectionBytes;
+  // Stored inverted, so that a hole reads as the all-ones value that a format leaves.
+  private @Nullable Image protection;
+  private @Nullable LazyFill lazyFill;
+
+  public Medium(Image image, StateFolder folder, boolean writable) {
+    this.image = image;
+    this.folder = folder;
+    this.writable = writable;
+  }
+
+  public Image image() {
+    return image;
+  }
+
+  /** The files that go with the image in this state, and their sizes. */
+  public static Map<String, Long> sideFiles(DriveState state) {
+    long blocks = state.maxBlocks(state.capacity().blockSize());
+    Map<String, Long> files = new HashMap<>();
+    if (state.protection().type() != 0) {
+      files.put(PROTECTION_FILE, blocks * state.protection().bytesPerBlock());
+    }
+    if (!state.lazyPattern().isEmpty()) {
+      files.put(WRITTEN_FILE, LazyFill.mapBytes(state.bytes()));
+    }
+    return files;
+  }
+
+  public void attach(DriveState state) throws IOException {
+    blockSize = state.capacity().blockSize();
+    protectionBytes = state.protection().bytesPerBlock();
+    // A format that was cut short may have left them in any state; the next one makes them anew.
+    Map<String, Long> files = state.holdsData() ? sideFiles(state) : Map.of();
+    Long protectionSize = files.get(PROTECTION_FILE);
+    if (protectionSize != null) {
+      protection = folder.map(PROTECTION_FILE, protectionSize, writable);
+    }
+    Long mapSize = files.get(WRITTEN_FILE);
+    if (mapSize != null) {
+      byte[] unit = HexFormat.of().parseHex(state.lazyPattern());
+      lazyFill = new LazyFill(image, folder.map(WRITTEN_FILE, mapSize, writable), unit);
+    }
+  }
+
+  /** Makes blank side files for a new format, and all of it durable. */
+  public void reinitialize(DriveState formatted) throws IOException {
+    detach();
+    Map<String, Long> files = sideFiles(formatted);
+    for (String name : List.of(PROTECTION_FILE, WRITTEN_FILE)) {
+      folder.blank(name, files.getOrDefault(name, 0L));
+    }
+    image.sync();
+    attach(formatted);
+  }
+
+  public int blockSize() {
+    return blockSize;
+  }
+
+  public int protectionBytes() {
+    return protectionBytes;
+  }
+
+  /** Touches the pages of transfers that are about to come, so that their cache misses overlap. */
+  public <T> void anticipate(List<T> transfers, ToLongFunction<T> lbaOf) {
+    image.anticipate(transfers, lbaOf, blockSize);
+    Image tuples = protection;
+    if (tuples != null) {
+      tuples.anticipate(transfers, lbaOf, protectionBytes);
+    }
+  }
+
+  public void reserve(long bytes) throws DriveException {
+    try {
+      if (bytes > 0) {
+        image.reserve(bytes);
+      }
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+  }
+
+  public void zero(long lba, long blocks) throws IOException {
+    if (protection != null) {
+      protection.zero(lba * protectionBytes, (lba + blocks) * protectionBytes);
+    }
+    if (lazyFill == null) {
+      image.zero(lba * blockSize, (lba + blocks) * blockSize);
+    } else {
+      lazyFill.zero(lba * blockSize, (lba + blocks) * blockSize);
+    }
+  }
+
+  /** The end of the hole at this position, or the position itself if it is not in one. */
+  public long endOfHole(long position) throws IOException {
+    long data = image.nextData(position);
+    return lazyFill == null ? data : Math.min(data, lazyFill.endOfWritten(position));
+  }
+
+  /** The start of the next hole that reads as zeros. */
+  public long nextHole(long position) throws IOException {
+    boolean inPattern = lazyFill != null && lazyFill.endOfWritten(position) == position;
+    return inPattern ? image.size() : image.nextHole(position);
+  }
+
+  public void read(long lba, int blocks, Payload data, @Nullable Payload tuples)
+      throws DriveException {
+    try {
+      if (lazyFill == null) {
+        image.read(lba * blockSize, blocks * blockSize, data, 0, Payload::put);
+      } else {
+        lazyFill.read(lba * blockSize, blocks * blockSize, data, Payload::put);
+      }
+      if (protection != null && tuples != null) {
+        protection.read(lba * protectionBytes, blocks * protectionBytes, tuples, 0, Medium::decode);
+      }
+    } catch (IOException e) {
+      throw DriveException.ofRead(e);
+    }
+  }
+
+  /** Without {@code tuples}, the protection information becomes all ones. */
+  public void write(long lba, int blocks, Payload data, @Nullable Payload tuples)
+      throws DriveException {
+    try {
+      if (lazyFill != null) {
+        lazyFill.prepareWrite(lba * blockSize, blocks * blockSize);
+      }
+      if (protection != null) {
+        // All ones turns checking off, so a kill between the two files leaves readable blocks.
+        protection.write(lba * protectionBytes, blocks * protectionBytes, data, Medium::erase);
+      }
+      image.write(lba * blockSize, blocks * blockSize, data, Payload::get);
+      if (protection != null && tuples != null) {
+        protection.write(lba * protectionBytes, blocks * protectionBytes, tuples, Medium::encode);
+      }
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+  }
+
+  public void sync() throws DriveException {
+    try {
+      image.sync();
+      if (protection != null) {
+        protection.sync();
+      }
+      if (lazyFill != null) {
+        lazyFill.sync();
+      }
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (image) {
+      detach();
+    }
+  }
+
+  private void detach() throws IOException {
+    if (protection != null) {
+      protection.close();
+      protection = null;
+    }
+    if (lazyFill != null) {
+      lazyFill.close();
+      lazyFill = null;
+    }
+  }
+
+  private static void decode(Payload target, int offset, ByteBuffer stored, int index, int length) {
+    ByteBuffer tuples = TUPLES.get();
+    for (int done = 0; done < length; done += tuples.capacity()) {
+      int piece = Math.min(length - done, tuples.capacity());
+      target.put(
+          offset + done, invert(tuples.put(0, stored, index + done, piece), piece), 0, piece);
+    }
+  }
+
+  private static void encode(Payload source, int offset, ByteBuffer stored, int index, int length) {
+    ByteBuffer tuples = TUPLES.get();
+    for (int done = 0; done < length; done += tuples.capacity()) {
+      int piece = Math.min(length - done, tuples.capacity());
+      source.get(offset + done, tuples, 0, piece);
+      stored.put(index + done, invert(tuples, piece), 0, piece);
+    }
+  }
+
+  private static void erase(
+      Payload unused, int unusedOffset, ByteBuffer stored, int index, int length) {
+    for (int done = 0; done < length; done += ZEROS.length) {
+      stored.put(index + done, ZEROS, 0, Math.min(length - done, ZEROS.length));
+    }
+  }
+
+  private static ByteBuffer invert(ByteBuffer tuples, int length) {
+    for (int at = 0; at < length; at += Long.BYTES) {
+      tuples.putLong(at, ~tuples.getLong(at));
+    }
+    return tuples;
+  }
+}

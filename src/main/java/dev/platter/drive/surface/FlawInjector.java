@@ -1,0 +1,101 @@
+package dev.platter.drive.surface;
+
+import dev.platter.drive.DriveException;
+import dev.platter.drive.defect.DefectChange;
+import dev.platter.drive.defect.DefectList;
+import dev.platter.drive.defect.DefectState;
+import dev.platter.drive.defect.DefectTables;
+import dev.platter.drive.defect.Flaw;
+import dev.platter.drive.defect.PhysicalAddress;
+import dev.platter.drive.state.StateStore;
+import dev.platter.input.Checks;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Adds and removes flaws for platter defect. No SCSI command can do that. */
+public final class FlawInjector {
+  /**
+   * A flaw, and the block that it affects now.
+   *
+   * @param lba the block on it, or null while it lies under none
+   */
+  public record Entry(Flaw flaw, @Nullable Long lba) {}
+
+  public static final int MAX_FLAWS = 65536;
+
+  private final StateStore store;
+
+  /** Locked during a change, so that no reallocation moves a block after we have looked it up. */
+  private final Surface surface;
+
+  public FlawInjector(StateStore store, Surface surface) {
+    this.store = store;
+    this.surface = surface;
+  }
+
+  public List<Entry> flaws() {
+    DefectState defects = store.defects();
+    return defects.flaws().stream()
+        .map(flaw -> new Entry(flaw, defects.map().blockAt(flaw.spot())))
+        .toList();
+  }
+
+  /** Puts a flaw under each block, in place of any that is there. */
+  public void add(long[] lbas, Flaw.Kind kind) throws DriveException {
+    synchronized (surface) {
+      DefectState defects = store.defects();
+      List<PhysicalAddress> spots = spotsOf(lbas);
+      int replaced = spots.stream().mapToInt(spot -> defects.flawsAt(spot).size()).sum();
+      Checks.require(
+          defects.flawCount() - replaced + spots.size() <= MAX_FLAWS,
+          "a surface holds at most " + MAX_FLAWS + " flaws; name fewer");
+      change(spots, spots.stream().map(spot -> new Flaw(spot, kind)).toList());
+    }
+  }
+
+  public void remove(long[] lbas) throws DriveException {
+    synchronized (surface) {
+      change(spotsOf(lbas), List.of());
+    }
+  }
+
+  /** Mends every flaw and both lists. The entries of the lists stay. */
+  public void removeAll() throws DriveException {
+    synchronized (surface) {
+      store.rewrite(next -> next.unreadableLists.clear(), DefectTables::withoutFlaws);
+    }
+  }
+
+  public boolean isUnreadable(DefectList list) {
+    return store.state().unreadableLists().contains(list);
+  }
+
+  public void setUnreadable(DefectList list, boolean unreadable) throws DriveException {
+    store.update(
+        next -> {
+          if (unreadable) {
+            next.unreadableLists.add(list);
+          } else {
+            next.unreadableLists.remove(list);
+          }
+        });
+  }
+
+  private void change(List<PhysicalAddress> spots, List<Flaw> newFlaws) throws DriveException {
+    List<PhysicalAddress> mended =
+        spots.stream().filter(spot -> !store.defects().flawsAt(spot).isEmpty()).toList();
+    if (!mended.isEmpty() || !newFlaws.isEmpty()) {
+      store.update(DefectChange.ofFlaws(mended, newFlaws));
+    }
+  }
+
+  private List<PhysicalAddress> spotsOf(long[] lbas) {
+    long blocks = store.state().capacity().blocks();
+    for (long lba : lbas) {
+      Checks.require(
+          lba >= 0 && lba < blocks, "there is no block " + lba + "; use 0 to " + (blocks - 1));
+    }
+    return Arrays.stream(lbas).distinct().mapToObj(store.defects().map()::spotOf).toList();
+  }
+}

@@ -1,0 +1,322 @@
+package dev.platter.drive.surface;
+
+import dev.platter.drive.DriveException;
+import dev.platter.drive.DriveException.Reason;
+import dev.platter.drive.defect.BadBlock;
+import dev.platter.drive.defect.DefectChange;
+import dev.platter.drive.defect.DefectState;
+import dev.platter.drive.defect.Flaw;
+import dev.platter.drive.health.Health;
+import dev.platter.drive.health.Health.Count;
+import dev.platter.drive.medium.BlockCopy;
+import dev.platter.drive.medium.HeapPayload;
+import dev.platter.drive.medium.Medium;
+import dev.platter.drive.medium.Payload;
+import dev.platter.drive.medium.VolatileCache;
+import dev.platter.drive.state.DriveSpec;
+import dev.platter.drive.state.StateStore;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToLongFunction;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads and writes blocks, with the errors that flaws cause and the reallocations that mend them.
+ */
+public final class Surface {
+  /** What a read is for, which decides where it is counted. */
+  public enum Purpose {
+    READ(Count.BYTES_READ, Count.READS_RECOVERED, Count.READS_FAILED),
+    VERIFY(Count.BYTES_VERIFIED, Count.VERIFIES_RECOVERED, Count.VERIFIES_FAILED);
+
+    private final Count bytes;
+    private final Count recovered;
+    private final Count failed;
+
+    Purpose(Count bytes, Count recovered, Count failed) {
+      this.bytes = bytes;
+      this.recovered = recovered;
+      this.failed = failed;
+    }
+  }
+
+  private final StateStore store;
+  private final Medium medium;
+  private final Health health;
+  private final @Nullable VolatileCache cache;
+
+  public Surface(StateStore store, Medium medium, Health health, boolean volatileCache) {
+    this.store = store;
+    this.medium = medium;
+    this.health = health;
+    cache = volatileCache ? new VolatileCache(medium) : null;
+  }
+
+  /**
+   * Reads blocks and, if asked, their protection information. If one fails, those before it are
+   * still transferred.
+   */
+  public ErrorRecovery.@Nullable Event read(
+      long lba,
+      int blocks,
+      Payload data,
+      @Nullable Payload tuples,
+      ErrorRecovery recovery,
+      Purpose purpose)
+      throws DriveException {
+    if (store.defects().hasTrouble(lba, blocks)) {
+      return readThroughTrouble(lba, blocks, data, tuples, recovery, purpose);
+    }
+    medium.read(lba, blocks, data, tuples);
+    health.add(purpose.bytes, (long) blocks * medium.blockSize());
+    return null;
+  }
+
+  /** Writes blocks. Those before a failure are written. */
+  public ErrorRecovery.@Nullable Event write(
+      long lba, int blocks, Payload data, @Nullable Payload tuples, ErrorRecovery recovery)
+      throws DriveException {
+    if (store.defects().hasTrouble(lba, blocks)) {
+      return writeThroughTrouble(lba, blocks, data, tuples, recovery);
+    }
+    if (cache == null) {
+      medium.write(lba, blocks, data, tuples);
+    } else {
+      cache.write(lba, blocks, data, tuples);
+    }
+    health.add(Count.BYTES_WRITTEN, (long) blocks * medium.blockSize());
+    return null;
+  }
+
+  /** Writes all blocks durably or none, whatever fails and whenever the daemon dies. Runs alone. */
+  public ErrorRecovery.@Nullable Event writeAtomically(
+      long lba, int blocks, HeapPayload data, HeapPayload tuples, ErrorRecovery recovery)
+      throws DriveException {
+    BlockCopy old = BlockCopy.readFrom(medium, lba, blocks);
+    try {
+      AtomicJournal.begin(store.folder(), new BlockCopy(lba, blocks, data, tuples));
+      try {
+        return write(lba, blocks, data, tuples, recovery);
+      } catch (DriveException e) {
+        old.writeTo(medium);
+        throw e;
+      } finally {
+        writeBack(lba, blocks);
+        try {
+          medium.sync();
+        } finally {
+          AtomicJournal.end(store.folder());
+        }
+      }
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+  }
+
+  /**
+   * Whether the blocks are in the host's page cache. On an error it says yes, and the read then
+   * reports the error.
+   */
+  public boolean isCached(long lba, int blocks) {
+    try {
+      return medium.image().isCached(lba * medium.blockSize(), blocks * medium.blockSize());
+    } catch (IOException e) {
+      return true;
+    }
+  }
+
+  /** A hint that transfers, whose blocks need not exist, are about to come. */
+  public <T> void anticipate(List<T> transfers, ToLongFunction<T> lbaOf) {
+    medium.anticipate(transfers, lbaOf);
+  }
+
+  /** Starts the host's read of blocks, without waiting for it as {@link #fetch} does. */
+  public void startFetching(long lba, int blocks) {
+    medium.image().startFetching(lba * medium.blockSize(), blocks * medium.blockSize());
+  }
+
+  /** Brings blocks into the host's cache. */
+  public void fetch(long lba, int blocks) throws DriveException {
+    try {
+      medium.image().fetch(lba * medium.blockSize(), blocks * medium.blockSize());
+    } catch (IOException e) {
+      throw DriveException.ofRead(e);
+    }
+  }
+
+  /** Takes blocks out of the volatile cache. They are durable after the next sync. */
+  public void writeBack(long lba, long blocks) {
+    if (cache != null) {
+      cache.writeBack(lba, blocks);
+    }
+  }
+
+  /** Reads a block without error correction. Returns whether its check bytes would match. */
+  public boolean readRaw(long lba, Payload data, Payload tuples) throws DriveException {
+    if (store.defects().badBlock(lba) == BadBlock.MARKED) {
+      throw new DriveException(Reason.MARKED_BAD, lba);
+    }
+    medium.read(lba, 1, data, tuples);
+    return !store.defects().isUnreadable(lba);
+  }
+
+  /** Makes blocks unreadable until they are written: by a mark, or else by wrong check bytes. */
+  public synchronized void markBad(long lba, int blocks, boolean marked) throws DriveException {
+    DefectState defects = store.defects();
+    long added =
+        LongStream.range(lba, lba + blocks)
+            .filter(block -> defects.badBlock(block) == null)
+            .count();
+    if (defects.badBlockCount() + added > DriveSpec.MAX_DEFECTS) {
+      throw new DriveException(Reason.TOO_MANY_BAD_BLOCKS, lba);
+    }
+    Map<Long, BadBlock> bad = new HashMap<>();
+    LongStream.range(lba, lba + blocks)
+        .forEach(block -> bad.put(block, marked ? BadBlock.MARKED : BadBlock.WRONG_CHECK_BYTES));
+    store.update(DefectChange.ofBadBlocks(bad));
+  }
+
+  /** Flips a bit in a block's stored guard, for a fault rule. */
+  public void corruptProtection(long lba) throws DriveException {
+    BlockCopy block = BlockCopy.readFrom(medium, lba, 1);
+    ByteBuffer tuples = block.tuples().bytes();
+    if (tuples.hasRemaining()) {
+      tuples.put(0, (byte) (tuples.get(0) ^ 1));
+      block.writeTo(medium);
+    }
+  }
+
+  /**
+   * Moves blocks to spares until none is left, and returns how many it moved. What cannot be read
+   * becomes zeros.
+   */
+  public synchronized int reassign(long[] lbas) throws DriveException {
+    Reallocations reallocations = new Reallocations(store, medium);
+    List<Long> lost = new ArrayList<>();
+    int done = 0;
+    for (long lba : lbas) {
+      boolean unreadable =
+          reallocations.flawUnder(lba) == Flaw.Kind.UNREADABLE
+              || store.defects().badBlock(lba) != null;
+      if (!reallocations.move(lba)) {
+        break;
+      }
+      if (unreadable) {
+        lost.add(lba);
+      }
+      done++;
+    }
+    for (long lba : lost) {
+      writeBack(lba, 1);
+      medium.write(lba, 1, new HeapPayload(medium.blockSize()), null);
+    }
+    reallocations.commit(lost);
+    return done;
+  }
+
+  /**
+   * A background scan: logs the blocks that read badly, and reallocates the weak ones if allowed.
+   */
+  public synchronized void scan(ErrorRecovery recovery) throws DriveException {
+    Reallocations reallocations = new Reallocations(store, medium);
+    List<Health.Finding> found = new ArrayList<>();
+    long minute = health.poweredTime().toMinutes();
+    for (long lba : store.defects().troubleIn(0, store.state().capacity().blocks())) {
+      if (store.defects().isUnreadable(lba)) {
+        found.add(new Health.Finding(minute, lba, true, false));
+      } else if (reallocations.flawUnder(lba) == Flaw.Kind.WEAK) {
+        boolean moved = recovery.reallocatesOnRead() && reallocations.moveToSoundSpare(lba);
+        found.add(new Health.Finding(minute, lba, false, moved));
+      }
+    }
+    reallocations.commit(List.of());
+    health.noteScan(found);
+  }
+
+  public int loseCachedWrites(double probability, long seed) throws DriveException {
+    return cache == null ? 0 : cache.lose(probability, seed);
+  }
+
+  private synchronized ErrorRecovery.@Nullable Event readThroughTrouble(
+      long lba,
+      int blocks,
+      Payload data,
+      @Nullable Payload tuples,
+      ErrorRecovery recovery,
+      Purpose purpose)
+      throws DriveException {
+    Reallocations reallocations = new Reallocations(store, medium);
+    ErrorRecovery.Event event = null;
+    DriveException failure = null;
+    for (long block : store.defects().troubleIn(lba, blocks)) {
+      if (store.defects().isUnreadable(block)) {
+        health.add(purpose.failed, 1);
+        health.noteUnreadable(block);
+        failure = new DriveException(Reason.UNREADABLE, block);
+        break;
+      }
+      if (store.defects().badBlock(block) != null) {
+        failure = new DriveException(Reason.MARKED_BAD, block);
+        break;
+      }
+      if (reallocations.flawUnder(block) == Flaw.Kind.WEAK) {
+        health.add(purpose.recovered, 1);
+        event =
+            new ErrorRecovery.Event(
+                block, recovery.reallocatesOnRead() && reallocations.moveToSoundSpare(block));
+      }
+    }
+    try {
+      reallocations.commit(List.of());
+    } catch (DriveException hostIsFull) {
+      // The data is readable all the same; the block stays where it was.
+      event = event == null ? null : new ErrorRecovery.Event(event.lba(), false);
+    }
+    int arriving = failure == null ? blocks : (int) (failure.lba() - lba);
+    medium.read(lba, arriving, data, tuples);
+    health.add(purpose.bytes, (long) arriving * medium.blockSize());
+    if (failure != null) {
+      throw failure;
+    }
+    return event;
+  }
+
+  private synchronized ErrorRecovery.@Nullable Event writeThroughTrouble(
+      long lba, int blocks, Payload data, @Nullable Payload tuples, ErrorRecovery recovery)
+      throws DriveException {
+    Reallocations reallocations = new Reallocations(store, medium);
+    List<Long> rewritten = new ArrayList<>();
+    ErrorRecovery.Event event = null;
+    DriveException failure = null;
+    for (long block : store.defects().troubleIn(lba, blocks)) {
+      Flaw.Kind flaw = reallocations.flawUnder(block);
+      if (flaw != null && flaw != Flaw.Kind.WEAK && recovery.reallocatesOnWrite()) {
+        if (!reallocations.moveToSoundSpare(block)) {
+          failure = new DriveException(Reason.REALLOCATION_FAILED, block);
+          break;
+        }
+        health.add(Count.WRITES_RECOVERED, 1);
+        event = new ErrorRecovery.Event(block, true);
+      } else if (flaw == Flaw.Kind.UNWRITABLE) {
+        failure = new DriveException(Reason.UNWRITABLE, block);
+        break;
+      }
+      rewritten.add(block);
+    }
+    int written = failure == null ? blocks : (int) (failure.lba() - lba);
+    writeBack(lba, written);
+    medium.write(lba, written, data, tuples);
+    health.add(Count.BYTES_WRITTEN, (long) written * medium.blockSize());
+    reallocations.commit(rewritten);
+    if (failure != null) {
+      health.add(Count.WRITES_FAILED, 1);
+      throw failure;
+    }
+    return event;
+  }
+}

@@ -1,0 +1,8 @@
+/**
+ * The files on the host: the mapped image and the state folder, with their locking, space and
+ * durability. It knows bytes, not blocks.
+ */
+@NullMarked
+package dev.platter.image;
+
+import org.jspecify.annotations.NullMarked;

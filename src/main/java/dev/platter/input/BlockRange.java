@@ -1,0 +1,26 @@
+package dev.platter.input;
+
+/** The blocks from one LBA to another, both included. */
+public record BlockRange(long first, long last) {
+  /** Reads 100, 0x64 or 100-199. A mistake is an IllegalArgumentException. */
+  public static BlockRange parse(String text) {
+    String[] ends = text.split("[-\u2013]", 2);
+    Long first = Numbers.integer(ends[0]);
+    Long last = Numbers.integer(ends[ends.length - 1]);
+    if (first == null || last == null || last < 0 || last >= 1L << 60) {
+      throw new IllegalArgumentException(
+          "'%.40s' is not a block; write it like 100, 0x64 or 100-199".formatted(text));
+    }
+    Checks.require(first <= last, text.strip() + " runs backwards; put the lower block first");
+    return new BlockRange(first, last);
+  }
+
+  public boolean overlaps(long lba, long blocks) {
+    return blocks > 0 && lba >= 0 && lba <= last && blocks > first - lba;
+  }
+
+  @Override
+  public String toString() {
+    return first == last ? Long.toString(first) : first + "-" + last;
+  }
+}

@@ -1,0 +1,67 @@
+package dev.platter.model;
+
+import java.util.List;
+
+/**
+ * What FORMAT UNIT takes, and what the drive does around a format.
+ *
+ * @param presets the block sizes of FORMAT WITH PRESET 0, 1 and so on
+ * @param wholeTrack for a defect descriptor that names a whole track
+ * @param primaryInList for a descriptor of a primary defect, under DPRY
+ * @param legalOptions the combinations of DPRY, DCRT and STPF that go with FOV; empty for all
+ * @param forcedOptions taken as set, whatever was sent
+ * @param patternLengths empty for any up to the block size
+ * @param corruptIsNotReady a format-corrupt drive answers TEST UNIT READY with the key NOT READY
+ */
+public record FormatRules(
+    @Key(name = "presets", min = 256, max = 1 << 16, otherwise = "[512, 4096]")
+        List<Integer> presets,
+    @Key(name = "list-formats", max = 5, minItems = 1, otherwise = "[0, 3, 4, 5]")
+        List<Integer> listFormats,
+    @Key(name = "long-list", otherwise = "true") boolean longList,
+    @Key(name = "max-defect-descriptors", max = 65536, otherwise = "65536")
+        int maxDefectDescriptors,
+    @Key(name = "whole-track", otherwise = "'listed'") Descriptor wholeTrack,
+    @Key(name = "primary-in-list", otherwise = "'listed'") Descriptor primaryInList,
+    @Key(name = "cmplst-without-list", otherwise = "'ignored'") Cmplst cmplstWithoutList,
+    @Key(name = "fast-format", otherwise = "'supported'") FastFormat fastFormat,
+    @Key(name = "options-without-fov", otherwise = "'refused'") WithoutFov optionsWithoutFov,
+    @Key(name = "defaults-without-fov", otherwise = "'STPF DSP'") FormatOptions defaultsWithoutFov,
+    @Key(name = "defaults-without-list", otherwise = "'STPF DSP'")
+        FormatOptions defaultsWithoutList,
+    @Key(name = "legal-options", otherwise = "[]") List<FormatOptions> legalOptions,
+    @Key(name = "forced-options", otherwise = "''") FormatOptions forcedOptions,
+    @Key(name = "pattern-types", max = 1, otherwise = "[0, 1]") List<Integer> patternTypes,
+    @Key(name = "pattern-lengths", min = 1, max = 1 << 16, otherwise = "[]")
+        List<Integer> patternLengths,
+    @Key(name = "security-initialize", otherwise = "true") boolean securityInitialize,
+    @Key(name = "report-luns-while-formatting", otherwise = "true")
+        boolean reportLunsWhileFormatting,
+    @Key(name = "corrupt-is-not-ready", otherwise = "false") boolean corruptIsNotReady) {
+
+  /** What becomes of a kind of defect descriptor. */
+  public enum Descriptor {
+    LISTED,
+    IGNORED
+  }
+
+  /** What becomes of the CMPLST bit of a command without a parameter list. */
+  public enum Cmplst {
+    IGNORED,
+    APPLIED,
+    REFUSED
+  }
+
+  /** What becomes of the FFMT field. */
+  public enum FastFormat {
+    SUPPORTED,
+    REFUSED,
+    IGNORED
+  }
+
+  /** What becomes of option bits that are set while FOV is not. */
+  public enum WithoutFov {
+    REFUSED,
+    IGNORED
+  }
+}

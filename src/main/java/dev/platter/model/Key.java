@@ -1,0 +1,35 @@
+package dev.platter.model;
+
+import java.lang.annotation.ElementType;
+import java.lang.annotation.Retention;
+import java.lang.annotation.RetentionPolicy;
+import java.lang.annotation.Target;
+
+/**
+ * Declares a key of a model file on the record component that holds its value. The component's type
+ * says what the key takes: a boolean, a number, ASCII text, an enum's constants as lower-case
+ * words, {@link FormatOptions}, or a list of one of those.
+ */
+@Retention(RetentionPolicy.RUNTIME)
+@Target(ElementType.RECORD_COMPONENT)
+@interface Key {
+  String name();
+
+  /** The least value of a number. */
+  long min() default 0;
+
+  /** The greatest value of a number, or the most characters of a text. */
+  long max() default 0;
+
+  /** The fewest items of a list. */
+  int minItems() default 0;
+
+  /**
+   * The value, in TOML, for a drive that was stored without this key, and for {@code generic} if
+   * its file has none. Stored drives rely on it, so it must never change.
+   */
+  String otherwise();
+
+  /** Part of a drive's identity or geometry, which an upgrade keeps. */
+  boolean fixed() default false;
+}

@@ -1,0 +1,28 @@
+package dev.platter.model;
+
+import java.util.Set;
+
+/** The identity, geometry, limits and habits of a kind of drive, as its TOML file gives them. */
+public record Model(
+    @Key(name = "name", max = 64, otherwise = "'generic'", fixed = true) String name,
+    ScsiIdentity identity,
+    Mechanics mechanics,
+    Capabilities capabilities,
+    ProtectionSupport protection,
+    FormatRules format,
+    ModeRules mode,
+    ReassignRules reassign,
+    AtaIdentity ata,
+    ModelFile file) {
+
+  public boolean offers(int opcode) {
+    return capabilities.commands().contains(opcode);
+  }
+
+  /**
+   * This model with some of another's values: those that are {@link Key#fixed}, and those named.
+   */
+  public Model keeping(Model other, Set<String> keys) {
+    return ModelReader.merge(this, other, keys);
+  }
+}

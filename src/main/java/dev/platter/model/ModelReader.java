@@ -1,0 +1,149 @@
+package dev.platter.model;
+
+import static dev.platter.input.TypedToml.mistake;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.platter.input.Checks;
+import dev.platter.input.TypedToml;
+import dev.platter.model.ModelFile.Setting;
+import java.lang.reflect.RecordComponent;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns TOML into a {@link Model}, by the {@link Key}s that its records declare. A mistake is an
+ * IllegalArgumentException with its line and key.
+ */
+final class ModelReader {
+  private record Declaration(Key key, KeyType type) {}
+
+  private static final int FORMAT_WITH_PRESET = 0x38;
+  private static final Map<String, Declaration> KEYS = declaredIn(Model.class);
+
+  private ModelReader() {}
+
+  /**
+   * Reads a file.
+   *
+   * @param builtIn null to go by what the file says
+   * @param fallback gives the value of a key that the file leaves out
+   */
+  static Model read(String source, @Nullable Boolean builtIn, Function<String, Object> fallback) {
+    JsonNode file = TypedToml.read(source);
+    Map<String, Setting> given = settingsIn(file, source);
+    Checks.require(given.containsKey("name"), "the key name is missing; add it");
+    return build(
+        source,
+        Objects.requireNonNullElse(builtIn, file.path(ModelFile.BUILT_IN_KEY).booleanValue()),
+        key -> given.containsKey(key) ? given.get(key) : new Setting(fallback.apply(key), false));
+  }
+
+  /** The value of {@link Key#otherwise}. */
+  static Object otherwise(String key) {
+    return valueOf(key, Objects.requireNonNull(KEYS.get(key)).key().otherwise());
+  }
+
+  static Object valueOf(String key, String toml) {
+    return Objects.requireNonNull(
+        Objects.requireNonNull(KEYS.get(key))
+            .type()
+            .reader()
+            .read(TypedToml.read("value = " + toml).path("value")));
+  }
+
+  static Model merge(Model model, Model other, Set<String> keys) {
+    return build(
+        model.file().source(),
+        model.file().isBuiltIn(),
+        key ->
+            (keys.contains(key) || Objects.requireNonNull(KEYS.get(key)).key().fixed()
+                    ? other
+                    : model)
+                .file()
+                .setting(key));
+  }
+
+  private static Map<String, Setting> settingsIn(JsonNode file, String source) {
+    Map<String, Setting> settings = new HashMap<>();
+    for (Map.Entry<String, JsonNode> table : file.properties()) {
+      if (table.getKey().equals(ModelFile.BUILT_IN_KEY)) {
+        continue;
+      }
+      boolean documented = table.getKey().equalsIgnoreCase("documented");
+      if (!table.getValue().isObject()
+          || !(documented || table.getKey().equalsIgnoreCase("assumed"))) {
+        throw mistake(source, table.getKey(), "every key belongs under [documented] or [assumed]");
+      }
+      for (Map.Entry<String, JsonNode> entry : table.getValue().properties()) {
+        Declaration declared = KEYS.get(entry.getKey().toLowerCase(Locale.ROOT).replace('_', '-'));
+        if (declared == null) {
+          throw mistake(
+              source, entry.getKey(), "no such key; platter models generic shows them all");
+        }
+        Object value = declared.type().reader().read(entry.getValue());
+        if (value == null) {
+          throw mistake(source, entry.getKey(), "must be " + declared.type().expectation());
+        }
+        if (settings.put(declared.key().name(), new Setting(value, documented)) != null) {
+          throw mistake(source, entry.getKey(), "given twice; keep one");
+        }
+      }
+    }
+    return settings;
+  }
+
+  private static Model build(String source, boolean builtIn, Function<String, Setting> settingOf) {
+    Map<String, Setting> settings = new LinkedHashMap<>();
+    KEYS.keySet().forEach(key -> settings.put(key, settingOf.apply(key)));
+    Model model = instantiate(Model.class, new ModelFile(source, builtIn, settings));
+    List<Integer> blockSizes = model.mechanics().blockSizes();
+    if (model.offers(FORMAT_WITH_PRESET) && !blockSizes.containsAll(model.format().presets())) {
+      throw mistake(source, "presets", "give only sizes that are among block-sizes");
+    }
+    if (model.ata().present()
+        && !(blockSizes.equals(List.of(512)) && model.protection().types().isEmpty())) {
+      throw mistake(source, "ata", "it needs block-sizes = [512] and protection-types = []");
+    }
+    return model;
+  }
+
+  /** A component without a key is a record of further keys, or else the file. */
+  private static Map<String, Declaration> declaredIn(Class<?> record) {
+    Map<String, Declaration> keys = new LinkedHashMap<>();
+    for (RecordComponent component : record.getRecordComponents()) {
+      Key key = component.getAnnotation(Key.class);
+      if (key != null) {
+        keys.put(key.name(), new Declaration(key, KeyType.of(component.getGenericType(), key)));
+      } else if (component.getType().isRecord()) {
+        keys.putAll(declaredIn(component.getType()));
+      }
+    }
+    return keys;
+  }
+
+  private static <T> T instantiate(Class<T> record, ModelFile file) {
+    RecordComponent[] components = record.getRecordComponents();
+    Object[] values = new Object[components.length];
+    Class<?>[] types = new Class<?>[components.length];
+    for (int i = 0; i < components.length; i++) {
+      Key key = components[i].getAnnotation(Key.class);
+      types[i] = components[i].getType();
+      values[i] =
+          key != null
+              ? file.setting(key.name()).value()
+              : types[i].isRecord() ? instantiate(types[i], file) : file;
+    }
+    try {
+      return record.getConstructor(types).newInstance(values);
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError(record + " must be a public record", e);
+    }
+  }
+}

@@ -1,0 +1,170 @@
+package dev.platter.scsi.block;
+
+import static dev.platter.scsi.unit.Command.Needs.NO_FORMAT_RUNNING;
+import static dev.platter.scsi.unit.Command.Needs.SOUND_FORMAT;
+import static dev.platter.scsi.unit.Command.Trait.HAS_RANGE;
+import static dev.platter.scsi.unit.Command.Trait.HAS_SERVICE_ACTION;
+import static dev.platter.scsi.unit.Command.Trait.ONLY_READS;
+import static dev.platter.scsi.unit.Command.Trait.PASSES_ALL_RESERVATIONS;
+import static dev.platter.scsi.unit.Command.Trait.READS_BLOCKS;
+import static dev.platter.scsi.unit.Command.Trait.RUNS_ALONE;
+import static dev.platter.scsi.unit.Command.Trait.WRITES_MEDIUM;
+
+import dev.platter.model.Model;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.CommandTable;
+import dev.platter.scsi.unit.LogicalUnit;
+import java.util.Arrays;
+
+/** The rows of the command table for the commands on blocks. */
+public final class BlockFamily {
+  private static final String RANGE_10 = " FF FF FF FF 3F FF FF 00";
+  private static final String RANGE_12 = " FF FF FF FF FF FF FF FF 3F 00";
+  private static final String RANGE_16 = " FF FF FF FF FF FF FF FF FF FF FF FF 3F 00";
+  private static final String LBA_64 = " FF FF FF FF FF FF FF FF";
+
+  private final CommandTable table;
+  private final LogicalUnit unit;
+  private final Model model;
+
+  private BlockFamily(CommandTable table, LogicalUnit unit) {
+    this.table = table;
+    this.unit = unit;
+    model = unit.drive().model();
+  }
+
+  public static void addTo(CommandTable table, LogicalUnit unit) {
+    BlockFamily family = new BlockFamily(table, unit);
+    family.addTransfers();
+    family.addCompoundWrites();
+    family.addLongTransfers();
+  }
+
+  private void addTransfers() {
+    ReadCapacity capacity = new ReadCapacity(unit.drive());
+    table.add(
+        "READ CAPACITY(10)",
+        "25 00 FF FF FF FF 00 00 01 00",
+        NO_FORMAT_RUNNING,
+        capacity::read10,
+        PASSES_ALL_RESERVATIONS);
+    table.add(
+        "READ CAPACITY(16)",
+        "9E 10" + LBA_64 + " FF FF FF FF 01 00",
+        NO_FORMAT_RUNNING,
+        capacity::read16,
+        HAS_SERVICE_ACTION,
+        PASSES_ALL_RESERVATIONS);
+
+    BlockCommands block = new BlockCommands(unit);
+    addRanged("READ(6)", "08 1F FF FF FF 00", block::read, ONLY_READS, READS_BLOCKS);
+    addRanged("WRITE(6)", "0A 1F FF FF FF 00", block::write, WRITES_MEDIUM);
+    addSizes("READ", "28 A8 88", "F8", block::read, ONLY_READS, READS_BLOCKS);
+    addSizes("WRITE", "2A AA 8A", "F8", block::write, WRITES_MEDIUM);
+    addSizes("VERIFY", "2F AF 8F", "F6", block::verify, ONLY_READS);
+    addSizes("WRITE AND VERIFY", "2E AE 8E", "F6", block::writeAndVerify, WRITES_MEDIUM);
+    addSizes("SYNCHRONIZE CACHE", "35 91", "06", block::synchronizeCache);
+    addSizes("PRE-FETCH", "34 90", "02", block::preFetch, ONLY_READS);
+
+    String start32 = "7F 00 00 00 00 00 3F 18 00 ";
+    String range32 = " 00" + " FF".repeat(20);
+    addRanged(
+        "READ(32)",
+        start32 + "09 F8" + range32,
+        block::read,
+        HAS_SERVICE_ACTION,
+        ONLY_READS,
+        READS_BLOCKS);
+    addRanged(
+        "VERIFY(32)", start32 + "0A F6" + range32, block::verify, HAS_SERVICE_ACTION, ONLY_READS);
+
+    addRanged(
+        "WRITE(32)", start32 + "0B F8" + range32, block::write, HAS_SERVICE_ACTION, WRITES_MEDIUM);
+  }
+
+  private void addCompoundWrites() {
+    AtomicCommands atomic = new AtomicCommands(unit);
+    addRanged(
+        "COMPARE AND WRITE",
+        "89 F8" + LBA_64 + " 00 00 00 FF 3F 00",
+        atomic::compareAndWrite,
+        WRITES_MEDIUM,
+        RUNS_ALONE);
+    addSizes("ORWRITE", "8B", "F8", atomic::orWrite, WRITES_MEDIUM, RUNS_ALONE);
+    addRanged(
+        "WRITE ATOMIC(16)",
+        "9C F8" + LBA_64 + " 00 00 FF FF 3F 00",
+        atomic::writeAtomic,
+        WRITES_MEDIUM,
+        RUNS_ALONE);
+
+    ProvisioningCommands space = new ProvisioningCommands(unit);
+    boolean thin = ProvisioningCommands.isThin(model);
+    addSizes("WRITE SAME", "41", thin ? "E8" : "E0", space::writeSame, WRITES_MEDIUM, RUNS_ALONE);
+    addSizes("WRITE SAME", "93", thin ? "E9" : "E0", space::writeSame, WRITES_MEDIUM, RUNS_ALONE);
+    table.add(
+        "UNMAP",
+        "42 00 00 00 00 00 3F FF FF 00",
+        SOUND_FORMAT,
+        space::unmap,
+        WRITES_MEDIUM,
+        RUNS_ALONE);
+    if (thin) {
+      table.add(
+          "GET LBA STATUS",
+          "9E 12" + LBA_64 + " FF FF FF FF 00 00",
+          SOUND_FORMAT,
+          space::getLbaStatus,
+          HAS_SERVICE_ACTION,
+          ONLY_READS);
+    }
+  }
+
+  private void addLongTransfers() {
+    LongCommands raw = new LongCommands(unit);
+    table.add(
+        "READ LONG(10)", "3E 02 FF FF FF FF 00 FF FF 00", SOUND_FORMAT, raw::read, ONLY_READS);
+    if (model.offers(0x3E)) {
+      table.add(
+          "READ LONG(16)",
+          "9E 11" + LBA_64 + " 00 00 FF FF 01 00",
+          SOUND_FORMAT,
+          raw::read,
+          HAS_SERVICE_ACTION,
+          ONLY_READS);
+    }
+    table.add(
+        "WRITE LONG(10)",
+        "3F C0 FF FF FF FF 00 FF FF 00",
+        SOUND_FORMAT,
+        raw::write,
+        WRITES_MEDIUM,
+        RUNS_ALONE);
+    table.add(
+        "WRITE LONG(16)",
+        "9F D1" + LBA_64 + " 00 00 FF FF 00 00",
+        SOUND_FORMAT,
+        raw::write,
+        HAS_SERVICE_ACTION,
+        WRITES_MEDIUM,
+        RUNS_ALONE);
+  }
+
+  /** Adds a command on a range of blocks in the size that each opcode's group has. */
+  private void addSizes(
+      String name, String opcodes, String flags, Command.Handler handler, Command.Trait... traits) {
+    for (String opcode : opcodes.split(" ", -1)) {
+      int group = Integer.parseInt(opcode, 16) >> 5;
+      String range = group == 4 ? RANGE_16 : group == 5 ? RANGE_12 : RANGE_10;
+      String sized = name + "(" + (2 + range.length() / 3) + ")";
+      addRanged(sized, opcode + " " + flags + range, handler, traits);
+    }
+  }
+
+  private void addRanged(
+      String name, String usage, Command.Handler handler, Command.Trait... traits) {
+    Command.Trait[] all = Arrays.copyOf(traits, traits.length + 1);
+    all[traits.length] = HAS_RANGE;
+    table.add(name, usage, SOUND_FORMAT, handler, all);
+  }
+}

@@ -1,0 +1,68 @@
+package dev.platter.scsi.primary;
+
+import static dev.platter.scsi.unit.Command.Needs.NOTHING;
+import static dev.platter.scsi.unit.Command.Needs.NO_FORMAT_RUNNING;
+import static dev.platter.scsi.unit.Command.Needs.SPINNING;
+import static dev.platter.scsi.unit.Command.Trait.HAS_SERVICE_ACTION;
+import static dev.platter.scsi.unit.Command.Trait.ONLY_READS;
+import static dev.platter.scsi.unit.Command.Trait.PASSES_PERSISTENT_RESERVATIONS;
+import static dev.platter.scsi.unit.Command.Trait.RUNS_ALONE;
+
+import dev.platter.scsi.unit.CommandTable;
+import dev.platter.scsi.unit.LogicalUnit;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.function.Consumer;
+
+/** The rows of the command table for what every SCSI device has. */
+public final class PrimaryFamily {
+
+  private PrimaryFamily() {}
+
+  public static void addTo(
+      CommandTable table, LogicalUnit unit, Map<Integer, Consumer<ByteBuffer>> moreVpdPages) {
+    UnitCommands basic = new UnitCommands(unit);
+    table.add(
+        "TEST UNIT READY",
+        "00 00 00 00 00 00",
+        SPINNING,
+        basic::testUnitReady,
+        PASSES_PERSISTENT_RESERVATIONS);
+    table.add("REQUEST SENSE", "03 01 00 00 FF 00", NOTHING, basic::requestSense);
+    table.add("INQUIRY", "12 01 FF FF FF 00", NOTHING, new Inquiry(unit.drive(), moreVpdPages));
+    table.add(
+        "START STOP UNIT",
+        "1B 01 00 0F F7 00",
+        NO_FORMAT_RUNNING,
+        basic::startStopUnit,
+        RUNS_ALONE);
+    table.add("REPORT LUNS", "A0 00 FF 00 00 00 FF FF FF FF 00 00", NOTHING, basic::reportLuns);
+    table.add(
+        "REPORT SUPPORTED OPERATION CODES",
+        "A3 0C 87 FF FF FF FF FF FF FF 00 00",
+        NO_FORMAT_RUNNING,
+        new SupportedOpcodes(table, unit.drive()),
+        HAS_SERVICE_ACTION,
+        PASSES_PERSISTENT_RESERVATIONS);
+
+    BufferCommands buffers = new BufferCommands(unit);
+    table.add(
+        "WRITE BUFFER",
+        "3B 1F FF FF FF FF FF FF FF 00",
+        NO_FORMAT_RUNNING,
+        buffers::write,
+        RUNS_ALONE);
+    table.add(
+        "READ BUFFER(10)",
+        "3C 1F FF FF FF FF FF FF FF 00",
+        NO_FORMAT_RUNNING,
+        buffers::read10,
+        ONLY_READS);
+    table.add(
+        "READ BUFFER(16)",
+        "9B 1F FF FF FF FF FF FF FF FF FF FF FF FF FF 00",
+        NO_FORMAT_RUNNING,
+        buffers::read16,
+        ONLY_READS);
+  }
+}

@@ -1,0 +1,5 @@
+/** RESERVE, RELEASE and persistent reservations. */
+@NullMarked
+package dev.platter.scsi.reserve;
+
+import org.jspecify.annotations.NullMarked;

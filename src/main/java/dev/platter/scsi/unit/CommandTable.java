@@ -1,0 +1,70 @@
+package dev.platter.scsi.unit;
+
+import dev.platter.model.Model;
+import dev.platter.scsi.Bytes;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The commands of one drive. Dispatch, CDB checks and the list of opcodes derive from it. */
+public final class CommandTable {
+  private final Model model;
+  private final List<Command> commands = new ArrayList<>();
+  private final Command[][] byOpcode = new Command[256][0];
+  private final List<Command> withheld = new ArrayList<>();
+
+  public CommandTable(Model model) {
+    this.model = model;
+  }
+
+  /** Declares a command, which the drive has if its model offers the opcode. */
+  public void add(
+      String name,
+      String usage,
+      Command.Needs needs,
+      Command.Handler handler,
+      Command.Trait... traits) {
+    Command command = new Command(name, usage, needs, handler, traits);
+    int opcode = command.opcode();
+    if (!model.offers(opcode)) {
+      withheld.add(command);
+      return;
+    }
+    commands.add(command);
+    commands.sort(Comparator.comparingInt(Command::opcode));
+    byOpcode[opcode] = commands.stream().filter(c -> c.opcode() == opcode).toArray(Command[]::new);
+  }
+
+  public List<Command> all() {
+    return List.copyOf(commands);
+  }
+
+  /** The drive's commands, and those that Platter has and its model lacks. */
+  public List<Command> known() {
+    return Stream.concat(commands.stream(), withheld.stream()).toList();
+  }
+
+  public boolean isWithheld(int opcode) {
+    return withheld.stream().anyMatch(command -> command.opcode() == opcode);
+  }
+
+  public boolean hasServiceActions(int opcode) {
+    return byOpcode[opcode].length > 0 && byOpcode[opcode][0].hasServiceAction();
+  }
+
+  public @Nullable Command find(byte[] cdb) {
+    return find(Bytes.u8(cdb, 0), Command.serviceActionIn(cdb));
+  }
+
+  /** The service action counts only for an opcode that has them. */
+  public @Nullable Command find(int opcode, int serviceAction) {
+    for (Command command : byOpcode[opcode]) {
+      if (!command.hasServiceAction() || command.serviceAction() == serviceAction) {
+        return command;
+      }
+    }
+    return null;
+  }
+}

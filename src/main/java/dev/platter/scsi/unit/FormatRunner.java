@@ -1,0 +1,118 @@
+package dev.platter.scsi.unit;
+
+import dev.platter.drive.Drive;
+import dev.platter.drive.DriveException;
+import dev.platter.drive.format.FormatJob;
+import dev.platter.drive.format.FormatPlan;
+import dev.platter.drive.state.SanitizeRecord;
+import dev.platter.scsi.Condition;
+import dev.platter.scsi.Sense;
+import dev.platter.scsi.Status;
+import dev.platter.scsi.Task;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Starts formats and sanitize operations on a logical unit, and reports how they ended. */
+public final class FormatRunner {
+  private static final Logger LOG = LoggerFactory.getLogger(FormatRunner.class);
+
+  private final LogicalUnit unit;
+  private final Drive drive;
+  private volatile @Nullable RunningFormat running;
+
+  FormatRunner(LogicalUnit unit) {
+    this.unit = unit;
+    drive = unit.drive();
+  }
+
+  /** Starts a format, at whose end {@code waiting} completes with that many bytes moved. */
+  public void begin(FormatPlan plan, Initiator sender, @Nullable Task waiting, int moved)
+      throws DriveException {
+    // Linux sets the size of a corrupt drive to zero, so it must be told to read it again.
+    boolean announce =
+        drive.isFormatCorrupt()
+            || !drive.savedCapacity().equals(plan.capacity())
+            || !drive.protection().equals(plan.protection());
+    FormatJob job = drive.format(plan, outcome -> end(outcome, announce, moved));
+    running = new RunningFormat(job, sender, waiting, /* sanitizes= */ false);
+  }
+
+  public void begin(SanitizeRecord erasure, Initiator sender, @Nullable Task waiting, int moved)
+      throws DriveException {
+    boolean announce = drive.erasure() != null;
+    FormatJob job = drive.sanitize(erasure, outcome -> end(outcome, announce, moved));
+    running = new RunningFormat(job, sender, waiting, /* sanitizes= */ true);
+    unit.buffers().clear();
+  }
+
+  /** The part that is done, from 0 to 1; null while nothing runs. */
+  public @Nullable Double progress() {
+    RunningFormat now = running;
+    return now == null ? null : now.job.progress();
+  }
+
+  public @Nullable RunningFormat running() {
+    return running;
+  }
+
+  void resumeSanitize() {
+    SanitizeRecord erasure = drive.erasure();
+    if (erasure != null && !erasure.failed() && !drive.isReadOnly()) {
+      try {
+        begin(erasure, new Initiator(-1), null, 0);
+      } catch (DriveException e) {
+        LOG.error("cannot resume the sanitize operation: {}", e.getMessage());
+      }
+    }
+  }
+
+  /** Cancels a running format, and takes the exclusive lock. */
+  public void stopAndLock(boolean sanitizeToo) {
+    while (true) {
+      unit.lock().lock();
+      RunningFormat now = running;
+      if (now == null || (now.sanitizes && !sanitizeToo)) {
+        return;
+      }
+      // The job needs the lock to report its end.
+      unit.lock().unlock();
+      now.job.cancel();
+    }
+  }
+
+  /** Under the lock, so that no command or abort sees the job gone and its task still held. */
+  private void end(FormatJob.Outcome outcome, boolean announce, int moved) {
+    unit.exclusively(
+        () -> {
+          RunningFormat ended = Objects.requireNonNull(running);
+          running = null;
+          if (!drive.isFormatCorrupt() && drive.erasure() == null) {
+            if (!ended.sanitizes) {
+              unit.modes().forgetPendingCapacity();
+            }
+            if (announce) {
+              unit.announceCapacity(ended.sender);
+            }
+          }
+          Condition failed =
+              ended.sanitizes ? Condition.SANITIZE_COMMAND_FAILED : Condition.FORMAT_COMMAND_FAILED;
+          switch (outcome) {
+            case SUCCEEDED -> ended.release(task -> Status.end(task, Status.GOOD, moved));
+            case SUCCEEDED_WITHOUT_A_LIST ->
+                report(ended, Condition.RECOVERED_DEFECT_LIST_ERROR, moved);
+            case OUT_OF_SPARES -> report(ended, unit.noSpares(), moved);
+            case FAILED -> report(ended, failed, moved);
+            case CANCELLED -> ended.release(task -> task.fail(Task.Failure.RESET));
+          }
+        });
+  }
+
+  /** Reports an error to the waiting command, or else as a deferred error. */
+  private void report(RunningFormat ended, Condition error, int moved) {
+    if (!ended.release(task -> unit.refuse(task, new Sense(error).afterMoving(moved)))) {
+      ended.sender.defer(error);
+    }
+  }
+}

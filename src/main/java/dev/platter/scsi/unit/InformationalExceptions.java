@@ -1,0 +1,65 @@
+package dev.platter.scsi.unit;
+
+import dev.platter.drive.Drive;
+import dev.platter.scsi.Sense;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/** Reports a predicted failure by the method that mode page 1Ch asks for. */
+public final class InformationalExceptions {
+  private static final int FAILURE_PREDICTED = 0x5D00;
+  private static final int TOO_MANY_REASSIGNMENTS = 0x5D14;
+  private static final int FALSE_PREDICTION = 0x5DFF;
+  private static final int UNIT_ATTENTION = 2;
+  private static final int RECOVERED_ERROR_IF_PER = 3;
+  private static final int RECOVERED_ERROR = 4;
+  private static final int NO_SENSE = 5;
+  private static final int ON_REQUEST = 6;
+
+  private final Drive drive;
+  private final ModeSettings modes;
+  private final AtomicInteger reported = new AtomicInteger();
+
+  public InformationalExceptions(Drive drive, ModeSettings modes) {
+    this.drive = drive;
+    this.modes = modes;
+  }
+
+  /** The additional sense code and qualifier; zero while all is well. */
+  public int current() {
+    if (modes.testsExceptions()) {
+      return FALSE_PREDICTION;
+    }
+    return switch (drive.health().prediction()) {
+      case NONE -> 0;
+      case INJECTED -> FAILURE_PREDICTED;
+      case FEW_SPARES -> TOO_MANY_REASSIGNMENTS;
+    };
+  }
+
+  public @Nullable Sense onRequest() {
+    return modes.exceptionMethod() == ON_REQUEST && current() != 0 ? new Sense(current()) : null;
+  }
+
+  public @Nullable Sense takeAttention() {
+    return modes.exceptionMethod() == UNIT_ATTENTION ? take(0x06, 0) : null;
+  }
+
+  /** What a command that has succeeded should end with in place of GOOD. */
+  public @Nullable Sense takeForResult(int moved) {
+    return switch (modes.exceptionMethod()) {
+      case RECOVERED_ERROR_IF_PER -> modes.postsRecoveredErrors() ? take(0x01, moved) : null;
+      case RECOVERED_ERROR -> take(0x01, moved);
+      case NO_SENSE -> take(0x00, moved);
+      default -> null;
+    };
+  }
+
+  /** Each exception is reported once. */
+  private @Nullable Sense take(int key, int moved) {
+    int code = current();
+    return reported.getAndSet(code) == code || code == 0
+        ? null
+        : new Sense(key << 16 | code).afterMoving(moved);
+  }
+}

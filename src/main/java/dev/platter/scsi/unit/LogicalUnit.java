@@ -1,0 +1,272 @@
+package dev.platter.scsi.unit;
+
+import dev.platter.drive.Drive;
+import dev.platter.drive.DriveException;
+import dev.platter.drive.health.Health;
+import dev.platter.drive.health.SelfTests;
+import dev.platter.model.ReassignRules;
+import dev.platter.runtime.FairLock;
+import dev.platter.scsi.Condition;
+import dev.platter.scsi.Sense;
+import dev.platter.scsi.Status;
+import dev.platter.scsi.Task;
+import dev.platter.scsi.unit.Command.Needs;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.jspecify.annotations.Nullable;
+
+/** The SCSI state of a drive, which all initiators share and which outlives their connections. */
+public final class LogicalUnit {
+  /** Shared by commands that leave the state alone, exclusive for whatever changes it. */
+  private final FairLock lock = new FairLock();
+
+  /** Set under the exclusive lock. From then on the drive may be closed, and must be left alone. */
+  private boolean unplugged;
+
+  private final UnitLog log;
+  private final Drive drive;
+  private final ModeSettings modes;
+  private final Spindle spindle;
+  private final FormatRunner formats;
+  private final Flusher flusher;
+  private final Reservations reservations;
+  private final InformationalExceptions exceptions;
+  private final Map<Object, byte[]> buffers = new HashMap<>();
+  private final List<Initiator> initiators = new CopyOnWriteArrayList<>();
+
+  public LogicalUnit(Drive drive) {
+    this.drive = drive;
+    modes = new ModeSettings(drive);
+    log = new UnitLog(drive);
+    spindle = new Spindle(drive);
+    formats = new FormatRunner(this);
+    flusher = new Flusher(this);
+    reservations = new Reservations(drive);
+    exceptions = new InformationalExceptions(drive, modes);
+  }
+
+  public UnitLog log() {
+    return log;
+  }
+
+  public FairLock lock() {
+    return lock;
+  }
+
+  public Drive drive() {
+    return drive;
+  }
+
+  public ModeSettings modes() {
+    return modes;
+  }
+
+  public Spindle spindle() {
+    return spindle;
+  }
+
+  public FormatRunner formats() {
+    return formats;
+  }
+
+  public Reservations reservations() {
+    return reservations;
+  }
+
+  public InformationalExceptions exceptions() {
+    return exceptions;
+  }
+
+  /** What WRITE BUFFER has stored, by its owner. A sanitize or a loss of power empties it. */
+  public Map<Object, byte[]> buffers() {
+    return buffers;
+  }
+
+  public List<Initiator> initiators() {
+    return Collections.unmodifiableList(initiators);
+  }
+
+  public boolean isUnplugged() {
+    return unplugged;
+  }
+
+  /** Needs the exclusive lock. */
+  public void unplug() {
+    unplugged = true;
+  }
+
+  /** Runs a change with no command beside it. Not for handlers, which hold the lock already. */
+  public void exclusively(Runnable change) {
+    lock.lock();
+    try {
+      change.run();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Ends a command once all that is outside the volatile cache is durable. */
+  public int endAfterSync(Task task, int moved) throws DriveException {
+    return flusher.endAfterSync(task, moved);
+  }
+
+  public void refuse(Task task, Sense sense) {
+    boolean descriptors = task.lun() == 0 && modes.descriptorSense() && !sense.isAlwaysFixed();
+    task.complete(Status.CHECK_CONDITION, sense.encode(descriptors), sense.transferred());
+  }
+
+  /** Spoils a block's stored guard, if the drive is in a state to be written. For fault rules. */
+  public void corruptProtection(long lba) {
+    // The caller may be ending a command, and so hold a share of the lock already.
+    if (!lock.tryExtendShare()) {
+      lock.lockShared();
+    }
+    try {
+      if (!unplugged
+          && isSound()
+          && !drive.isReadOnly()
+          && lba >= 0
+          && lba < drive.capacity().blocks()) {
+        drive.surface().corruptProtection(lba);
+      }
+    } catch (DriveException e) {
+      log.hostFailure(e);
+    } finally {
+      lock.unlockShared();
+    }
+  }
+
+  public void requireWritable() throws Sense {
+    if (drive.isReadOnly()) {
+      throw new Sense(Condition.WRITE_PROTECTED);
+    }
+    if (modes.softwareWriteProtect()) {
+      throw new Sense(Condition.SOFTWARE_WRITE_PROTECTED);
+    }
+  }
+
+  /** The sense that TEST UNIT READY would give; null if the drive is ready. */
+  public @Nullable Sense readiness() {
+    Sense obstacle = obstacleTo(Needs.SPINNING, /* passesFailedSanitize= */ false);
+    if (obstacle != null || !drive.isFormatCorrupt()) {
+      return obstacle;
+    }
+    return new Sense(
+        drive.model().format().corruptIsNotReady()
+            ? Condition.NOT_READY_FORMAT_CORRUPTED
+            : Condition.MEDIUM_FORMAT_CORRUPTED);
+  }
+
+  /** Whether the medium can be read now. */
+  public boolean isSound() {
+    return obstacleTo(Needs.SOUND_FORMAT, /* passesFailedSanitize= */ false) == null;
+  }
+
+  public boolean isFormatting() {
+    RunningFormat running = formats.running();
+    return running != null && !running.sanitizes;
+  }
+
+  public Condition noSpares() {
+    return drive.model().reassign().noSparesKey() == ReassignRules.SenseKey.MEDIUM_ERROR
+        ? Condition.MEDIUM_HAS_NO_DEFECT_SPARE
+        : Condition.NO_DEFECT_SPARE_LOCATION_AVAILABLE;
+  }
+
+  public Sense senseFor(DriveException failure) {
+    if (failure.lba() < 0) {
+      log.hostFailure(failure);
+    }
+    Condition condition =
+        switch (failure.reason()) {
+          case NO_SPARES -> noSpares();
+          case LIST_UNREADABLE -> Condition.DEFECT_LIST_ERROR;
+          case UNREADABLE -> Condition.UNRECOVERED_READ_ERROR;
+          case MARKED_BAD -> Condition.LBA_MARKED_BAD;
+          case UNWRITABLE -> Condition.WRITE_ERROR_RECOMMEND_REASSIGNMENT;
+          case REALLOCATION_FAILED -> Condition.AUTO_REALLOCATION_FAILED;
+          case TOO_MANY_BAD_BLOCKS -> Condition.INSUFFICIENT_RESOURCES;
+          case HOST_FULL -> hostFailure(Condition.SPACE_ALLOCATION_FAILED);
+          case READ_FAILED -> hostFailure(Condition.UNRECOVERED_READ_ERROR);
+          case WRITE_FAILED -> hostFailure(Condition.WRITE_ERROR);
+        };
+    return new Sense(condition).withInformation(failure.lba());
+  }
+
+  /** Raises a unit attention for all but the initiator that caused it. */
+  public void tellOthers(Initiator cause, Condition attention) {
+    initiators.stream().filter(other -> other != cause).forEach(other -> other.raise(attention));
+  }
+
+  /**
+   * In SBC-4, the initiator that changed the capacity gets no unit attention. Its transport is told
+   * all the same, because a guest's kernel does not know what its programs have sent.
+   */
+  public void announceCapacity(Initiator cause) {
+    tellOthers(cause, Condition.CAPACITY_DATA_HAS_CHANGED);
+    tellTransportsOfCapacity();
+  }
+
+  public void tellTransportsOfCapacity() {
+    initiators.forEach(Initiator::tellTransportOfCapacity);
+  }
+
+  public synchronized Initiator addInitiator() {
+    Initiator initiator = new Initiator(initiators.size());
+    initiator.raiseReset(Condition.POWER_ON_OCCURRED);
+    initiators.add(initiator);
+    return initiator;
+  }
+
+  public @Nullable Sense obstacleTo(Command command) {
+    return obstacleTo(command.needs, command.has(Command.Trait.RUNS_AFTER_FAILED_SANITIZE));
+  }
+
+  /** Needs the exclusive lock. */
+  public void powerOn() {
+    drive.health().notePowerOn();
+    reservations.powerOn();
+    buffers.clear();
+    spindle.spinUp();
+    reset(Condition.POWER_ON_OCCURRED);
+    formats.resumeSanitize();
+  }
+
+  /** Needs the exclusive lock. */
+  public void reset(Condition attention) {
+    modes.revertToSaved();
+    reservations.dropLegacy(null);
+    drive.selfTests().stop(SelfTests.Result.INTERRUPTED);
+    initiators.forEach(each -> each.raiseReset(attention));
+  }
+
+  private Condition hostFailure(Condition condition) {
+    drive.health().add(Health.Count.HOST_FAILURES, 1);
+    return condition;
+  }
+
+  private @Nullable Sense obstacleTo(Needs needs, boolean passesFailedSanitize) {
+    RunningFormat running = formats.running();
+    if (running != null && needs != Needs.NOTHING) {
+      return new Sense(
+              running.sanitizes ? Condition.SANITIZE_IN_PROGRESS : Condition.FORMAT_IN_PROGRESS)
+          .withProgress(running.job.progress());
+    }
+    if (needs.compareTo(Needs.SPINNING) < 0) {
+      return null;
+    }
+    Sense notReady = spindle.obstacle();
+    if (notReady != null) {
+      return notReady;
+    }
+    if (drive.erasure() != null && !passesFailedSanitize) {
+      return new Sense(Condition.SANITIZE_COMMAND_FAILED);
+    }
+    return needs == Needs.SOUND_FORMAT && drive.isFormatCorrupt()
+        ? new Sense(Condition.MEDIUM_FORMAT_CORRUPTED)
+        : null;
+  }
+}

@@ -1,0 +1,192 @@
+package dev.platter.view;
+
+import dev.platter.control.DefectRequests;
+import dev.platter.drive.DriveSummary;
+import java.io.IOException;
+import java.io.StringWriter;
+import java.util.List;
+import java.util.Locale;
+import javax.xml.stream.XMLOutputFactory;
+import javax.xml.stream.XMLStreamException;
+import javax.xml.stream.XMLStreamWriter;
+
+/**
+ * Draws the surface as SVG, with all heads on one platter. Cylinder 0 is outside, the index on top.
+ */
+public final class PlatterPicture {
+  private static final double CENTRE = 230;
+  private static final double OUTER = 210;
+  private static final double INNER = 84;
+  private static final double SPARES = 72;
+  private static final double TEXT = 475;
+  private static final int MAX_NAME = 26;
+
+  private final XMLStreamWriter svg;
+  private final DefectRequests.Report surface;
+
+  private PlatterPicture(XMLStreamWriter svg, DefectRequests.Report surface) {
+    this.svg = svg;
+    this.surface = surface;
+  }
+
+  public static String draw(String name, DriveSummary drive, DefectRequests.Report surface)
+      throws IOException {
+    StringWriter text = new StringWriter();
+    try {
+      new PlatterPicture(XMLOutputFactory.newDefaultFactory().createXMLStreamWriter(text), surface)
+          .draw(Terminal.plain(name), drive);
+    } catch (XMLStreamException e) {
+      throw new IOException("cannot draw the surface: " + e.getMessage(), e);
+    }
+    return text.toString();
+  }
+
+  private void draw(String name, DriveSummary drive) throws XMLStreamException {
+    start(
+        "svg",
+        "xmlns",
+        "http://www.w3.org/2000/svg",
+        "width",
+        780,
+        "height",
+        460,
+        "viewBox",
+        "0 0 780 460",
+        "font-family",
+        "sans-serif",
+        "font-size",
+        14);
+    start("rect", "width", "100%", "height", "100%", "fill", "white");
+    end();
+    for (int zone = 0; zone < surface.zones(); zone++) {
+      disc(OUTER - (OUTER - INNER) * zone / surface.zones(), zone % 2 == 0 ? "#e2e8f0" : "#eef2f7");
+    }
+    disc(INNER, "#bbf7d0");
+    disc(SPARES, "#cbd5e1");
+    disc(24, "white");
+    start(
+        "line",
+        "x1",
+        CENTRE,
+        "y1",
+        CENTRE - OUTER - 8,
+        "x2",
+        CENTRE,
+        "y2",
+        CENTRE - SPARES,
+        "stroke",
+        "#94a3b8",
+        "stroke-dasharray",
+        "3 3");
+    end();
+    List<DefectRequests.Mark> marks = MarkKind.shown(surface);
+    for (DefectRequests.Mark mark : marks) {
+      dot(mark, marks.size() > 1000 ? 1.5 : 4);
+    }
+
+    text(
+        TEXT,
+        70,
+        20,
+        name.codePointCount(0, name.length()) > MAX_NAME
+            ? name.substring(0, name.offsetByCodePoints(0, MAX_NAME - 1)) + "\u2026"
+            : name);
+    text(TEXT, 100, 14, drive.vendor() + " " + drive.product());
+    text(TEXT, 122, 14, drive.blocks() + " blocks of " + drive.blockSize() + " bytes");
+    text(
+        TEXT,
+        144,
+        14,
+        surface.cylinders()
+            + " cylinders, "
+            + surface.heads()
+            + " heads, "
+            + surface.zones()
+            + " zones");
+    double y = 200;
+    for (MarkKind kind : MarkKind.values()) {
+      key(y, kind.colour, kind.label + ": " + kind.countIn(marks));
+      y += 28;
+    }
+    key(y, "#bbf7d0", "spares left: " + drive.sparesLeft());
+    end();
+    svg.flush();
+  }
+
+  private void dot(DefectRequests.Mark mark, double size) throws XMLStreamException {
+    double radius =
+        Math.max(
+            (INNER + SPARES) / 2,
+            OUTER - (OUTER - INNER) * (mark.cylinder() + 0.5) / surface.cylinders());
+    double angle = 2 * Math.PI * mark.turn();
+    start(
+        "circle",
+        "cx",
+        CENTRE + radius * Math.sin(angle),
+        "cy",
+        CENTRE - radius * Math.cos(angle),
+        "r",
+        size,
+        "fill",
+        MarkKind.of(mark).colour);
+    start("title");
+    svg.writeCharacters(
+        MarkKind.of(mark).label
+            + ", LBA "
+            + mark.lba()
+            + ", cylinder "
+            + mark.cylinder()
+            + ", head "
+            + mark.head());
+    svg.writeEndElement();
+    end();
+  }
+
+  private void disc(double radius, String colour) throws XMLStreamException {
+    start(
+        "circle",
+        "cx",
+        CENTRE,
+        "cy",
+        CENTRE,
+        "r",
+        radius,
+        "fill",
+        colour,
+        "stroke",
+        "#cbd5e1",
+        "stroke-width",
+        0.5);
+    end();
+  }
+
+  private void key(double y, String colour, String label) throws XMLStreamException {
+    start("circle", "cx", TEXT + 6, "cy", y - 5, "r", 6, "fill", colour);
+    end();
+    text(TEXT + 22, y, 14, label);
+  }
+
+  private void text(double x, double y, int size, String words) throws XMLStreamException {
+    start("text", "x", x, "y", y, "font-size", size, "fill", "#0f172a");
+    svg.writeCharacters(words);
+    end();
+  }
+
+  /** The attributes are names and values in turn. */
+  private void start(String element, Object... attributes) throws XMLStreamException {
+    svg.writeStartElement(element);
+    for (int i = 0; i < attributes.length; i += 2) {
+      Object value = attributes[i + 1];
+      svg.writeAttribute(
+          attributes[i].toString(),
+          value instanceof Double number
+              ? String.format(Locale.ROOT, "%.1f", number)
+              : value.toString());
+    }
+  }
+
+  private void end() throws XMLStreamException {
+    svg.writeEndElement();
+    svg.writeCharacters("\n");
+  }
+}

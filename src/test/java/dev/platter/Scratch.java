@@ -1,0 +1,101 @@
+package dev.platter;
+
+import dev.platter.drive.Drive;
+import dev.platter.drive.DriveOptions;
+import dev.platter.drive.format.FormatTime;
+import dev.platter.drive.state.DriveSpec;
+import dev.platter.runtime.Ticker;
+import dev.platter.scsi.Exchange;
+import dev.platter.scsi.Nexus;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * A folder for the fuzzers' drives, in memory if there is such a place, and what they do to one.
+ */
+public final class Scratch {
+  private static final Path FOLDER = makeFolder();
+  static final Path IMAGE = FOLDER.resolve("disk.img");
+  public static final Path STATE = FOLDER.resolve("disk.img.platter");
+  public static final Path FILE = FOLDER.resolve("typed");
+
+  private Scratch() {}
+
+  public static void create(DriveSpec spec) throws IOException {
+    delete(IMAGE);
+    delete(STATE);
+    Drive.create(IMAGE, spec);
+  }
+
+  public static Drive open() throws IOException {
+    return Drive.open(
+        IMAGE, new DriveOptions(false, FormatTime.of(Duration.ZERO), Ticker.SYSTEM, true));
+  }
+
+  /** Sends the commands that look at all of a drive's state. */
+  public static void inspect(Nexus nexus) {
+    List<String> cdbs =
+        new ArrayList<>(
+            List.of(
+                "00",
+                "00",
+                "12 00 00 00ff",
+                "5a 00 3f ff 000000 00ff",
+                "b7 1d 00000000 0000ffff",
+                "5e 03 0000000000 ffff",
+                "28 00 00000000 00 0008",
+                "9e 12 0000000000000000 00000100",
+                "a1 08 0e 00 01 000000 40 ec",
+                "a1 08 0e d0 01 004fc2 00 b0",
+                "85 09 0e 0000 0001 0003 0000 0000 40 2f"));
+    Stream.of("80", "83", "86", "89", "b0", "b8")
+        .forEach(page -> cdbs.add("12 01" + page + "ffff"));
+    Stream.of("4800", "5000", "5500", "5501", "6f00")
+        .forEach(page -> cdbs.add("4d 00" + page + "000000 ffff"));
+    cdbs.forEach(cdb -> send(nexus, cdb, "").outcome());
+  }
+
+  public static Exchange send(Nexus nexus, String cdb, String dataOut) {
+    Exchange exchange = new Exchange(0, cdb, dataOut, dataOut.isEmpty() ? 8192 : 0);
+    nexus.submit(exchange);
+    return exchange;
+  }
+
+  private static void delete(Path root) throws IOException {
+    try (Stream<Path> files = Files.exists(root) ? Files.walk(root) : Stream.empty()) {
+      for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+        Files.delete(file);
+      }
+    }
+  }
+
+  private static Path makeFolder() {
+    try {
+      Path memory = Path.of("/dev/shm");
+      Path folder =
+          Files.isWritable(memory)
+              ? Files.createTempDirectory(memory, "fuzz")
+              : Files.createTempDirectory("fuzz");
+      Runtime.getRuntime()
+          .addShutdownHook(
+              new Thread(
+                  () -> {
+                    try {
+                      delete(folder);
+                    } catch (IOException e) {
+                      throw new UncheckedIOException(e);
+                    }
+                  }));
+      return folder;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}
