@@ -55,18 +55,18 @@ class ArchitectureTest {
       scsi.mode: model drive* scsi scsi.unit
       scsi.reserve: drive* scsi scsi.unit
       scsi.primary: model drive* scsi scsi.unit scsi.block
-      scsi.target: model drive* scsi*
-      ata: model drive* scsi scsi.unit scsi.target
-      fault: drive* scsi scsi.unit scsi.target
+      scsi.dispatch: model drive* scsi*
+      ata: model drive* scsi scsi.unit scsi.dispatch
+      fault: drive* scsi scsi.unit scsi.dispatch
       trace: scsi scsi.unit
       virtio: vhost scsi
-      control: drive* scsi.unit scsi.target fault trace
-      daemon: linux vhost drive* scsi scsi.unit scsi.target ata fault trace virtio control
+      control: drive* scsi.unit scsi.dispatch fault trace
+      daemon: linux vhost drive* scsi scsi.unit scsi.dispatch ata fault trace virtio control
       guest:
       view: drive control
       cli.options: model drive* fault control daemon view
       cli: linux model drive* control daemon guest view cli.options
-      packaging: drive* scsi.unit scsi.target ata daemon cli
+      packaging: drive* scsi.unit scsi.dispatch ata daemon cli
       """;
 
   static Stream<String> layers() {

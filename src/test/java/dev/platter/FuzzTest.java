@@ -4,7 +4,7 @@ import dev.platter.ata.AtaFuzzer;
 import dev.platter.drive.state.StateFuzzer;
 import dev.platter.fault.RuleFuzzer;
 import dev.platter.model.ModelFuzzer;
-import dev.platter.scsi.target.CdbFuzzer;
+import dev.platter.scsi.dispatch.CdbFuzzer;
 import dev.platter.vhost.ChainFuzzer;
 import dev.platter.vhost.MessageFuzzer;
 import java.io.IOException;

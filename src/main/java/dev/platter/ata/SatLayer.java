@@ -3,7 +3,7 @@ package dev.platter.ata;
 import dev.platter.drive.Drive;
 import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Sense;
-import dev.platter.scsi.target.TranslationLayer;
+import dev.platter.scsi.dispatch.TranslationLayer;
 import dev.platter.scsi.unit.Command;
 import dev.platter.scsi.unit.CommandTable;
 import dev.platter.scsi.unit.LogicalUnit;

@@ -2,7 +2,7 @@ package dev.platter.control;
 
 import dev.platter.drive.Drive;
 import dev.platter.fault.FaultInjector;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import dev.platter.trace.Tracer;
 import java.nio.file.Path;
 

@@ -9,7 +9,7 @@ import dev.platter.drive.DriveOptions;
 import dev.platter.fault.FaultInjector;
 import dev.platter.fault.RuleFile;
 import dev.platter.runtime.Scheduler;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import dev.platter.trace.Tracer;
 import dev.platter.virtio.VirtioScsi;
 import java.io.IOException;

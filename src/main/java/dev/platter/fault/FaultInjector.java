@@ -6,7 +6,7 @@ import dev.platter.input.FieldException;
 import dev.platter.runtime.Scheduler;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.Task;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.drive.Drive;
 import dev.platter.input.FieldException;
 import dev.platter.input.Fields;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

@@ -6,7 +6,7 @@ import dev.platter.scsi.ForwardingTask;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import dev.platter.scsi.unit.Spindle;
 import java.lang.ref.WeakReference;
 import java.time.Duration;

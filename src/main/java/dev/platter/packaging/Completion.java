@@ -5,7 +5,7 @@ import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
 import dev.platter.drive.state.DriveSpec;
 import dev.platter.runtime.TemporaryFolder;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import dev.platter.scsi.unit.Command;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -7,7 +7,7 @@ import dev.platter.drive.DriveException;
 import dev.platter.drive.defect.Flaw;
 import dev.platter.drive.state.DriveSpec;
 import dev.platter.scsi.Nexus;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.HexFormat;

@@ -62,11 +62,15 @@ class TestDriveTest {
     try (daemon;
         FrontEnd frontEnd = FrontEnd.connect(socket)) {
       boot(frontEnd);
-      transfer(1000);
-      long before = allocatedByTheRing();
-      transfer(10_000);
+      // The least of several runs, since the ring's thread also allocates when it loads a class.
+      long least = Long.MAX_VALUE;
+      for (int run = 0; run < 3; run++) {
+        long before = allocatedByTheRing();
+        transfer(10_000);
+        least = Math.min(least, allocatedByTheRing() - before);
+      }
       // The smallest object has 16 bytes, and there were 80,000 requests.
-      assertThat(allocatedByTheRing() - before).isLessThan(80_000);
+      assertThat(least).isLessThan(80_000);
     }
   }
 

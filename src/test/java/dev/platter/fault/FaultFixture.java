@@ -9,7 +9,7 @@ import dev.platter.drive.state.DriveSpec;
 import dev.platter.runtime.ManualTicker;
 import dev.platter.scsi.Exchange;
 import dev.platter.scsi.Nexus;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

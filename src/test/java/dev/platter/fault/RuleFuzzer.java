@@ -8,7 +8,7 @@ import dev.platter.drive.state.DriveSpec;
 import dev.platter.input.FieldException;
 import dev.platter.scsi.Exchange;
 import dev.platter.scsi.Nexus;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;

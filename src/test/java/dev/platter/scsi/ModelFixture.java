@@ -10,7 +10,7 @@ import dev.platter.drive.defect.Flaw;
 import dev.platter.drive.format.FormatTime;
 import dev.platter.drive.state.DriveSpec;
 import dev.platter.runtime.Ticker;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;

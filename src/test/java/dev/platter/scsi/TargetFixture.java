@@ -5,7 +5,7 @@ import dev.platter.drive.DriveOptions;
 import dev.platter.drive.format.FormatTime;
 import dev.platter.drive.state.DriveSpec;
 import dev.platter.runtime.ManualTicker;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

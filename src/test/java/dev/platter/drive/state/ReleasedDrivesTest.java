@@ -12,7 +12,7 @@ import dev.platter.model.Models;
 import dev.platter.runtime.ManualTicker;
 import dev.platter.scsi.Exchange;
 import dev.platter.scsi.Nexus;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

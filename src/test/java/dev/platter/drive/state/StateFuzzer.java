@@ -7,7 +7,7 @@ import dev.platter.ata.SatLayer;
 import dev.platter.control.DefectRequests;
 import dev.platter.drive.Drive;
 import dev.platter.scsi.Nexus;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;

@@ -6,7 +6,7 @@ import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
 import dev.platter.scsi.Exchange;
 import dev.platter.scsi.Nexus;
-import dev.platter.scsi.target.Target;
+import dev.platter.scsi.dispatch.Target;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.io.TempDir;

@@ -1,0 +1,68 @@
+package dev.platter.scsi.dispatch;
+
+import dev.platter.drive.Drive;
+import dev.platter.drive.DriveException;
+import dev.platter.drive.state.Capacity;
+import dev.platter.runtime.DaemonThreads;
+import dev.platter.runtime.FairLock;
+import dev.platter.scsi.CdbLayout;
+import dev.platter.scsi.Task;
+import dev.platter.scsi.block.RangeChecks;
+import java.util.concurrent.Executor;
+
+/** Brings cold blocks into the host's cache on other threads, so that no read holds up a queue. */
+final class ColdReadFetcher {
+  /** The host reads for all commands at once, so few threads are needed to wait for it. */
+  private final Executor threads = DaemonThreads.pool("fetch", 2);
+
+  private final Drive drive;
+  private final FairLock inFlight = new FairLock();
+
+  ColdReadFetcher(Drive drive) {
+    this.drive = drive;
+  }
+
+  /** False for a range that the command is going to refuse. */
+  boolean isCold(byte[] cdb) {
+    CdbLayout layout = CdbLayout.of(cdb);
+    long lba = layout.lba(cdb);
+    long blocks = layout.count(cdb);
+    Capacity capacity = drive.capacity();
+    return lba >= 0
+        && blocks <= capacity.blocks() - lba
+        && blocks * capacity.blockSize() <= RangeChecks.MAX_TRANSFER_BYTES
+        && !drive.surface().isCached(lba, (int) blocks);
+  }
+
+  /** Resumes the task once its blocks are there. Returns false if it should run now instead. */
+  boolean fetch(Task task, Runnable step) {
+    if (!inFlight.tryLockShared()) {
+      return false;
+    }
+    CdbLayout layout = CdbLayout.of(task.cdb());
+    long lba = layout.lba(task.cdb());
+    int blocks = (int) layout.count(task.cdb());
+    drive.surface().startFetching(lba, blocks);
+    threads.execute(
+        () -> {
+          try {
+            drive.surface().fetch(lba, blocks);
+          } catch (DriveException | RuntimeException e) {
+            // The read will meet it again, and report it.
+          } finally {
+            try {
+              task.resume(step);
+            } finally {
+              inFlight.unlockShared();
+            }
+          }
+        });
+    return true;
+  }
+
+  /** Returns once the tasks that are waiting now have been resumed. */
+  void drain() {
+    inFlight.lock();
+    inFlight.unlock();
+  }
+}

@@ -1,0 +1,233 @@
+package dev.platter.scsi.dispatch;
+
+import dev.platter.drive.Drive;
+import dev.platter.drive.DriveException;
+import dev.platter.scsi.Bytes;
+import dev.platter.scsi.CdbLayout;
+import dev.platter.scsi.Condition;
+import dev.platter.scsi.DataBuffer;
+import dev.platter.scsi.Nexus;
+import dev.platter.scsi.Sense;
+import dev.platter.scsi.Status;
+import dev.platter.scsi.Task;
+import dev.platter.scsi.Transfers;
+import dev.platter.scsi.block.BlockFamily;
+import dev.platter.scsi.format.FormatFamily;
+import dev.platter.scsi.health.HealthFamily;
+import dev.platter.scsi.mode.ModeFamily;
+import dev.platter.scsi.primary.PrimaryFamily;
+import dev.platter.scsi.reserve.ReserveFamily;
+import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.unit.CommandTable;
+import dev.platter.scsi.unit.Initiator;
+import dev.platter.scsi.unit.LogicalUnit;
+import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** A SCSI target with one drive as LUN 0: checks each command, and then runs its handler. */
+public final class Target {
+  private final LogicalUnit unit;
+  private final CommandTable table;
+  private final TaskManager tasks;
+  private final TranslationLayer translation;
+  private final ColdReadFetcher fetcher;
+  private final LongAdder commands = new LongAdder();
+
+  public Target(Drive drive) {
+    this(drive, unit -> TranslationLayer.NONE);
+  }
+
+  /** Powers the drive on, which takes up a sanitize operation that was cut short. */
+  public Target(Drive drive, Function<LogicalUnit, TranslationLayer> translationFor) {
+    unit = new LogicalUnit(drive);
+    translation = translationFor.apply(unit);
+    table = new CommandTable(drive.model());
+    PrimaryFamily.addTo(table, unit, translation.vpdPages());
+    ModeFamily.addTo(table, unit);
+    HealthFamily.addTo(table, unit);
+    ReserveFamily.addTo(table, unit);
+    BlockFamily.addTo(table, unit);
+    FormatFamily.addTo(table, unit);
+    translation.addCommands(table);
+    fetcher = new ColdReadFetcher(drive);
+    tasks = new TaskManager(unit, fetcher, translation);
+    unit.exclusively(unit::powerOn);
+  }
+
+  /** Adds an initiator, which finds a drive that has just been powered on. */
+  public Nexus connect() {
+    Initiator initiator = unit.addInitiator();
+    return new Nexus() {
+      @Override
+      public void submit(Task task) {
+        commands.increment();
+        execute(task, initiator, /* mayWait= */ true);
+      }
+
+      @Override
+      public void anticipate(List<byte[]> cdbs) {
+        Target.this.anticipate(cdbs);
+      }
+
+      @Override
+      public Response manage(Nexus.Function function, int lun, long tag) {
+        return tasks.manage(initiator, function, lun, tag);
+      }
+
+      @Override
+      public void onCapacityChange(Runnable listener) {
+        initiator.onCapacityChange(listener);
+      }
+    };
+  }
+
+  public LogicalUnit unit() {
+    return unit;
+  }
+
+  public CommandTable table() {
+    return table;
+  }
+
+  public long commandsReceived() {
+    return commands.sum();
+  }
+
+  /**
+   * Cuts the power and restores it. Each block in the volatile cache is lost with this probability;
+   * returns how many were.
+   */
+  public int cutPower(double probability, long seed) throws DriveException {
+    unit.formats().stopAndLock(/* sanitizeToo= */ true);
+    try {
+      return unit.isUnplugged() ? 0 : unit.drive().losePower(probability, seed);
+    } finally {
+      try {
+        if (!unit.isUnplugged()) {
+          translation.reset(/* powerWasLost= */ true);
+          unit.powerOn();
+        }
+      } finally {
+        unit.lock().unlock();
+      }
+    }
+  }
+
+  /** Ends all work on the drive, so that it can be closed. Later commands find no target. */
+  public void unplug() {
+    unit.formats().stopAndLock(/* sanitizeToo= */ true);
+    unit.unplug();
+    unit.lock().unlock();
+    fetcher.drain();
+  }
+
+  /** The end of a format, and of the drive, unmaps files, so even a hint needs the lock. */
+  private void anticipate(List<byte[]> cdbs) {
+    if (unit.lock().tryLockShared()) {
+      try {
+        if (!unit.isUnplugged() && unit.formats().running() == null) {
+          unit.drive().surface().anticipate(cdbs, cdb -> CdbLayout.of(cdb).lba(cdb));
+        }
+      } finally {
+        unit.lock().unlockShared();
+      }
+    }
+  }
+
+  private void execute(Task task, Initiator initiator, boolean mayWait) {
+    byte[] cdb = task.cdb();
+    Command command = table.find(cdb);
+    boolean alone = command != null && command.runsAlone;
+    if (alone) {
+      unit.lock().lock();
+    } else {
+      unit.lock().lockShared();
+    }
+    try {
+      if (unit.isUnplugged()) {
+        task.fail(Task.Failure.BAD_TARGET);
+      } else {
+        run(task, admit(task, command, initiator), initiator, mayWait);
+      }
+    } catch (Sense sense) {
+      String key = sense.modelKey();
+      if (key != null) {
+        unit.log().refusal(Bytes.u8(cdb, 0), key);
+      }
+      if (sense.unreadableBlock() >= 0) {
+        translation.noteUnreadable(cdb, sense.unreadableBlock());
+      }
+      unit.refuse(task, sense);
+    } catch (DriveException e) {
+      unit.refuse(task, unit.senseFor(e));
+    } catch (Transfers.Overrun e) {
+      task.fail(Task.Failure.OVERRUN);
+    } catch (DataBuffer.UnreachableException e) {
+      task.fail(Task.Failure.FAILURE);
+    } finally {
+      if (alone) {
+        unit.lock().unlock();
+      } else {
+        unit.lock().unlockShared();
+      }
+    }
+  }
+
+  private void run(Task task, Command command, Initiator initiator, boolean mayWait)
+      throws Sense, DriveException {
+    if (unit.reservations().bars(initiator, command)) {
+      Status.end(task, Status.RESERVATION_CONFLICT, 0);
+      return;
+    }
+    raise(unit.obstacleTo(command));
+    translation.admit(command);
+    if (command.writesMedium) {
+      unit.requireWritable();
+    }
+    if (mayWait
+        && command.readsBlocks
+        && fetcher.isCold(task.cdb())
+        && fetcher.fetch(task, () -> execute(task, initiator, /* mayWait= */ false))) {
+      return;
+    }
+    int transferred = command.handler.execute(task, initiator);
+    if (transferred != Command.HELD) {
+      if (command.needs == Command.Needs.SOUND_FORMAT) {
+        raise(unit.exceptions().takeForResult(transferred));
+      }
+      Status.end(task, Status.GOOD, transferred);
+    }
+  }
+
+  /** Applies the refusals that come before all others, in their order of precedence. */
+  private Command admit(Task task, @Nullable Command command, Initiator initiator) throws Sense {
+    if (command == null || command.needs != Command.Needs.NOTHING) {
+      if (task.lun() != 0) {
+        throw new Sense(Condition.LOGICAL_UNIT_NOT_SUPPORTED);
+      }
+      raise(initiator.takePendingSense());
+      raise(unit.exceptions().takeAttention());
+    }
+    if (command == null) {
+      throw unknown(Bytes.u8(task.cdb(), 0));
+    }
+    command.refuseUnusedBits(task.cdb());
+    return command;
+  }
+
+  private static void raise(@Nullable Sense sense) throws Sense {
+    if (sense != null) {
+      throw sense;
+    }
+  }
+
+  private Sense unknown(int opcode) {
+    if (table.hasServiceActions(opcode)) {
+      return opcode == Command.VARIABLE_LENGTH ? Sense.badCdb(8) : Sense.badCdb(1, 4);
+    }
+    Sense sense = new Sense(Condition.INVALID_COMMAND_OPERATION_CODE).inCdb(0);
+    return table.isWithheld(opcode) ? sense.because("commands") : sense;
+  }
+}
