@@ -10,12 +10,16 @@ public final class Chain {
   /** Enough for 32 MiB in half pages. Windows sends indirect tables longer than the ring. */
   private static final int MAX_INDIRECT_DESCRIPTORS = 16384;
 
+  /** An IOMMU cuts buffers into pages. This is enough for the largest transfer. */
+  private static final int MAX_PIECES = 2 * MAX_INDIRECT_DESCRIPTORS;
+
   private static final int NEXT = 1;
   private static final int WRITE = 2;
   private static final int INDIRECT = 4;
 
   private final ChainBytes readable;
   private final ChainBytes writable;
+  private final ChainBytes indirectTable;
   private final ByteBuffer indirect =
       ByteBuffer.allocate(SplitRing.DESCRIPTOR_BYTES).order(ByteOrder.LITTLE_ENDIAN);
 
@@ -31,6 +35,7 @@ public final class Chain {
   public Chain(Virtqueue queue) {
     readable = new ChainBytes(queue);
     writable = new ChainBytes(queue);
+    indirectTable = new ChainBytes(queue);
   }
 
   public ChainBytes readable() {
@@ -65,7 +70,8 @@ public final class Chain {
     return head;
   }
 
-  void load(int first, ByteBuffer table, GuestMemory memory) {
+  void load(int first, SplitRing ring) {
+    ByteBuffer table = ring.descriptors();
     head = first;
     fault = null;
     writing = false;
@@ -77,10 +83,10 @@ public final class Chain {
       read(table, index * SplitRing.DESCRIPTOR_BYTES);
       BusErrors.check();
       if (has(INDIRECT)) {
-        loadIndirect(address, length(), memory);
+        loadIndirect(length(), ring);
         return;
       }
-      append(memory);
+      append(ring);
       if (!has(NEXT)) {
         return;
       }
@@ -88,17 +94,21 @@ public final class Chain {
     }
   }
 
-  private void loadIndirect(long table, long bytes, GuestMemory memory) {
+  private void loadIndirect(long bytes, SplitRing ring) {
     long size = bytes / SplitRing.DESCRIPTOR_BYTES;
     if (has(NEXT) || bytes % SplitRing.DESCRIPTOR_BYTES != 0 || size > MAX_INDIRECT_DESCRIPTORS) {
       fault = "its indirect table is invalid or too long";
       return;
     }
+    indirectTable.clear();
+    if (!add(indirectTable, ring, false)) {
+      return;
+    }
     int index = 0;
     for (int seen = 0; mayFollow(index, seen, (int) size); seen++) {
-      long at = table + (long) index * SplitRing.DESCRIPTOR_BYTES;
       try {
-        memory.copy(at, indirect, 0, SplitRing.DESCRIPTOR_BYTES, false);
+        indirectTable.get(
+            index * SplitRing.DESCRIPTOR_BYTES, indirect, 0, SplitRing.DESCRIPTOR_BYTES);
       } catch (GuestMemoryException e) {
         fault = e.getMessage();
         return;
@@ -108,7 +118,7 @@ public final class Chain {
         fault = "its indirect tables are nested";
         return;
       }
-      append(memory);
+      append(ring);
       if (!has(NEXT)) {
         return;
       }
@@ -124,23 +134,44 @@ public final class Chain {
     return true;
   }
 
-  private void append(GuestMemory memory) {
+  private void append(SplitRing ring) {
     boolean write = has(WRITE);
-    ChainBytes bytes = write ? writable : readable;
-    long length = length();
     if (writing && !write) {
       fault = "a readable buffer follows a writable one";
-    } else if (length > Integer.MAX_VALUE - bytes.length() || !memory.contains(address, length)) {
-      fault =
-          "a buffer "
-              + (length > Integer.MAX_VALUE - bytes.length()
-                  ? "is too long"
-                  : memory.whyNot(address));
-      writableHasGap |= write;
-    } else if (length > 0 && !writableHasGap) {
-      bytes.add(address, (int) length);
+    } else if (!writableHasGap) {
+      writableHasGap = !add(write ? writable : readable, ring, write) && write;
     }
     writing |= write;
+  }
+
+  /** Adds the current descriptor's buffer, or else notes why it cannot. */
+  private boolean add(ChainBytes bytes, SplitRing ring, boolean write) {
+    GuestMemory memory = ring.memory();
+    Iommu iommu = ring.iommu();
+    for (long done = 0, length = length(); done < length; ) {
+      if (length - done > Integer.MAX_VALUE - bytes.length() || bytes.buffers() > MAX_PIECES) {
+        fault = "its buffers are too long";
+        return false;
+      }
+      long at = address + done;
+      long piece = length - done;
+      if (iommu != null) {
+        piece = Math.min(piece, Iommu.PAGE_BYTES - (at & (Iommu.PAGE_BYTES - 1)));
+        at = iommu.translateBuffer(at, write);
+        if (at < 0) {
+          fault = "the guest's IOMMU does not let the device use one of its buffers";
+          return false;
+        }
+        at = memory.guestAddressOf(at);
+      }
+      if (!memory.contains(at, piece)) {
+        fault = "a buffer " + memory.whyNot(at);
+        return false;
+      }
+      bytes.add(at, (int) piece);
+      done += piece;
+    }
+    return true;
   }
 
   private void read(ByteBuffer table, int at) {

@@ -7,6 +7,7 @@ import dev.platter.linux.UnixSocket;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.util.NavigableMap;
+import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -34,6 +35,7 @@ final class Connection implements AutoCloseable {
   private boolean warnedOfUncheckedMemory;
   private long features;
   private @Nullable InflightRegion inflight;
+  private @Nullable Iommu iommu;
 
   Connection(UnixSocket socket, EventFd stop, Device device, TransportLog log) {
     this.log = log;
@@ -51,7 +53,12 @@ final class Connection implements AutoCloseable {
         if (message == null) {
           break;
         }
-        answer(message);
+        Iommu translator = activeIommu();
+        if (translator == null) {
+          answer(message);
+        } else {
+          answerBehind(translator, message);
+        }
       }
     }
     // With no memory to share, QEMU gives up between SET_FEATURES and SET_MEM_TABLE.
@@ -60,10 +67,32 @@ final class Connection implements AutoCloseable {
     }
   }
 
+  /**
+   * Any message but an IOTLB one may stop a ring, whose thread must not be waiting for the sender.
+   */
+  private void answerBehind(Iommu translator, Message message) throws IOException {
+    if (message.request() == Message.IOTLB_MSG) {
+      answer(message);
+    } else {
+      translator.setPaused(true);
+      answer(message);
+      translator.setPaused(false);
+      rings.values().forEach(Vring::wake);
+    }
+    // A ring starts once its addresses have been translated.
+    if (!suspended) {
+      resumeRings();
+    }
+  }
+
+  private @Nullable Iommu activeIommu() {
+    return (features & Features.ACCESS_PLATFORM) == 0 ? null : iommu;
+  }
+
   private void answer(Message message) throws IOException {
     if (suspended
-        && message.request() != Message.ADD_MEM_REG
-        && message.request() != Message.REM_MEM_REG) {
+        && !Set.of(Message.ADD_MEM_REG, Message.REM_MEM_REG, Message.IOTLB_MSG)
+            .contains(message.request())) {
       resumeRings();
     }
     switch (message.request()) {
@@ -102,6 +131,12 @@ final class Connection implements AutoCloseable {
           inflight.clear();
         }
       }
+      case Message.SET_BACKEND_REQ_FD -> setBackendChannel(message);
+      case Message.IOTLB_MSG -> {
+        if (iommu != null) {
+          iommu.accept(message);
+        }
+      }
       case Message.SET_INFLIGHT_FD -> setInflight(new InflightRegion(message));
       case Message.SET_FEATURES -> setFeatures(message.nextLong());
       case Message.SET_MEM_TABLE, Message.ADD_MEM_REG, Message.REM_MEM_REG -> changeMemory(message);
@@ -122,12 +157,18 @@ final class Connection implements AutoCloseable {
           "packed rings are not supported; remove packed=on from QEMU's -device option");
     }
 
-    // QEMU passes this bit on only if the device is behind an IOMMU.
-    if ((negotiated & Features.ACCESS_PLATFORM) != 0) {
+    if ((negotiated & Features.ACCESS_PLATFORM) != 0 && iommu == null) {
       throw new ProtocolException(
-          "a virtual IOMMU is not supported; remove iommu_platform=on from QEMU's -device option");
+          "an IOMMU needs the back-end channel; remove iommu_platform=on from QEMU's -device option");
     }
     features = negotiated & ~Features.LOG_ALL;
+  }
+
+  private void setBackendChannel(Message message) throws IOException {
+    if (iommu != null) {
+      throw new ProtocolException("the back-end channel was sent twice");
+    }
+    iommu = new Iommu(message.takeDescriptor());
   }
 
   private void changeMemory(Message message) throws IOException {
@@ -161,7 +202,7 @@ final class Connection implements AutoCloseable {
   private void resumeRings() throws IOException {
     suspended = false;
     for (Vring ring : rings.descendingMap().values()) {
-      ring.resume(memory, features, inflight);
+      ring.resume(memory, features, inflight, activeIommu());
     }
   }
 
@@ -181,7 +222,8 @@ final class Connection implements AutoCloseable {
     } else if (message.request() == Message.SET_VRING_ERR) {
       ring.error().replace(eventFd);
     } else if (eventFd != null) {
-      ring.start(eventFd, memory, features, inflight);
+      ring.start(eventFd, features);
+      ring.resume(memory, features, inflight, activeIommu());
     } else {
       throw new ProtocolException("rings without a kick eventfd are not supported");
     }
@@ -203,7 +245,13 @@ final class Connection implements AutoCloseable {
 
   @Override
   public void close() {
+    if (iommu != null) {
+      iommu.setPaused(true);
+    }
     rings.values().forEach(Vring::close);
+    if (iommu != null) {
+      iommu.close();
+    }
     memory.close();
     if (inflight != null) {
       inflight.close();

@@ -112,6 +112,16 @@ final class GuestMemory implements AutoCloseable {
             .formatted(address, NOT_SHARED));
   }
 
+  /** The guest address of an address of the front end; negative if it is in no region. */
+  long guestAddressOf(long frontEndAddress) {
+    for (Region region : all) {
+      if (region.holdsFrontEndRange(frontEndAddress, 1)) {
+        return region.guestAddressOf(frontEndAddress);
+      }
+    }
+    return -1;
+  }
+
   /** Whether every byte of a range of guest addresses is mapped. */
   boolean contains(long address, long length) {
     long done = 0;

@@ -25,6 +25,8 @@ record Message(int request, boolean needsAck, ByteBuffer payload, List<Descripto
   static final int SET_PROTOCOL_FEATURES = 16;
   static final int GET_QUEUE_NUM = 17;
   static final int SET_VRING_ENABLE = 18;
+  static final int SET_BACKEND_REQ_FD = 21;
+  static final int IOTLB_MSG = 22;
   static final int GET_INFLIGHT_FD = 31;
   static final int SET_INFLIGHT_FD = 32;
   static final int RESET_DEVICE = 34;

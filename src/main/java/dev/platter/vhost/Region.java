@@ -63,6 +63,10 @@ final class Region implements AutoCloseable {
     return offset >= 0 && offset <= size - length;
   }
 
+  long guestAddressOf(long address) {
+    return guestAddress + (address - frontEndAddress);
+  }
+
   ByteBuffer frontEndRange(long address, int length) {
     return file.window(fileOffset + (address - frontEndAddress), length);
   }

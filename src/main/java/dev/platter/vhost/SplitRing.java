@@ -1,11 +1,13 @@
 package dev.platter.vhost;
 
 import dev.platter.linux.BusErrors;
+import java.io.IOException;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The layout of a split virtqueue in guest memory. Its indexes count modulo 65536. If the host has
@@ -30,11 +32,14 @@ final class SplitRing {
   private final int size;
   private final boolean eventIndex;
   private final GuestMemory memory;
+  private final @Nullable Iommu iommu;
   private final ByteBuffer descriptors;
   private final ByteBuffer available;
   private final ByteBuffer used;
 
-  SplitRing(GuestMemory memory, Addresses at, int size, long features) throws ProtocolException {
+  SplitRing(GuestMemory memory, Addresses at, int size, long features, @Nullable Iommu iommu)
+      throws ProtocolException {
+    this.iommu = iommu;
     this.size = size;
     this.memory = memory;
     eventIndex = (features & Features.EVENT_IDX) != 0;
@@ -42,6 +47,23 @@ final class SplitRing {
     descriptors = memory.ringPart(at.descriptors(), size * DESCRIPTOR_BYTES, 16);
     available = memory.ringPart(at.available(), frame + size * AVAILABLE_ENTRY_BYTES, 2);
     used = memory.ringPart(at.used(), frame + size * USED_ENTRY_BYTES, 4);
+  }
+
+  /** Turns a ring's addresses behind an IOMMU into the front end's; null until all are known. */
+  static @Nullable Addresses translate(Addresses at, int size, Iommu iommu) throws IOException {
+    int frame = ENTRIES + Short.BYTES;
+    Long descriptors = iommu.translateRing(at.descriptors(), size * DESCRIPTOR_BYTES, false);
+    Long used = iommu.translateRing(at.used(), frame + size * USED_ENTRY_BYTES, true);
+    Long available =
+        iommu.translateRing(at.available(), frame + size * AVAILABLE_ENTRY_BYTES, false);
+    return descriptors == null || used == null || available == null
+        ? null
+        : new Addresses(descriptors, used, available);
+  }
+
+  /** Null if the addresses in descriptors are the guest's own. */
+  @Nullable Iommu iommu() {
+    return iommu;
   }
 
   int size() {
@@ -95,7 +117,7 @@ final class SplitRing {
               descriptors.get(at)
                   + descriptors.get((at + 2 * DESCRIPTOR_BYTES) & (size * DESCRIPTOR_BYTES - 1));
         }
-        for (char index = from; index != to; index++) {
+        for (char index = from; index != to && iommu == null; index++) {
           sum +=
               memory.touch(
                   descriptors.getLong((uncheckedHeadAt(index) & (size - 1)) * DESCRIPTOR_BYTES));

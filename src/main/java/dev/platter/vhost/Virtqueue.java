@@ -92,15 +92,24 @@ public final class Virtqueue {
               ? 0
               : ring.prefetch(nextAvailable, (char) (nextAvailable + prefetched + 1));
     }
-    int head = again ? recovered.remove() : ring.headAt(nextAvailable++);
+    int head = again ? recovered.element() : ring.headAt(nextAvailable);
     if (head >= ring.size() || held == ring.size()) {
       throw new BrokenException("the driver offered a descriptor that it does not have");
     }
-    held++;
-    if (inflight != null && !again) {
-      inflight.taken(head);
+    try {
+      chain.load(head, ring);
+    } catch (Iommu.PausedException e) {
+      return false;
     }
-    chain.load(head, ring.descriptors(), ring.memory());
+    if (again) {
+      recovered.remove();
+    } else {
+      nextAvailable++;
+      if (inflight != null) {
+        inflight.taken(head);
+      }
+    }
+    held++;
     heldBuffers += chain.buffers();
     String fault = chain.fault();
     if (fault != null) {

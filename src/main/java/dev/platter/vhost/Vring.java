@@ -31,6 +31,11 @@ final class Vring implements AutoCloseable {
 
   private @Nullable RingThread thread;
 
+  /** Both are present while a ring behind an IOMMU is started; the second once it is known. */
+  private @Nullable Iommu iommu;
+
+  private SplitRing.@Nullable Addresses translated;
+
   Vring(int index, Device device, TransportLog log) {
     this.log = log;
     this.index = index;
@@ -59,6 +64,10 @@ final class Vring implements AutoCloseable {
 
   void setEnabled(boolean value) {
     enabled = value;
+    wake();
+  }
+
+  void wake() {
     if (thread != null) {
       thread.wake();
     }
@@ -95,14 +104,13 @@ final class Vring implements AutoCloseable {
     }
   }
 
-  void start(EventFd newKick, GuestMemory memory, long features, @Nullable InflightRegion inflight)
-      throws IOException {
+  /** The ring gets its thread in {@link #resume}. */
+  void start(EventFd newKick, long features) {
     stop();
     kick = newKick;
     if ((features & Features.PROTOCOL_FEATURES) == 0) {
       enabled = true;
     }
-    resume(memory, features, inflight);
   }
 
   /** Stops the ring without waiting for held requests, and returns the next available index. */
@@ -111,6 +119,11 @@ final class Vring implements AutoCloseable {
     if (kick != null) {
       kick.close();
       kick = null;
+    }
+    if (iommu != null) {
+      iommu.forgetRings();
+      iommu = null;
+      translated = null;
     }
     return base;
   }
@@ -124,17 +137,26 @@ final class Vring implements AutoCloseable {
     }
   }
 
-  /** Starts a thread for the ring, if the ring is started. */
-  void resume(GuestMemory memory, long features, @Nullable InflightRegion inflight)
+  /** Starts a thread for the ring, if the ring is started and has none. */
+  void resume(
+      GuestMemory memory, long features, @Nullable InflightRegion inflight, @Nullable Iommu behind)
       throws IOException {
     EventFd started = kick;
-    if (started == null) {
+    if (started == null || thread != null) {
       return;
     }
     if (addresses == null || size == 0) {
       throw new ProtocolException("ring " + index + " was started without a size or addresses");
     }
-    SplitRing ring = new SplitRing(memory, addresses, size, features);
+    iommu = behind;
+    if (behind != null && translated == null) {
+      translated = SplitRing.translate(addresses, size, behind);
+    }
+    SplitRing.Addresses at = behind == null ? addresses : translated;
+    if (at == null) {
+      return;
+    }
+    SplitRing ring = new SplitRing(memory, at, size, features, behind);
     InflightLog inflightLog = inflight == null ? null : inflight.logFor(index, size);
     try {
       if (attachment == null || !attachment.queue().isContinuedBy(ring, base, features)) {

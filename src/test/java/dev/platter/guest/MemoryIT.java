@@ -1,5 +1,6 @@
 package dev.platter.guest;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Files;
@@ -9,6 +10,8 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.FutureTask;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -89,10 +92,12 @@ class MemoryIT {
       bench.await("running", guest);
       try (Qmp qmp = new Qmp(monitor)) {
         // Without KVM, a dirty bitmap crashes QEMU 7.2 whatever its devices are.
-        String mode = age.equals("new") ? "dirty-bitmap" : "page-sampling";
-        qmp.execute("calc-dirty-rate", "'calc-time': 1, 'mode': '" + mode + "'");
+        boolean logs = age.equals("new");
+        if (logs) {
+          qmp.execute("calc-dirty-rate", "'calc-time': 1, 'mode': 'dirty-bitmap'");
+        }
         qmp.execute("device_add", "'driver': 'pc-dimm', 'id': 'late', 'memdev': 'm10'");
-        while (!qmp.execute("query-dirty-rate", "").contains("\"measured\"")) {
+        while (logs && !qmp.execute("query-dirty-rate", "").contains("\"measured\"")) {
           Thread.sleep(100);
         }
         qmp.execute("device_del", "'id': 'late'");
@@ -109,12 +114,67 @@ class MemoryIT {
   }
 
   @ParameterizedTest
+  @ValueSource(strings = {"stable", "new"})
+  void behindAnIommuDataIsRightThroughPausesAndADriverReload(String age) throws Exception {
+    Workbench bench = new Workbench(folder, Map.of("PLATTER_GUEST", age));
+    bench.platter("create", "disk.img", "--size", "2M");
+    Path monitor = folder.resolve("qmp.sock");
+    List<String> options = new ArrayList<>(List.of("--share", ".", "--cpus", "2"));
+    options.addAll(Qmp.launchOptions(monitor));
+    options.addAll(
+        Workbench.qemuArgs(
+            "-machine",
+            "q35",
+            "-device",
+            "intel-iommu",
+            "-global",
+            "vhost-user-scsi.iommu_platform=on",
+            "-global",
+            "vhost-user-scsi-pci.disable-legacy=on"));
+    String script =
+        """
+        # QEMU itself reads the rings of the firmware when Linux resets the device.
+        dmesg -c >/dev/null
+        adapter=$(readlink -f /sys/block/sda/device/../../../..)
+        grep -o ^DMA $adapter/iommu_group/type
+        until [ -e enough ]; do
+          badblocks -w -t random -b 4096 -c 16 /dev/sda 2>&1 || echo failed
+          touch running
+        done
+        for action in unbind bind; do basename $adapter >/sys/bus/pci/drivers/virtio-pci/$action; done
+        until [ -e /dev/sda ]; do sleep 0.1; done
+        seq 200000 | dd of=/dev/sda bs=1M count=1 iflag=fullblock oflag=direct status=none
+        dmesg | grep -E 'I/O error|DMAR.*fault addr' || echo no errors
+        """;
+    Workbench.Daemon daemon = bench.serve("disk.img");
+    try (daemon) {
+      FutureTask<Workbench.Output> guest = bench.start(1, options, script);
+      bench.await("running", guest);
+      try (Qmp qmp = new Qmp(monitor)) {
+        for (int pause = 0; pause < 10; pause++) {
+          qmp.execute("stop", "");
+          qmp.execute("cont", "");
+          Thread.sleep(50);
+        }
+      }
+      Files.createFile(folder.resolve("enough"));
+      assertThat(guest.get().out().lines()).containsExactly("DMA", "no errors");
+    }
+    String numbers =
+        IntStream.rangeClosed(1, 200_000)
+            .mapToObj(number -> number + "\n")
+            .collect(Collectors.joining());
+    assertThat(Files.readString(folder.resolve("disk.img"), ISO_8859_1))
+        .startsWith(numbers.substring(0, 1 << 20));
+    assertThat(folder.resolve("daemon.log")).content().doesNotContain("WARN", "ERROR");
+  }
+
+  @ParameterizedTest
   @CsvSource(
       delimiter = '|',
       value = {
         "new    | -global vhost-user-scsi.num_queues=255 | supported by the backend is 254",
-        "stable | -global vhost-user-scsi.num_queues=255 | num_queues",
-        "stable | -machine q35 -device intel-iommu -global vhost-user-scsi.iommu_platform=on -global vhost-user-scsi-pci.disable-legacy=on | remove iommu_platform=on"
+        "stable | -global vhost-user-scsi.num_queues=255 | num_queues"
       })
   void whatCannotWorkEndsTheBootWithItsReason(String age, String arguments, String reason)
       throws Exception {

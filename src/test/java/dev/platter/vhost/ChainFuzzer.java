@@ -62,7 +62,7 @@ public final class ChainFuzzer {
         GuestMemory memory = new GuestMemory()) {
       memory.setTable(message, 0);
       memory.copy(0, ByteBuffer.wrap(content), 0, content.length, true);
-      SplitRing ring = new SplitRing(memory, RING, RING_SIZE, features);
+      SplitRing ring = new SplitRing(memory, RING, RING_SIZE, features, null);
       Virtqueue queue =
           new Virtqueue(
               (content[1] & 0xFF) % 3, features, ring, (char) 0, null, new TransportLog());

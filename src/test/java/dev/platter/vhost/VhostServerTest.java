@@ -71,8 +71,8 @@ class VhostServerTest {
   @Test
   void offersWhatQemuNeeds() throws IOException {
     assertThat(frontEnd.get(1)).isEqualTo(0x1_7000_000EL);
-    // MQ, REPLY_ACK, INFLIGHT_SHMFD, RESET_DEVICE, CONFIGURE_MEM_SLOTS
-    assertThat(frontEnd.get(15)).isEqualTo(0xB009);
+    // MQ, REPLY_ACK, BACKEND_REQ, INFLIGHT_SHMFD, RESET_DEVICE, CONFIGURE_MEM_SLOTS
+    assertThat(frontEnd.get(15)).isEqualTo(0xB029);
     // With the control and the event queue, that many request queues fill eight bits of index.
     assertThat(frontEnd.get(17)).isEqualTo(254);
   }
