@@ -314,7 +314,7 @@
                     <data>
                       <type>directory</type>
                       <src>${project.basedir}</src>
-                      <includes>README.md,docs/*,qemu/*.xml</includes>
+                      <includes>README.md,CONTRIBUTING.md,docs/*,qemu/*.xml</includes>
                       <mapper>
                         <type>perm</type>
                         <prefix>/usr/share/doc/platter</prefix>

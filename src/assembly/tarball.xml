@@ -9,6 +9,7 @@
       <outputDirectory>.</outputDirectory>
       <includes>
         <include>README.md</include>
+        <include>CONTRIBUTING.md</include>
         <include>docs/*</include>
         <include>qemu/*.*</include>
       </includes>

@@ -62,9 +62,9 @@ class ArchitectureTest {
       virtio: vhost scsi
       control: drive* scsi.unit scsi.dispatch fault trace
       daemon: linux vhost drive* scsi scsi.unit scsi.dispatch ata fault trace virtio control
-      guest:
-      view: drive control
-      cli.options: model drive* fault control daemon view
+      guest: daemon
+      view: drive fault control
+      cli.options: model drive* fault trace control daemon view
       cli: linux model drive* control daemon guest view cli.options
       packaging: drive* scsi.unit scsi.dispatch ata daemon cli
       """;

@@ -1,18 +1,27 @@
 package dev.platter.cli;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.platter.cli.options.BlockSelection;
 import dev.platter.cli.options.ImageAtRest;
 import dev.platter.cli.options.ServedImage;
 import dev.platter.control.DefectRequests;
+import dev.platter.control.Json;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
+import dev.platter.drive.DriveSummary;
 import dev.platter.drive.defect.DefectList;
 import dev.platter.drive.defect.Flaw;
+import dev.platter.input.BlockRange;
 import dev.platter.input.Fields;
+import dev.platter.input.Words;
+import dev.platter.view.Terminal;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.Locale;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -27,6 +36,11 @@ import picocli.CommandLine.Spec;
     synopsisSubcommandLabel = "COMMAND",
     description = "Damage, inspect or mend the surface of a drive, served or not.")
 final class DefectCommand {
+  private static final int MAX_RANGES_SHOWN = 8;
+
+  /** The blocks that were named, and the number of flaws that came or went. */
+  private record Change(List<BlockRange> blocks, int flaws) {}
+
   @Spec CommandSpec spec;
 
   @Command(description = "Make flaws that the drive has yet to find.")
@@ -47,7 +61,24 @@ final class DefectCommand {
     if (blocks.isEmpty() && list == null) {
       throw new ParameterException(spec.commandLine(), "name blocks, --from FILE or --list LIST");
     }
-    change(blocks.address, "POST", blocks.request(list).put("kind", Fields.word(kind)));
+    Change change = change(blocks, list, kind);
+    PrintWriter out = spec.commandLine().getOut();
+    if (change.flaws() > 0) {
+      out.println(
+          "Added "
+              + Words.count(change.flaws(), Fields.word(kind) + " flaw")
+              + ": "
+              + inWords(change.blocks()));
+    } else if (!blocks.isEmpty()) {
+      warn(
+          "nothing was added"
+              + (change.blocks().isEmpty()
+                  ? ""
+                  : ", as those blocks are " + Fields.word(kind) + " already"));
+    }
+    if (list != null) {
+      out.println("The " + Fields.word(list) + " list is now unreadable");
+    }
   }
 
   @Command(
@@ -61,13 +92,27 @@ final class DefectCommand {
               description = "Make the primary or the grown list readable again.")
           @Nullable DefectList list)
       throws IOException {
-    change(blocks.address, "DELETE", blocks.request(list));
+    int mended = change(blocks, list, null).flaws();
+    PrintWriter out = spec.commandLine().getOut();
+    if (list == null || !blocks.isEmpty()) {
+      out.println("Mended " + Words.count(mended, "flaw"));
+    }
+    if (list != null) {
+      out.println("The " + Fields.word(list) + " list is readable");
+    }
   }
 
   @Command(description = "Show the flaws and both defect lists.")
-  void list(@Mixin ServedImage.Address address) throws IOException {
+  void list(
+      @Mixin ServedImage.Address address,
+      @Option(names = "--json", description = "Print JSON.") boolean json)
+      throws IOException {
     DefectRequests.Report surface = surfaceOf(address, spec);
     PrintWriter out = spec.commandLine().getOut();
+    if (json) {
+      out.println(Json.MAPPER.valueToTree(surface).toPrettyString());
+      return;
+    }
     out.printf("%-11s %12s %9s %4s %8s%n", "KIND", "LBA", "CYLINDER", "HEAD", "OFFSET");
     for (DefectRequests.Mark mark : surface.marks()) {
       out.printf(
@@ -95,22 +140,57 @@ final class DefectCommand {
     }
   }
 
-  private void change(ServedImage.Address address, String method, JsonNode request)
+  /** Adds flaws of a kind, or without one mends them. */
+  private Change change(
+      BlockSelection selection, @Nullable DefectList list, Flaw.@Nullable Kind kind)
       throws IOException {
-    ServedImage served = address.find();
+    Path image = selection.address.image;
+    ServedImage served = selection.address.find();
+    int blockSize =
+        served == null
+            ? DriveSummary.of(image).blockSize()
+            : served.state().path("blockSize").asInt();
+    List<BlockRange> blocks = selection.blocks(blockSize, Main.inputOf(spec), this::warn);
+    ObjectNode request = Json.object();
+    if (!selection.isEmpty()) {
+      ArrayNode lbas = request.putArray("lbas");
+      blocks.forEach(range -> lbas.add(range.toString()));
+    }
+    if (list != null) {
+      request.put("list", Fields.word(list));
+    }
+    if (kind != null) {
+      request.put("kind", Fields.word(kind));
+    }
     if (served != null) {
-      served.call(method, "/defects", request);
-      return;
+      return new Change(
+          blocks,
+          served
+              .call(kind == null ? "DELETE" : "POST", "/defects", request)
+              .path("changed")
+              .asInt());
     }
-    try (Drive drive = ImageAtRest.open(address.image, /* readOnly= */ false, spec)) {
-      if (method.equals("POST")) {
-        DefectRequests.add(drive, request);
-      } else {
-        DefectRequests.clear(drive, request);
-      }
+    try (Drive drive = ImageAtRest.open(image, /* readOnly= */ false, spec)) {
+      return new Change(
+          blocks,
+          kind == null ? DefectRequests.clear(drive, request) : DefectRequests.add(drive, request));
     } catch (DriveException e) {
-      throw new IOException(
-          "cannot save the drive (" + e.getMessage() + "); check the host's disk", e);
+      throw e.asFailureToSave();
     }
+  }
+
+  private void warn(String message) {
+    Terminal.report(spec.commandLine().getErr(), message);
+  }
+
+  private static String inWords(List<BlockRange> blocks) {
+    if (blocks.size() == 1) {
+      return blocks.get(0).inWords();
+    }
+    return blocks.stream()
+        .limit(MAX_RANGES_SHOWN)
+        .map(BlockRange::toString)
+        .collect(
+            Collectors.joining(", ", "blocks ", blocks.size() > MAX_RANGES_SHOWN ? ", ..." : ""));
   }
 }

@@ -47,9 +47,15 @@ final class FaultCommand {
           rule.put(option.longestName().substring(2), String.valueOf(option.<Object>getValue()));
         }
       }
+      JsonNode added = address.require().call("POST", "/faults", rule);
       spec.commandLine()
           .getOut()
-          .println("Added rule " + address.require().call("POST", "/faults", rule).path("id"));
+          .println("Added rule " + added.path("id") + "\n  " + added.path("meaning").asText());
+      added
+          .path("warnings")
+          .forEach(
+              warning ->
+                  Terminal.report(spec.commandLine().getErr(), "warning: " + warning.asText()));
       return ExitCode.OK;
     }
   }
@@ -58,9 +64,10 @@ final class FaultCommand {
   static final class RuleOptions implements IModelTransformer {
     private static final String OPTIONS =
         """
-        opcode         |OP     |Match a number such as 0x28, or a name such as read10 or read.
+        opcode         |OP     |Match a number such as 0x28, or a name such as read10, read or flush.
         service-action |N      |Match a service action.
         lba            |LBA[-LBA]|Match any overlap with these blocks.
+        nth            |N      |Fire on the Nth match only.
         count          |N      |Fire at most N times.
         after          |N      |Let the first N matches pass.
         every          |N      |Fire on every Nth match.
@@ -73,11 +80,13 @@ final class FaultCommand {
         status         |STATUS |End with busy, task-set-full, reservation-conflict or a number.
         response       |NAME   |End with a virtio response, such as aborted or transport-failure.
         attention      |ASC/Q  |Raise a unit attention, by default once.
-        short          |BYTES  |Transfer only this much, or half.
+        short          |SIZE   |Transfer only this much, or half.
         overwrite      |AT:HEX |Replace bytes of the reply.
         corrupt        |WHAT   |Flip a bit of the data or the protection.
         write          |HOW    |Make a write lost, torn or misplaced.
         blocks         |N      |How many a torn write keeps, or how far a misplaced one goes.
+        power-cut      |       |Cut the power as the command arrives, by default once.
+        lose           |P      |How likely each unflushed block is to be lost then (default: 1).
         tmf            |KIND   |Make an abort or a reset slow (--delay) or failing (--fail).
         fail           |       |Reject it.
         format         |FATE   |Make a format or sanitize fail, stall or suffer a power-cut.

@@ -1,6 +1,7 @@
 package dev.platter.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.platter.cli.options.ImageAtRest;
 import dev.platter.cli.options.ServedImage;
 import dev.platter.control.Json;
@@ -34,6 +35,9 @@ final class InfoCommand implements Callable<Integer> {
         served == null ? Json.MAPPER.valueToTree(DriveSummary.of(address.image)) : served.state();
     if (served == null) {
       ImageAtRest.announce(Drive.noticesFor(address.image), spec);
+    } else {
+      ((ObjectNode) drive)
+          .put("controlSocket", served.client().socket().toAbsolutePath().toString());
     }
     PrintWriter out = spec.commandLine().getOut();
     if (json) {
@@ -43,6 +47,9 @@ final class InfoCommand implements Callable<Integer> {
       if (served != null) {
         out.println("Target:          " + drive.path("target"));
         out.println("Control socket:  " + served.client().socket());
+        if (drive.path("snapshot").asBoolean()) {
+          out.println("Snapshot:        yes; the changes shown are temporary");
+        }
         out.println("Fault rules:     " + drive.path("faultRules"));
       }
     }

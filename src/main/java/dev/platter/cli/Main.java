@@ -1,9 +1,12 @@
 package dev.platter.cli;
 
 import dev.platter.cli.options.BackendConventions;
+import dev.platter.cli.options.Converters;
 import dev.platter.input.Suggestions;
+import dev.platter.runtime.Termination;
 import dev.platter.view.Terminal;
 import java.io.IOException;
+import java.io.InputStream;
 import java.util.Arrays;
 import java.util.List;
 import picocli.CommandLine;
@@ -11,6 +14,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ScopeType;
 import picocli.CommandLine.UnmatchedArgumentException;
@@ -34,6 +38,8 @@ public final class Main {
           ModelsCommand.class,
           DefectCommand.class,
           ExportCommand.class,
+          CopyCommand.class,
+          ResizeCommand.class,
           UpgradeCommand.class,
           FaultCommand.class,
           PowerCutCommand.class,
@@ -46,7 +52,11 @@ public final class Main {
 
   @Mixin BackendConventions capabilities;
 
-  private Main() {}
+  private final InputStream input;
+
+  private Main(InputStream input) {
+    this.input = input;
+  }
 
   public static void main(String[] args) {
     tuneLibraries();
@@ -73,19 +83,28 @@ public final class Main {
    * only that one.
    */
   public static CommandLine commandLine(String... args) {
+    return commandLine(System.in, args);
+  }
+
+  static CommandLine commandLine(InputStream input, String... args) {
     List<Class<?>> named =
         COMMANDS.stream()
             .filter(
                 type -> args.length > 0 && type.getAnnotation(Command.class).name().equals(args[0]))
             .toList();
-    CommandLine root = new CommandLine(new Main());
+    CommandLine root = new CommandLine(new Main(input));
     (named.isEmpty() ? COMMANDS : named).forEach(type -> root.addSubcommand(new CommandLine(type)));
-    return root
+    return Converters.addTo(root)
         // An argument such as @file belongs to the guest's command or names an image.
         .setExpandAtFiles(false)
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setParameterExceptionHandler((e, all) -> reportUsage(e))
         .setExecutionExceptionHandler((e, command, parsed) -> reportFailure(e, command));
+  }
+
+  /** The standard input of a command, which for one from the guest is not the process's. */
+  static InputStream inputOf(CommandSpec command) {
+    return ((Main) command.root().userObject()).input;
   }
 
   public static int execute(CommandLine commandLine, String... args) {

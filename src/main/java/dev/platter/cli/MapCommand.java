@@ -1,8 +1,10 @@
 package dev.platter.cli;
 
+import com.fasterxml.jackson.databind.DeserializationFeature;
 import dev.platter.cli.options.OutputFile;
 import dev.platter.cli.options.ServedImage;
 import dev.platter.control.DefectRequests;
+import dev.platter.control.Json;
 import dev.platter.drive.DriveSummary;
 import dev.platter.view.PlatterPicture;
 import java.io.IOException;
@@ -34,9 +36,16 @@ final class MapCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     DefectRequests.Report surface = DefectCommand.surfaceOf(address, spec);
-    String svg =
-        PlatterPicture.draw(
-            String.valueOf(address.image.getFileName()), DriveSummary.of(address.image), surface);
+    ServedImage served = address.find();
+    // The files do not know of a snapshot's changes.
+    DriveSummary summary =
+        served == null
+            ? DriveSummary.of(address.image)
+            : Json.MAPPER
+                .readerFor(DriveSummary.class)
+                .without(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
+                .readValue(served.state());
+    String svg = PlatterPicture.draw(String.valueOf(address.image.getFileName()), summary, surface);
     if (out == null) {
       spec.commandLine().getOut().append(svg).flush();
     } else {

@@ -1,7 +1,10 @@
 package dev.platter.cli;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.cli.options.ModelNames;
+import dev.platter.control.Json;
 import dev.platter.input.Sizes;
+import dev.platter.input.TypedToml;
 import dev.platter.model.Model;
 import dev.platter.model.Models;
 import java.io.PrintWriter;
@@ -10,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
@@ -25,9 +29,21 @@ final class ModelsCommand implements Callable<Integer> {
       description = "The model to print, as a start for your own. A file is checked first.")
   @Nullable String name;
 
+  @Option(names = "--json", description = "Print JSON.")
+  boolean json;
+
   @Override
   public Integer call() {
     PrintWriter out = spec.commandLine().getOut();
+    if (json) {
+      JsonNode answer =
+          name == null
+              ? Json.MAPPER.valueToTree(
+                  Models.BUILT_IN.stream().map(ModelsCommand::describe).toList())
+              : TypedToml.read(Models.load(name).file().complete());
+      out.println(answer.toPrettyString());
+      return ExitCode.OK;
+    }
     if (name == null) {
       for (String each : Models.BUILT_IN) {
         Model model = Models.load(each);
@@ -43,5 +59,15 @@ final class ModelsCommand implements Callable<Integer> {
     out.print(Models.load(name).file().source());
     out.flush();
     return ExitCode.OK;
+  }
+
+  private static JsonNode describe(String name) {
+    Model model = Models.load(name);
+    return Json.object()
+        .put("name", name)
+        .put("vendor", model.identity().vendor())
+        .put("product", model.identity().product())
+        .put("nativeBytes", model.mechanics().nativeBytes())
+        .putPOJO("blockSizes", model.mechanics().blockSizes());
   }
 }

@@ -4,6 +4,7 @@ import dev.platter.cli.options.BackendConventions;
 import dev.platter.cli.options.DriveFlags;
 import dev.platter.daemon.Daemon;
 import dev.platter.daemon.QemuOptions;
+import dev.platter.runtime.Termination;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.FileSystems;
@@ -72,7 +73,7 @@ final class ServeCommand implements Callable<Integer> {
             ? Daemon.VhostEndpoint.at(socket, findGroup())
             : Daemon.VhostEndpoint.inherited(Objects.requireNonNull(fd));
     try (Termination termination = new Termination();
-        Daemon daemon = flags.start(images, endpoint)) {
+        Daemon daemon = flags.start(images, endpoint, spec)) {
       announce(daemon);
       termination.awaitSignalOr(daemon.ended());
     }

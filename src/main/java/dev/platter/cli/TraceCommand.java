@@ -2,8 +2,6 @@ package dev.platter.cli;
 
 import dev.platter.cli.options.OutputFile;
 import dev.platter.cli.options.ServedImage;
-import java.io.FileDescriptor;
-import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -45,7 +43,7 @@ final class TraceCommand implements Callable<Integer> {
     try (InputStream trace =
         served.client().open("GET", served.path() + "/trace?format=" + format, null)) {
       if (pcap == null || pcap.toString().equals("-")) {
-        copyToStandardOutput(trace);
+        OutputFile.toStandardOutput(trace::transferTo);
       } else {
         try (OutputStream file = OutputFile.create(pcap, ".pcap", address.image)) {
           trace.transferTo(file);
@@ -53,16 +51,5 @@ final class TraceCommand implements Callable<Integer> {
       }
     }
     return ExitCode.OK;
-  }
-
-  private static void copyToStandardOutput(InputStream trace) throws IOException {
-    try {
-      trace.transferTo(new FileOutputStream(FileDescriptor.out));
-    } catch (IOException e) {
-      // As in "platter trace | head".
-      if (!"Broken pipe".equals(e.getMessage())) {
-        throw e;
-      }
-    }
   }
 }

@@ -3,6 +3,7 @@ package dev.platter.cli;
 import dev.platter.cli.options.ImageAtRest;
 import dev.platter.cli.options.ModelNames;
 import dev.platter.drive.Drive;
+import dev.platter.drive.Maintenance;
 import dev.platter.drive.state.ModelUpgrade;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -36,7 +37,7 @@ final class UpgradeCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    ModelUpgrade upgrade = Drive.upgrade(image, model);
+    ModelUpgrade upgrade = Maintenance.upgrade(image, model);
     ImageAtRest.announce(Drive.noticesFor(image), spec);
     PrintWriter out = spec.commandLine().getOut();
     String name = upgrade.model().name();

@@ -190,7 +190,7 @@ final class Api {
                     "there is no target " + target + "; see /drives"));
   }
 
-  private static JsonNode describe(ServedDrive disk) {
+  private static ObjectNode describe(ServedDrive disk) {
     Drive drive = disk.drive();
     ObjectNode state = Json.MAPPER.valueToTree(drive.summary());
     return state
@@ -199,6 +199,7 @@ final class Api {
         .put("image", disk.image().toString())
         .put("file", disk.file())
         .put("readOnly", drive.isReadOnly())
+        .put("snapshot", drive.isSnapshot())
         .put("formatProgress", disk.scsi().unit().formats().progress())
         .put("commands", disk.scsi().commandsReceived())
         .put("bytesRead", drive.health().count(Count.BYTES_READ))
@@ -226,7 +227,7 @@ final class Api {
   }
 
   private interface SurfaceChange {
-    void apply(Drive drive, JsonNode input) throws DriveException;
+    int apply(Drive drive, JsonNode input) throws DriveException;
   }
 
   private static Reply changeSurface(Call call, SurfaceChange change)
@@ -236,8 +237,8 @@ final class Api {
       throw new HttpError(
           HttpError.CONFLICT, "target", "the drive is read-only; serve it without --read-only");
     }
-    change.apply(drive, call.input());
-    return Reply.json(OK, describe(call.disk()));
+    int changed = change.apply(drive, call.input());
+    return Reply.json(OK, describe(call.disk()).put("changed", changed));
   }
 
   private static Reply cutPower(Call call) throws DriveException {

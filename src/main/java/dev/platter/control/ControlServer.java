@@ -10,7 +10,6 @@ import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerDomainSocketChannel;
-import io.netty.handler.codec.http.HttpObjectAggregator;
 import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
@@ -23,7 +22,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The control API: HTTP and JSON on a Unix socket. Requests run one at a time. */
 public final class ControlServer implements AutoCloseable {
-  private static final int MAX_BODY_BYTES = 1 << 20;
 
   /** Long enough for the traces to pass on their last records. */
   private static final long QUIET_MILLIS = 50;
@@ -53,7 +51,7 @@ public final class ControlServer implements AutoCloseable {
                         .pipeline()
                         .addLast(
                             new HttpServerCodec(),
-                            new HttpObjectAggregator(MAX_BODY_BYTES),
+                            new BodyAggregator(),
                             new RequestHandler(api, worker));
                   }
                 });

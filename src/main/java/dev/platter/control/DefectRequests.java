@@ -71,39 +71,51 @@ public final class DefectRequests {
         marks);
   }
 
-  /** Takes {@code lbas}, {@code kind} and {@code list}. */
-  public static void add(Drive drive, JsonNode body) throws DriveException {
+  /** Takes {@code lbas}, {@code kind} and {@code list}. Returns the number of new flaws. */
+  public static int add(Drive drive, JsonNode body) throws DriveException {
     Fields fields = new Fields(body, List.of("lbas", "kind", "list"));
     Flaw.Kind kind =
         fields.has("kind") ? fields.choice("kind", Flaw.Kind.class) : Flaw.Kind.UNREADABLE;
     DefectList list = fields.has("list") ? fields.choice("list", DefectList.class) : null;
-    if (list == null || fields.has("lbas")) {
-      change(fields, lbas -> drive.damage().add(lbas, kind));
-    }
+    int added =
+        list == null || fields.has("lbas")
+            ? change(fields, lbas -> drive.damage().add(lbas, kind))
+            : 0;
     if (list != null) {
       drive.damage().setUnreadable(list, true);
     }
+    return added;
   }
 
-  /** Takes {@code lbas} and {@code list}; without either it mends everything. */
-  public static void clear(Drive drive, JsonNode body) throws DriveException {
+  /**
+   * Takes {@code lbas} and {@code list}; without either it mends everything. Returns the number of
+   * flaws mended.
+   */
+  public static int clear(Drive drive, JsonNode body) throws DriveException {
+    int before = drive.summary().flaws();
     Fields fields = new Fields(body, List.of("lbas", "list"));
     DefectList list = fields.has("list") ? fields.choice("list", DefectList.class) : null;
     if (fields.has("lbas")) {
-      change(fields, drive.damage()::remove);
+      change(
+          fields,
+          lbas -> {
+            drive.damage().remove(lbas);
+            return 0;
+          });
     }
     if (list != null) {
       drive.damage().setUnreadable(list, false);
     } else if (!fields.has("lbas")) {
       drive.damage().removeAll();
     }
+    return before - drive.summary().flaws();
   }
 
   private interface Change {
-    void apply(long[] lbas) throws DriveException;
+    int apply(long[] lbas) throws DriveException;
   }
 
-  private static void change(Fields fields, Change change) throws DriveException {
+  private static int change(Fields fields, Change change) throws DriveException {
     JsonNode ranges = fields.node("lbas");
     try {
       List<BlockRange> all =
@@ -119,7 +131,7 @@ public final class DefectRequests {
         throw new IllegalArgumentException(
             "more than " + FlawInjector.MAX_FLAWS + " blocks; name fewer");
       }
-      change.apply(lbas);
+      return change.apply(lbas);
     } catch (IllegalArgumentException e) {
       throw new FieldException("lbas", String.valueOf(e.getMessage()));
     }

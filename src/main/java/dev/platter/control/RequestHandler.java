@@ -79,7 +79,8 @@ final class RequestHandler extends SimpleChannelInboundHandler<FullHttpRequest> 
         HttpResponseStatus.BAD_REQUEST.code(), "request", "it is not valid HTTP");
   }
 
-  private static void send(Channel channel, Api.Reply reply) {
+  /** For a trace, only its head. */
+  static HttpResponse responseFor(Api.Reply reply) {
     HttpResponseStatus status = HttpResponseStatus.valueOf(reply.status());
     Tracer.Reader trace = reply.trace();
     HttpResponse response =
@@ -93,6 +94,14 @@ final class RequestHandler extends SimpleChannelInboundHandler<FullHttpRequest> 
         .set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
     if (trace == null) {
       response.headers().setInt(HttpHeaderNames.CONTENT_LENGTH, reply.body().length);
+    }
+    return response;
+  }
+
+  private static void send(Channel channel, Api.Reply reply) {
+    HttpResponse response = responseFor(reply);
+    Tracer.Reader trace = reply.trace();
+    if (trace == null) {
       channel.writeAndFlush(response).addListener(ChannelFutureListener.CLOSE);
     } else {
       channel

@@ -28,13 +28,14 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(AttachedDrives.class);
 
   final VirtioScsi controller = new VirtioScsi(List.of());
+  final MachinePower power = new MachinePower();
   private final SortedMap<Integer, ServedDrive> disks = new TreeMap<>();
-  private final DriveOptions options;
+  private final DriveOptions usualOptions;
   private final ControlNames names;
   private boolean closed;
 
   AttachedDrives(DriveOptions options, ControlNames names) {
-    this.options = options;
+    usualOptions = options;
     this.names = names;
   }
 
@@ -45,11 +46,12 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
 
   @Override
   public ServedDrive attach(Path image) throws IOException {
-    return attach(image, RuleFile.EMPTY, 0);
+    return attach(image, usualOptions, RuleFile.EMPTY, 0);
   }
 
   /** The rules may name any of the first {@code targets}. */
-  synchronized ServedDrive attach(Path image, RuleFile rules, int targets) throws IOException {
+  synchronized ServedDrive attach(Path image, DriveOptions options, RuleFile rules, int targets)
+      throws IOException {
     int number =
         IntStream.range(0, VirtioScsi.MAX_TARGETS)
             .filter(free -> !disks.containsKey(free))
@@ -68,14 +70,20 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
     try {
       Target target = new Target(drive, SatLayer::ifNeeded);
       FaultInjector faults = new FaultInjector(target, Scheduler.SYSTEM);
+      String key = DaemonDirectory.keyOf(image);
+      // Commands name a drive by its image, so not even snapshots of one can be told apart.
+      if (disks.values().stream().anyMatch(other -> other.file().equals(key))) {
+        throw new IOException(
+            image + " is in use by this daemon already; make a second drive with platter copy");
+      }
       faults.load(rules, number, targets);
       Tracer tracer = new Tracer(target.table(), options.ticker(), Instant.now());
       ServedDrive disk =
-          new ServedDrive(
-              number, image.toAbsolutePath(), DaemonDirectory.keyOf(image), target, faults, tracer);
+          new ServedDrive(number, image.toAbsolutePath(), key, target, faults, tracer);
       names.publish(disk.file());
       notices.forEach(notice -> LOG.warn("{}", notice));
       disks.put(number, disk);
+      power.connect(faults);
       controller.plug(number, tracer.wrap(faults.connect()));
       return disk;
     } catch (IOException | RuntimeException e) {
@@ -89,6 +97,7 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
   public synchronized void detach(ServedDrive disk) throws IOException {
     if (disks.remove(disk.target(), disk)) {
       controller.unplug(disk.target());
+      power.disconnect(disk.faults());
       disk.faults().unplug();
       disk.tracer().end();
       try {

@@ -56,7 +56,7 @@ public final class Daemon implements AutoCloseable {
       throws IOException {
     Daemon daemon = new Daemon(new ControlNames(control), options);
     try {
-      daemon.open(images, rules, endpoint);
+      daemon.open(images, options, rules, endpoint);
       return daemon;
     } catch (IOException | RuntimeException e) {
       try (daemon) {
@@ -89,18 +89,31 @@ public final class Daemon implements AutoCloseable {
     }
   }
 
-  List<ServedDrive> disks() {
+  public List<ServedDrive> disks() {
     return disks.disks();
   }
 
-  private void open(List<Path> images, RuleFile rules, VhostEndpoint endpoint) throws IOException {
+  public MachinePower power() {
+    return disks.power;
+  }
+
+  ServedDrive attach(Path image, DriveOptions options) throws IOException {
+    return disks.attach(image, options, RuleFile.EMPTY, 0);
+  }
+
+  void detach(ServedDrive disk) throws IOException {
+    disks.detach(disk);
+  }
+
+  private void open(List<Path> images, DriveOptions options, RuleFile rules, VhostEndpoint endpoint)
+      throws IOException {
     // Netty takes as long to load as the drives do, so both go at once.
     CompletableFuture<ControlServer> api =
         CompletableFuture.supplyAsync(() -> new ControlServer(disks));
     parts.push(() -> api.join().close());
     parts.push(disks::close);
     for (Path image : images) {
-      disks.attach(image, rules, images.size());
+      disks.attach(image, options, rules, images.size());
     }
     parts.push(names::close);
     names.listen(api.join()::bind);

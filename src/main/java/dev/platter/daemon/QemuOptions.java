@@ -1,5 +1,6 @@
 package dev.platter.daemon;
 
+import dev.platter.input.Sizes;
 import java.nio.file.Path;
 import java.util.List;
 
@@ -7,8 +8,10 @@ import java.util.List;
 public final class QemuOptions {
   private QemuOptions() {}
 
-  /** With a guest of this much memory, such as {@code 1G}, which has to be shared. */
-  public static List<String> forSocket(Path socket, String memory) {
+  /** With a guest of this much memory, which has to be shared. */
+  public static List<String> forSocket(Path socket, String size) {
+    // A backend's size counts bytes, so both get a unit.
+    String memory = size.matches("\\d+[MGT]") ? size : mebibytes(size) + "M";
     // QEMU reads a doubled comma as a literal one.
     String path = socket.toAbsolutePath().toString().replace(",", ",,");
     return List.of(
@@ -22,5 +25,13 @@ public final class QemuOptions {
         "socket,id=platter,path=" + path,
         "-device",
         "vhost-user-scsi-pci,chardev=platter");
+  }
+
+  /**
+   * As for QEMU's -m, a small bare number counts mebibytes. A mistake is an
+   * IllegalArgumentException.
+   */
+  public static long mebibytes(String size) {
+    return Sizes.parse(size.matches("\\d{1,6}") ? size + "M" : size) >> 20;
   }
 }

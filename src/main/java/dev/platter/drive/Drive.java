@@ -16,24 +16,21 @@ import dev.platter.drive.state.Capacity;
 import dev.platter.drive.state.DriveFiles;
 import dev.platter.drive.state.DriveSpec;
 import dev.platter.drive.state.FormatRecord;
-import dev.platter.drive.state.ModelUpgrade;
 import dev.platter.drive.state.Notices;
 import dev.platter.drive.state.Protection;
 import dev.platter.drive.state.Registrations;
 import dev.platter.drive.state.SanitizeRecord;
 import dev.platter.drive.state.StateStore;
 import dev.platter.drive.state.StoredDrive;
-import dev.platter.drive.surface.AtomicJournal;
 import dev.platter.drive.surface.FlawInjector;
 import dev.platter.drive.surface.Provisioning;
 import dev.platter.drive.surface.Surface;
-import dev.platter.image.Image;
 import dev.platter.image.ImageFiles;
 import dev.platter.image.StateFolder;
 import dev.platter.model.Model;
 import dev.platter.runtime.Ticker;
 import java.io.IOException;
-import java.nio.file.Files;
+import java.io.OutputStream;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -64,7 +61,7 @@ public final class Drive implements AutoCloseable {
   private volatile @Nullable FormatJob latestJob;
   private boolean closed;
 
-  private Drive(
+  Drive(
       StoredDrive stored, DriveFiles files, HealthFile logs, Medium medium, DriveOptions options) {
     store = new StateStore(stored, files, options.ticker());
     this.medium = medium;
@@ -89,33 +86,7 @@ public final class Drive implements AutoCloseable {
 
   /** Takes ownership of an image. A plain raw file becomes a drive of the default model. */
   public static Drive open(Path path, DriveOptions options) throws IOException {
-    boolean writable = !options.readOnly();
-    StateFolder folder = StateFolder.of(path);
-    Medium medium = new Medium(Image.open(path, writable), folder, writable);
-    try {
-      DriveFiles files = new DriveFiles(folder);
-      if (!folder.exists() && writable) {
-        adopt(path, files);
-      }
-      if (folder.exists()) {
-        folder.own(medium.image());
-      }
-      StoredDrive stored = files.load(path);
-      HealthFile logs = new HealthFile(folder);
-      if (writable) {
-        folder.prepareForWriting();
-        files.migrate(stored);
-      }
-      medium.attach(stored.state());
-      Drive drive = new Drive(stored, files, logs, medium, options);
-      AtomicJournal.replay(drive.store, medium, writable);
-      return drive;
-    } catch (IOException | RuntimeException e) {
-      try (folder;
-          medium) {
-        throw e;
-      }
-    }
+    return DriveOpener.open(path, options);
   }
 
   /** Whether a file has a state folder, and so is a drive already. */
@@ -126,23 +97,6 @@ public final class Drive implements AutoCloseable {
   /** What the user should hear of before the drive of an image is used, a line for each thing. */
   public static List<String> noticesFor(Path image) throws IOException {
     return Notices.about(image);
-  }
-
-  /**
-   * Moves a drive that is not being served to the current edition of its model.
-   *
-   * @param nameOrFile where that edition is; null for the built-in model that the drive was made of
-   */
-  public static ModelUpgrade upgrade(Path image, @Nullable String nameOrFile) throws IOException {
-    if (Files.exists(image) && !hasState(image)) {
-      throw new IOException(
-          image + " has no state folder, so it has no model to upgrade; name a drive");
-    }
-    try (Drive drive = open(image, DriveOptions.atRest(/* readOnly= */ false))) {
-      ModelUpgrade upgrade = ModelUpgrade.of(drive.model(), drive.store.state(), nameOrFile);
-      new DriveFiles(drive.store.folder()).replaceModel(upgrade.model());
-      return upgrade;
-    }
   }
 
   public Model model() {
@@ -230,6 +184,10 @@ public final class Drive implements AutoCloseable {
 
   public boolean isReadOnly() {
     return options.readOnly();
+  }
+
+  public boolean isSnapshot() {
+    return options.snapshot() && !isReadOnly();
   }
 
   /** True from the start of a format until one succeeds. */
@@ -356,12 +314,13 @@ public final class Drive implements AutoCloseable {
   }
 
   /** Writes every block to a new raw file. */
-  public void export(Path out) throws IOException {
-    export(out, bytesDone -> {});
-  }
-
   public void export(Path out, LongConsumer bytesDone) throws IOException {
     Export.write(medium, store.state(), out, bytesDone);
+  }
+
+  /** Writes every block to a stream. */
+  public void export(OutputStream out, LongConsumer bytesDone) throws IOException {
+    Export.stream(medium, store.state(), out, bytesDone);
   }
 
   /** Cancels a running format, flushes, and unlocks the image. No transfer may be running. */
@@ -392,22 +351,11 @@ public final class Drive implements AutoCloseable {
         }
       }
     } catch (DriveException e) {
-      throw new IOException(
-          "cannot save the drive (" + e.getMessage() + "); check the host's disk", e);
+      throw e.asFailureToSave();
     }
   }
 
-  private static void adopt(Path image, DriveFiles files) throws IOException {
-    StateFolder folder = files.folder();
-    Map<String, byte[]> content = files.filesFor(StoredDrive.adopted(image));
-    try {
-      folder.create(content, Map.of());
-    } catch (IOException e) {
-      throw new IOException(
-          "cannot create "
-              + folder.path()
-              + "; make room and allow writing there, or use --read-only",
-          e);
-    }
+  StateStore store() {
+    return store;
   }
 }

@@ -45,6 +45,12 @@ public final class DriveException extends Exception {
     return new DriveException(Reason.READ_FAILED, String.valueOf(cause.getMessage()));
   }
 
+  /** For a caller that changes a drive at rest. */
+  public IOException asFailureToSave() {
+    return new IOException(
+        "cannot save the drive (" + getMessage() + "); check the host's disk", this);
+  }
+
   /** The block at which the surface failed; negative for any other failure. */
   public long lba() {
     return lba;

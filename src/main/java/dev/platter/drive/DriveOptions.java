@@ -8,9 +8,19 @@ import java.time.Duration;
  * The options of one run of a drive. None of them is stored.
  *
  * @param volatileCache a power cut loses the writes that were not flushed
+ * @param snapshot all changes are temporary, and leave the image and its state untouched
  */
 public record DriveOptions(
-    boolean readOnly, FormatTime formatTime, Ticker ticker, boolean volatileCache) {
+    boolean readOnly,
+    FormatTime formatTime,
+    Ticker ticker,
+    boolean volatileCache,
+    boolean snapshot) {
+  public DriveOptions(
+      boolean readOnly, FormatTime formatTime, Ticker ticker, boolean volatileCache) {
+    this(readOnly, formatTime, ticker, volatileCache, false);
+  }
+
   public DriveOptions(boolean readOnly, FormatTime formatTime, Ticker ticker) {
     this(readOnly, formatTime, ticker, false);
   }

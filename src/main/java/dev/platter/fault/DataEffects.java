@@ -5,6 +5,7 @@ import dev.platter.drive.state.Protection;
 import dev.platter.input.FieldException;
 import dev.platter.input.Fields;
 import dev.platter.input.Numbers;
+import dev.platter.input.Words;
 import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.DataBuffer;
 import dev.platter.scsi.ForwardingTask;
@@ -12,8 +13,6 @@ import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.unit.Command;
 import java.util.HexFormat;
-import java.util.function.BiPredicate;
-import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -34,26 +33,14 @@ final class DataEffects {
     MISPLACED
   }
 
-  private record Limited(
-      BiPredicate<Task, @Nullable Command> condition, Consumer<Effect.Hit> action)
-      implements Effect.OnCommand {
-    @Override
-    public boolean appliesTo(Task task, @Nullable Command command) {
-      return condition.test(task, command);
-    }
-
-    @Override
-    public void apply(Effect.Hit hit) {
-      action.accept(hit);
-    }
-  }
-
   private DataEffects() {}
 
   static Effect.OnCommand shortTransfer(Fields fields) {
     boolean half = Fields.bare(fields.text("short")).equals("half");
-    int given = half ? 0 : (int) fields.number("short", 0, Integer.MAX_VALUE, 0);
-    return new Limited(
+    int given = half ? 0 : fields.bytes("short");
+    return new Effect.OnCommand(
+        "move only " + (half ? "half of the data" : Words.count(given, "byte")),
+        command -> true,
         (task, command) -> task.dataIn().length() > 0 || is(command, "WRITE("),
         hit -> {
           AlteredTask task = new AlteredTask(hit.task());
@@ -76,7 +63,9 @@ final class DataEffects {
           "overwrite", "must be an offset and up to 256 bytes in hex, such as 4:00000000");
     }
     byte[] bytes = HexFormat.of().parseHex(patch.group(2).replace(" ", ""));
-    return new Limited(
+    return new Effect.OnCommand(
+        "replace " + Words.count(bytes.length, "byte") + " of the reply at offset " + offset,
+        command -> command == null || !command.writesMedium,
         (task, command) -> task.dataIn().length() > offset,
         hit -> {
           AlteredTask task = new AlteredTask(hit.task());
@@ -89,11 +78,11 @@ final class DataEffects {
 
   static Effect.OnCommand corrupt(Fields fields, Drive drive) {
     boolean data = fields.choice("corrupt", Corrupted.class) == Corrupted.DATA;
-    return new Limited(
+    return new Effect.OnCommand(
+        "flip a bit of the " + (data ? "data" : "protection information"),
+        command -> is(command, "READ(") || is(command, "WRITE("),
         (task, command) ->
-            (is(command, "READ(") || is(command, "WRITE("))
-                && Match.countOf(task.cdb()) > 0
-                && (data || drive.protection().type() != 0),
+            Match.countOf(task.cdb()) > 0 && (data || drive.protection().type() != 0),
         data ? DataEffects::corruptData : DataEffects::corruptProtection);
   }
 
@@ -108,8 +97,17 @@ final class DataEffects {
             kind == BadWrite.TORN ? 0 : -(1L << 60),
             1L << 60,
             kind == BadWrite.TORN ? -1 : 1);
-    return new Limited(
-        (task, command) -> is(command, "WRITE("),
+    String meaning =
+        switch (kind) {
+          case LOST -> "store nothing";
+          case TORN ->
+              "store only " + (blocks < 0 ? "half of the blocks" : Words.count(blocks, "block"));
+          case MISPLACED -> "store the data " + Words.count(blocks, "block") + " further on";
+        };
+    return new Effect.OnCommand(
+        meaning,
+        command -> is(command, "WRITE("),
+        null,
         hit -> {
           AlteredTask task = new AlteredTask(hit.task());
           CdbLayout layout = CdbLayout.of(task.cdb);

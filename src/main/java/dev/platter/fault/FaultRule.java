@@ -4,7 +4,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.drive.Drive;
 import dev.platter.input.FieldException;
 import dev.platter.input.Fields;
+import dev.platter.input.Words;
 import dev.platter.scsi.dispatch.Target;
+import dev.platter.scsi.unit.CommandTable;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -26,10 +28,19 @@ record FaultRule(
     Effect effect) {
   private static final List<String> MATCHES = List.of("opcode", "service-action", "lba");
   private static final List<String> TRIGGERS =
-      List.of("count", "after", "every", "probability", "seed");
+      List.of("nth", "count", "after", "every", "probability", "seed");
   private static final List<String> WAITS = List.of("delay", "hold");
   private static final List<String> ON_COMMANDS =
-      List.of("sense", "status", "response", "attention", "short", "overwrite", "corrupt", "write");
+      List.of(
+          "sense",
+          "status",
+          "response",
+          "attention",
+          "short",
+          "overwrite",
+          "corrupt",
+          "write",
+          "power-cut");
 
   /** The other effects, and the fields that go with each. */
   private static final Map<String, List<String>> ON_THE_DRIVE =
@@ -42,9 +53,10 @@ record FaultRule(
   private static final List<String> EFFECTS =
       concat(ON_COMMANDS, List.of("tmf", "format", "spin-up", "predict-failure"));
   static final List<String> FIELDS =
-      concat(MATCHES, TRIGGERS, WAITS, EFFECTS, List.of("deferred", "blocks", "fail", "at"));
+      concat(
+          MATCHES, TRIGGERS, WAITS, EFFECTS, List.of("deferred", "blocks", "lose", "fail", "at"));
 
-  static FaultRule parse(JsonNode object, int id, Target target) {
+  static FaultRule parse(JsonNode object, int id, Target target, PowerSupply power) {
     Fields fields = new Fields(object, FIELDS);
     List<String> effects = EFFECTS.stream().filter(fields::has).toList();
     if (effects.size() > 1) {
@@ -73,10 +85,14 @@ record FaultRule(
       throw new FieldException(
           "effect", "is missing; give one of " + String.join(", ", concat(WAITS, EFFECTS)));
     }
-    Effect effect = effectOf(name, fields, target.unit().drive());
-    // These two fire once by default, since firing every time would fail every command or format.
+    Effect effect =
+        name.equals("power-cut")
+            ? StatusEffects.powerCut(fields, power, id)
+            : effectOf(name, fields, target.unit().drive());
+    // These fire once by default, since firing every time would fail every command or format.
     boolean once =
         name.equals("attention")
+            || name.equals("power-cut")
             || (effect instanceof Effect.OnFormat format
                 && format.fate() == Effect.OnFormat.Fate.POWER_CUT);
     boolean paced = fields.has("every") || fields.has("probability");
@@ -85,11 +101,32 @@ record FaultRule(
         id, text, Match.parse(fields, target.table()), trigger, delay, holds, effect);
   }
 
+  /** The rule in words, as it was understood. */
+  String meaning(CommandTable table) {
+    if (effect instanceof Effect.Prediction) {
+      return effect.meaning();
+    }
+    String subject =
+        effect instanceof Effect.OnCommand
+            ? match.meaning(table)
+            : effect instanceof Effect.OnManagement
+                ? "task management"
+                : effect instanceof Effect.OnFormat ? "a format or sanitize" : "a start";
+    String wait =
+        holds
+            ? "hold it until it is released, then "
+            : delay.isZero() ? "" : "wait " + Words.time(delay) + ", then ";
+    return "on " + subject + ", " + trigger.meaning() + ": " + wait + effect.meaning();
+  }
+
   private static List<String> companionsOf(String effect) {
     List<String> own =
-        effect.equals("sense")
-            ? List.of("deferred")
-            : effect.equals("write") ? List.of("blocks") : List.of();
+        switch (effect) {
+          case "sense" -> List.of("deferred");
+          case "write" -> List.of("blocks");
+          case "power-cut" -> List.of("lose");
+          default -> List.of();
+        };
     return ON_THE_DRIVE.getOrDefault(effect, concat(MATCHES, TRIGGERS, WAITS, own));
   }
 
@@ -112,12 +149,11 @@ record FaultRule(
       }
       case "format" ->
           new Effect.OnFormat(
-              fields.choice("format", Effect.OnFormat.Fate.class),
-              fields.percentage("at", 50) / 100.0);
+              fields.choice("format", Effect.OnFormat.Fate.class), fields.percentage("at", 0.5));
       case "spin-up" -> new Effect.SlowSpinUp(fields.time("spin-up"));
       case "predict-failure" ->
           fields.choice("predict-failure", Map.of("true", new Effect.Prediction()));
-      default -> (Effect.OnCommand) hit -> hit.drive().accept(hit.task());
+      default -> new Effect.OnCommand("run it", hit -> hit.drive().accept(hit.task()));
     };
   }
 

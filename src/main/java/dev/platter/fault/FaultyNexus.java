@@ -37,6 +37,9 @@ final class FaultyNexus implements Nexus {
 
   @Override
   public void submit(Task task) {
+    if (faults.isSwitchedOff()) {
+      return;
+    }
     FaultRule rule = faults.index().fire(task);
     if (rule == null) {
       pass(task);
@@ -44,7 +47,7 @@ final class FaultyNexus implements Nexus {
     }
     Effect.Hit hit =
         new Effect.Hit(rule, task, target.table().find(task.cdb()), target.unit(), this::pass);
-    Runnable effect = () -> ((Effect.OnCommand) rule.effect()).apply(hit);
+    Runnable effect = () -> ((Effect.OnCommand) rule.effect()).action().accept(hit);
     if (rule.holds() || !rule.delay().isZero()) {
       keep(
           new HeldCommands.Entry(rule.id(), this, task, effect),

@@ -56,6 +56,10 @@ final class FormatFaults implements FormatJob.ProgressHook {
     return Verdict.GO_ON;
   }
 
+  synchronized @Nullable FaultRule stalledBy() {
+    return stalledBy;
+  }
+
   /** Returns whether a job was stalled by such a rule. */
   synchronized boolean release(IntPredicate ruleIds) {
     boolean releases = stalledBy != null && ruleIds.test(stalledBy.id());

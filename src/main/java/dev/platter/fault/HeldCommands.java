@@ -36,6 +36,10 @@ final class HeldCommands {
     return entries.size() < MAX_WAITING && entries.add(entry);
   }
 
+  synchronized List<Entry> list() {
+    return List.copyOf(entries);
+  }
+
   synchronized int count(Predicate<Entry> which) {
     return (int) entries.stream().filter(which).count();
   }

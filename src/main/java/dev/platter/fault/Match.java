@@ -13,6 +13,7 @@ import java.nio.ByteBuffer;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -50,10 +51,11 @@ record Match(Set<Integer> opcodes, int serviceAction, @Nullable BlockRange block
     if (number != null && number >= 0 && number <= 0xFF) {
       return Set.of(number.intValue() << 16 | ANY_ACTION);
     }
+    String name = Fields.bare(typed).equals("flush") ? "synchronizecache" : Fields.bare(typed);
     Set<Integer> named = new HashSet<>();
     for (Command command : table.known()) {
       String family = command.name().replaceFirst("\\(.*", "");
-      if (List.of(Fields.bare(command.name()), Fields.bare(family)).contains(Fields.bare(typed))) {
+      if (List.of(Fields.bare(command.name()), Fields.bare(family)).contains(name)) {
         named.add(
             command.opcode() << 16
                 | (command.hasServiceAction() ? command.serviceAction() : ANY_ACTION));
@@ -61,7 +63,10 @@ record Match(Set<Integer> opcodes, int serviceAction, @Nullable BlockRange block
     }
     if (named.isEmpty()) {
       throw new FieldException(
-          "opcode", "must be a number such as 0x28, or a name such as read10, read or format-unit");
+          "opcode",
+          typed.matches("\\p{XDigit}{2}")
+              ? "if that is hex, write 0x" + typed
+              : "must be a number such as 0x28, or a name such as read10, read or format-unit");
     }
     return named;
   }
@@ -74,6 +79,62 @@ record Match(Set<Integer> opcodes, int serviceAction, @Nullable BlockRange block
 
   boolean mayHave(int opcode) {
     return opcodes.isEmpty() || opcodes.stream().anyMatch(each -> each >> 16 == opcode);
+  }
+
+  /** The commands of the table that it can match. */
+  List<Command> among(List<Command> commands) {
+    return commands.stream()
+        .filter(
+            command ->
+                opcodes.isEmpty()
+                    || opcodes.contains(command.opcode() << 16 | ANY_ACTION)
+                    || opcodes.contains(command.opcode() << 16 | command.serviceAction()))
+        .filter(
+            command ->
+                serviceAction < 0
+                    || !command.hasServiceAction()
+                    || command.serviceAction() == serviceAction)
+        .toList();
+  }
+
+  static boolean namesBlocks(Command command) {
+    return command.has(Command.Trait.HAS_RANGE) || command.opcode() == UNMAP;
+  }
+
+  /** Whether it matches all that another does. */
+  boolean covers(Match other) {
+    return (opcodes.isEmpty()
+            || (!other.opcodes.isEmpty()
+                && other.opcodes.stream()
+                    .allMatch(
+                        each -> opcodes.contains(each) || opcodes.contains(each | ANY_ACTION))))
+        && (serviceAction < 0 || serviceAction == other.serviceAction)
+        && (blocks == null
+            || (other.blocks != null
+                && blocks.first() <= other.blocks.first()
+                && blocks.last() >= other.blocks.last()));
+  }
+
+  /** What it matches, in words. */
+  String meaning(CommandTable table) {
+    List<Command> commands = among(table.known());
+    String what;
+    if (opcodes.isEmpty()) {
+      what = "any command";
+    } else if (opcodes.size() == 1) {
+      what =
+          "opcode %02Xh".formatted(opcodes.iterator().next() >> 16)
+              + (commands.size() == 1 ? " " + commands.get(0).name() : "");
+    } else {
+      what =
+          commands.stream()
+              .map(command -> command.name().replaceFirst("\\(.*", ""))
+              .distinct()
+              .collect(Collectors.joining(" or ", "any ", ""));
+    }
+    return what
+        + (serviceAction < 0 ? "" : " with service action %02Xh".formatted(serviceAction))
+        + (blocks == null ? "" : " of " + blocks.inWords());
   }
 
   boolean test(Task task, @Nullable Command command) {

@@ -3,17 +3,20 @@ package dev.platter.fault;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.platter.input.Checks;
 import dev.platter.input.FieldException;
 import dev.platter.input.Fields;
 import dev.platter.input.TypedText;
 import dev.platter.input.TypedToml;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /**
- * A TOML file of {@code [[rule]]} tables. A mistake is an IllegalArgumentException with its place.
+ * The rules that a daemon starts with: a TOML file of {@code [[rule]]} tables, and any that were
+ * given as words. A mistake is an IllegalArgumentException with its place.
  */
 public final class RuleFile {
   public static final RuleFile EMPTY = new RuleFile("", "");
@@ -21,12 +24,18 @@ public final class RuleFile {
   private static final List<String> FIELDS =
       Stream.concat(FaultRule.FIELDS.stream(), Stream.of("target")).toList();
 
-  private final String name;
+  /** A rule, and where it was written. */
+  private record Rule(String place, JsonNode fields) {}
+
   private final long seed;
-  private final List<JsonNode> rules;
+  private final List<Rule> rules = new ArrayList<>();
+
+  private RuleFile(long seed) {
+    this.seed = seed;
+  }
 
   RuleFile(String name, String source) {
-    this.name = name;
+
     try {
       Fields file =
           source.isEmpty()
@@ -36,7 +45,10 @@ public final class RuleFile {
       if (file.has("rule") && !file.node("rule").isArray()) {
         throw new FieldException("rule", "start each one with [[rule]]");
       }
-      rules = file.has("rule") ? file.node("rule").valueStream().toList() : List.of();
+      if (file.has("rule")) {
+        file.node("rule")
+            .forEach(rule -> rules.add(new Rule(name + ": rule " + (rules.size() + 1), rule)));
+      }
     } catch (IllegalArgumentException e) {
       throw new IllegalArgumentException(name + ": " + e.getMessage(), e);
     }
@@ -49,11 +61,36 @@ public final class RuleFile {
         TypedText.read(file, MAX_KIBIBYTES).replaceAll("(?i)\\[\\[ ?rule ?]]", "[[rule]]"));
   }
 
+  /** These rules, and then more that are each written like {@code opcode=read lba=5 hold}. */
+  public RuleFile and(List<String> lines) {
+    RuleFile all = new RuleFile(seed);
+    all.rules.addAll(rules);
+    for (String line : lines) {
+      String place = "--fault '%.80s'".formatted(line);
+      ObjectNode fields = JsonNodeFactory.instance.objectNode();
+      // A comma parts fields too, except among the bytes of a sense code.
+      for (String word :
+          line.strip()
+              .replaceAll("\\s*=\\s*", "=")
+              .split("(?:,?\\s+|,(?=\\p{Alpha}[-\\p{Alpha}]{2}))", -1)) {
+        String[] parts = word.replaceFirst("^--", "").split("=", 2);
+        Checks.require(
+            parts[0].matches("\\p{Alpha}.*"),
+            place + ": write its fields like opcode=read count=1 hold");
+        Checks.require(
+            !fields.has(parts[0]), place + ": " + parts[0] + " is given twice; keep one");
+        fields.put(parts[0], parts.length == 1 ? "true" : parts[1]);
+      }
+      all.rules.add(new Rule(place, fields));
+    }
+    return all;
+  }
+
   /** Passes on the rules that name this target or none, each with its seed. */
   void forEachRule(int target, int targets, Consumer<JsonNode> action) {
     for (int i = 0; i < rules.size(); i++) {
       try {
-        Fields fields = new Fields(rules.get(i), FIELDS);
+        Fields fields = new Fields(rules.get(i).fields(), FIELDS);
         ObjectNode rule = JsonNodeFactory.instance.objectNode();
         fields.names().forEach(field -> rule.set(field, fields.node(field)));
         rule.remove("target");
@@ -64,7 +101,7 @@ public final class RuleFile {
           action.accept(rule);
         }
       } catch (FieldException e) {
-        throw new IllegalArgumentException(name + ": rule " + (i + 1) + ", " + e.getMessage(), e);
+        throw new IllegalArgumentException(rules.get(i).place() + ", " + e.getMessage(), e);
       }
     }
   }

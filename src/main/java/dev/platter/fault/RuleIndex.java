@@ -6,10 +6,7 @@ import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.unit.Command;
 import dev.platter.scsi.unit.CommandTable;
-import java.util.ArrayDeque;
 import java.util.Arrays;
-import java.util.Comparator;
-import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -26,20 +23,10 @@ final class RuleIndex {
     Bucket(List<FaultRule> rules) {
       this.rules = rules;
       List<BlockRange> ranges =
-          rules.stream()
-              .map(rule -> rule.match().blocks())
-              .filter(Objects::nonNull)
-              .sorted(Comparator.comparingLong(BlockRange::first))
-              .toList();
+          rules.stream().map(rule -> rule.match().blocks()).filter(Objects::nonNull).toList();
+
       hasUnranged = ranges.size() < rules.size();
-      Deque<BlockRange> merged = new ArrayDeque<>();
-      for (BlockRange range : ranges) {
-        BlockRange before =
-            !merged.isEmpty() && merged.getLast().last() >= range.first()
-                ? merged.removeLast()
-                : range;
-        merged.add(new BlockRange(before.first(), Math.max(before.last(), range.last())));
-      }
+      List<BlockRange> merged = BlockRange.merge(ranges);
       firsts = merged.stream().mapToLong(BlockRange::first).toArray();
       lasts = merged.stream().mapToLong(BlockRange::last).toArray();
     }

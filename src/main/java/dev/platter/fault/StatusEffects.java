@@ -5,8 +5,11 @@ import dev.platter.input.Fields;
 import dev.platter.input.Numbers;
 import dev.platter.scsi.ForwardingTask;
 import dev.platter.scsi.Sense;
+import dev.platter.scsi.SenseNames;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
+import java.util.Map;
+import java.util.Objects;
 
 /** The effects that change how a command ends. */
 final class StatusEffects {
@@ -25,28 +28,30 @@ final class StatusEffects {
     if (key > 0x0F) {
       throw new FieldException("sense", "a sense key is 00 to 0F");
     }
-    return hit -> {
-      Sense sense = deferred ? new Sense(triple).deferred() : new Sense(triple);
-      if (hit.hasRange() && !deferred && (key == MEDIUM_ERROR || key == RECOVERED_ERROR)) {
-        sense.withInformation(hit.rule().match().firstBlockOf(hit.task().cdb()));
-      }
-      if (key > RECOVERED_ERROR || deferred) {
-        hit.unit().refuse(hit.task(), sense);
-        return;
-      }
-      hit.drive()
-          .accept(
-              new ForwardingTask(hit.task()) {
-                @Override
-                public void complete(int status, byte[] own, int transferred) {
-                  if (status == Status.GOOD) {
-                    hit.unit().refuse(hit.task(), sense.afterMoving(transferred));
-                  } else {
-                    super.complete(status, own, transferred);
-                  }
-                }
-              });
-    };
+    return new Effect.OnCommand(
+        "end with " + SenseNames.of(triple, deferred),
+        hit -> {
+          Sense sense = deferred ? new Sense(triple).deferred() : new Sense(triple);
+          if (hit.hasRange() && !deferred && (key == MEDIUM_ERROR || key == RECOVERED_ERROR)) {
+            sense.withInformation(hit.rule().match().firstBlockOf(hit.task().cdb()));
+          }
+          if (key > RECOVERED_ERROR || deferred) {
+            hit.unit().refuse(hit.task(), sense);
+            return;
+          }
+          hit.drive()
+              .accept(
+                  new ForwardingTask(hit.task()) {
+                    @Override
+                    public void complete(int status, byte[] own, int transferred) {
+                      if (status == Status.GOOD) {
+                        hit.unit().refuse(hit.task(), sense.afterMoving(transferred));
+                      } else {
+                        super.complete(status, own, transferred);
+                      }
+                    }
+                  });
+        });
   }
 
   static Effect.OnCommand status(Fields fields) {
@@ -54,20 +59,40 @@ final class StatusEffects {
         Numbers.integer(fields.text("status")) == null
             ? fields.choice("status", Status.NAMES)
             : (int) fields.number("status", 0, 0xFF, 0);
-    return hit -> Status.end(hit.task(), status, 0);
+    return new Effect.OnCommand(
+        "end with status %02Xh (%s)"
+            .formatted(status, Objects.requireNonNullElse(Status.nameOf(status), "reserved")),
+        hit -> Status.end(hit.task(), status, 0));
   }
 
   static Effect.OnCommand response(Fields fields) {
     Task.Failure failure = fields.choice("response", Task.Failure.class);
-    return hit -> hit.task().fail(failure);
+    return new Effect.OnCommand(
+        "end with the response " + Fields.word(failure), hit -> hit.task().fail(failure));
   }
 
   /** Every initiator gets it, on the first command that reports unit attentions. */
   static Effect.OnCommand attention(Fields fields) {
     int code = fields.hexBytes("attention", 2, "ASC/ASCQ in hex, such as 29/00");
-    return hit -> {
-      hit.unit().initiators().forEach(initiator -> initiator.raise(UNIT_ATTENTION << 16 | code));
-      hit.drive().accept(hit.task());
-    };
+    int triple = UNIT_ATTENTION << 16 | code;
+    return new Effect.OnCommand(
+        "raise " + SenseNames.of(triple, /* deferred= */ false),
+        hit -> {
+          hit.unit().initiators().forEach(initiator -> initiator.raise(triple));
+          hit.drive().accept(hit.task());
+        });
+  }
+
+  /** The command has arrived, and is not executed. */
+  static Effect.OnCommand powerCut(Fields fields, PowerSupply power, long defaultSeed) {
+    fields.choice("power-cut", Map.of("true", true));
+    double lose = fields.fraction("lose", 1);
+    long seed = fields.number("seed", Long.MIN_VALUE, Long.MAX_VALUE, defaultSeed);
+    return new Effect.OnCommand(
+        "cut the power",
+        hit -> {
+          power.cutForARule(lose, seed);
+          hit.task().fail(Task.Failure.RESET);
+        });
   }
 }

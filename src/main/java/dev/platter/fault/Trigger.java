@@ -1,7 +1,10 @@
 package dev.platter.fault;
 
+import dev.platter.input.FieldException;
 import dev.platter.input.Fields;
+import java.util.List;
 import java.util.SplittableRandom;
+import java.util.StringJoiner;
 
 /** Decides which of a rule's matches it fires on, and counts them. */
 final class Trigger {
@@ -14,8 +17,14 @@ final class Trigger {
   private long hits;
 
   Trigger(Fields fields, long defaultCount, long defaultSeed) {
-    count = fields.number("count", 1, Long.MAX_VALUE, defaultCount);
-    after = fields.number("after", 0, Long.MAX_VALUE, 0);
+    for (String other : List.of("count", "after", "every", "probability")) {
+      if (fields.has("nth") && fields.has(other)) {
+        throw new FieldException("nth", "does not go with " + other);
+      }
+    }
+    count = fields.number("count", 1, Long.MAX_VALUE, fields.has("nth") ? 1 : defaultCount);
+    after =
+        fields.number("after", 0, Long.MAX_VALUE, fields.number("nth", 1, Long.MAX_VALUE, 1) - 1);
     every = fields.number("every", 1, Long.MAX_VALUE, 1);
     probability = fields.fraction("probability", 1);
     random =
@@ -31,6 +40,32 @@ final class Trigger {
             && random.nextDouble() < probability;
     hits += fires ? 1 : 0;
     return fires;
+  }
+
+  boolean firesAlways() {
+    return count == Long.MAX_VALUE && after == 0 && every == 1 && probability == 1;
+  }
+
+  boolean firesNever() {
+    return probability == 0;
+  }
+
+  /** When it fires, in words. */
+  String meaning() {
+    StringJoiner words = new StringJoiner(", ").setEmptyValue("always");
+    if (after > 0) {
+      words.add("after " + after + (after == 1 ? " match" : " matches"));
+    }
+    if (every > 1) {
+      words.add("on one in every " + every);
+    }
+    if (probability < 1) {
+      words.add("with probability " + probability);
+    }
+    if (count < Long.MAX_VALUE) {
+      words.add(count == 1 ? "once" : count + " times");
+    }
+    return words.toString();
   }
 
   synchronized int nextRandom(int bound) {

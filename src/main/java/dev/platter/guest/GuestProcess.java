@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 
 /** The test guest: one run of {@code qemu/launch} on this process's terminal. */
 public final class GuestProcess {
-  private static final long GRACE_SECONDS = 3;
+  private static final long GRACE_SECONDS = 5;
 
   private final Process launcher;
 
@@ -52,12 +52,17 @@ public final class GuestProcess {
   /** Ends the guest if it still runs, and returns the launcher's exit status. */
   public int stop() {
     if (launcher.isAlive()) {
-      // A shell runs its traps only once its foreground child has gone, so signal QEMU as well.
       List<ProcessHandle> family =
           Stream.concat(Stream.of(launcher.toHandle()), launcher.descendants()).toList();
-      family.forEach(ProcessHandle::destroy);
-      ended().completeOnTimeout(launcher, GRACE_SECONDS, TimeUnit.SECONDS).join();
-      family.forEach(ProcessHandle::destroyForcibly);
+      // It ends QEMU and passes on the last of the output. The rest is for when it is still
+      // building the guest.
+      launcher.toHandle().destroy();
+      boolean hasEnded =
+          ended()
+              .thenApply(process -> true)
+              .completeOnTimeout(false, GRACE_SECONDS, TimeUnit.SECONDS)
+              .join();
+      family.forEach(hasEnded ? ProcessHandle::destroy : ProcessHandle::destroyForcibly);
     }
     return ended().join().exitValue();
   }

@@ -13,6 +13,7 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.util.List;
@@ -59,12 +60,28 @@ final class DurableFiles {
     try (FileChannel file = open(name, CREATE_NEW)) {
       writeAt(file, 0, content);
       if (bytes > content.length) {
-        // A channel cannot lengthen a file without writing to it.
-        try (RandomAccessFile same = new RandomAccessFile(folder.resolve(name).toFile(), "rw")) {
-          same.setLength(bytes);
-        }
+        setLength(name, bytes);
+      } else {
+        file.force(true);
       }
-      file.force(true);
+    }
+  }
+
+  /**
+   * A channel cannot lengthen a file without writing to it, and a RandomAccessFile follows links.
+   */
+  void setLength(String name, long bytes) throws IOException {
+    if (!Files.isRegularFile(folder.resolve(name), NOFOLLOW_LINKS)) {
+      throw new NoSuchFileException(name);
+    }
+    ImageFiles.setLength(folder.resolve(name), bytes);
+  }
+
+  void copy(String name, Image source) throws IOException {
+    open(name, CREATE_NEW).close();
+    try (RandomAccessFile file = new RandomAccessFile(folder.resolve(name).toFile(), "rw")) {
+      SparseCopy.into(file, source);
+      file.getFD().sync();
     }
   }
 
@@ -118,7 +135,7 @@ final class DurableFiles {
     Files.delete(folder);
   }
 
-  private List<Path> list() throws IOException {
+  List<Path> list() throws IOException {
     try (Stream<Path> files = Files.list(folder)) {
       return files.toList();
     }

@@ -1,375 +1,74 @@
 package dev.platter.image;
 
-import static dev.platter.image.ChunkSet.CHUNK_BYTES;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.WRITE;
-
 import dev.platter.linux.HostFile;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.ToLongFunction;
-import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
- * A raw image that this process has locked. Cached data goes through its {@link Mapping}, and the
- * rest through system calls, which report their errors. A copy through the mapping that fails is
- * made again by system call. Reads and writes may run on many threads at once; {@link #zero},
- * {@link #stream} and {@link #close} must run alone.
+ * The bytes of an image, or of a file that goes with one. Reads and writes may run on many threads
+ * at once; {@link #zero}, {@link #stream} and {@link #close} must run alone.
  */
-public final class Image implements AutoCloseable {
+public interface Image extends Closeable {
   /** Copies one contiguous piece, at {@code offset} of a transfer, to or from the image. */
-  public interface Copier<T> {
+  interface Copier<T> {
     void copy(T other, int offset, ByteBuffer image, int index, int length);
   }
 
   /** Ranges that start and end on a multiple of this become holes entirely. */
-  public static final int HOLE_ALIGNMENT = CHUNK_BYTES;
-
-  /** Elsewhere, as under copy-on-write, a store to the mapping may wait for the file system. */
-  private static final String IN_PLACE = "ext[234]|xfs|tmpfs|overlay";
-
-  private static final long MAX_BYTES = 1L << 50;
-  private static final long STREAM_LAG_BYTES = 64 << 20;
-
-  /** Asking whether a chunk has turned hot costs half as much as a write that finds it has not. */
-  private static final int WRITES_PER_CHECK = 16;
-
-  private static final ThreadLocal<ByteBuffer> BOUNCE =
-      ThreadLocal.withInitial(() -> ByteBuffer.allocateDirect(CHUNK_BYTES));
-
-  private static final Logger LOG = LoggerFactory.getLogger(Image.class);
-
-  private final Path path;
-  private final HostFile file;
-  private final FileChannel channel;
-  private final long size;
-  private final boolean overwritesInPlace;
-
-  /** Fair, or a run of syncs on one thread could keep another's waiting for ever. */
-  private final Lock syncing = new ReentrantLock(true);
-
-  /** Null once closed, and where the file cannot be mapped. */
-  private volatile @Nullable Mapping mapping;
-
-  private volatile @Nullable TruncationCanary canary;
-  private volatile boolean truncated;
-  private boolean syncFailed;
-  private boolean closed;
-
-  /** Only a hint, so threads may lose each other's updates. */
-  private int unmappedWrites;
-
-  private Image(Path path, HostFile file, boolean writable) throws IOException {
-    this.path = path;
-    this.file = file;
-    size = file.size();
-    if (size > MAX_BYTES) {
-      throw new IOException(path + " is too large; use a smaller image");
-    }
-    channel =
-        writable ? FileChannel.open(file.path(), READ, WRITE) : FileChannel.open(file.path(), READ);
-    overwritesInPlace = writable && isInPlace(file.path());
-    if (size > 0) {
-      map();
-    }
-  }
-
-  private void map() {
-    try {
-      TruncationCanary made = TruncationCanary.of(file, size);
-      canary = made;
-      mapping = Mapping.of(file, size, made);
-    } catch (IOException e) {
-      LOG.info(
-          "cannot map {} ({}), so it is served through slower system calls", path, e.getMessage());
-    }
-  }
-
-  private static boolean isInPlace(Path path) {
-    try {
-      return Files.getFileStore(path).type().matches(IN_PLACE);
-    } catch (IOException notInTheMountTable) {
-      return false;
-    }
-  }
-
-  public static Image open(Path path, boolean writable) throws IOException {
-    return open(path, path, writable);
-  }
-
-  /** Opens the file at {@code source}, which messages call {@code path}. */
-  static Image open(Path source, Path path, boolean writable) throws IOException {
-    HostFile file = ImageFiles.open(source, writable);
-    try {
-      if (!file.tryLock()) {
-        throw new IOException(
-            path + " is locked: it is in use by another Platter or QEMU; stop that one first");
-      }
-      return new Image(path, file, writable);
-    } catch (IOException e) {
-      file.close();
-      throw e;
-    }
-  }
-
-  public long size() {
-    return size;
-  }
-
-  /** Whether a name, or a link, leads to this image. */
-  public boolean isAt(Path name) throws IOException {
-    return Files.exists(name) && Files.isSameFile(name, file.path());
-  }
-
-  HostFile file() {
-    return file;
-  }
-
-  /** The first position from here on that may not be zero; past the end if there is none. */
-  public long nextData(long position) throws IOException {
-    requireWhole();
-    return file.nextData(position);
-  }
-
-  public long nextHole(long position) throws IOException {
-    return file.nextHole(position);
-  }
+  int HOLE_ALIGNMENT = ChunkSet.CHUNK_BYTES;
 
   /** Whether an operation failed because the host's file system is full. */
-  public static boolean isOutOfSpace(IOException failure) {
+  static boolean isOutOfSpace(IOException failure) {
     // Java's own file calls give no more than the C library's text.
     return failure instanceof HostFile.NoSpaceException
         || String.valueOf(failure.getMessage()).matches(".*(No space left|quota exceeded).*");
   }
 
+  long size();
+
+  /** Whether a name, or a link, leads to this image. */
+  boolean isAt(Path name) throws IOException;
+
+  /** The first position from here on that may not be zero; past the end if there is none. */
+  long nextData(long position) throws IOException;
+
+  long nextHole(long position) throws IOException;
+
   /** Whether a range is in the page cache or a hole, so that reading it will not block. */
-  public boolean isCached(long position, int length) throws IOException {
-    Mapping mapped = mapping;
-    if (mapped != null && mapped.isHot(position, length)) {
-      return true;
-    }
-    for (long at = position, end = position + length; at < end; at += ChunkSet.restOfChunk(at)) {
-      int piece = (int) Math.min(end - at, ChunkSet.restOfChunk(at));
-      if ((mapped == null || !mapped.isCached(at, piece)) && file.nextData(at) < at + piece) {
-        return false;
-      }
-    }
-    return true;
-  }
+  boolean isCached(long position, int length) throws IOException;
 
   /** Walks the page table for several transfers at once, which is far cheaper than one by one. */
-  public <T> void anticipate(List<T> transfers, ToLongFunction<T> startOf, int unitBytes) {
-    Mapping mapped = mapping;
-    if (mapped != null) {
-      mapped.anticipate(transfers, startOf, unitBytes);
-    }
-  }
+  <T> void anticipate(List<T> transfers, ToLongFunction<T> startOf, int unitBytes);
 
-  public void startFetching(long position, int length) {
-    file.startReading(position, length);
-  }
+  void startFetching(long position, int length);
 
   /** Brings a range into the page cache. */
-  public void fetch(long position, int length) throws IOException {
-    for (long at = position, end = position + length; at < end; at += CHUNK_BYTES) {
-      file.read(at, BOUNCE.get(), (int) Math.min(end - at, CHUNK_BYTES));
-    }
-  }
+  void fetch(long position, int length) throws IOException;
 
   /** Reads into {@code target} from its {@code offset} on. */
-  public <T> void read(long position, int length, T target, int offset, Copier<T> copier)
-      throws IOException {
-    Mapping mapped = truncated ? null : mapping;
-    // One small read in 64 is timed, to notice when the host has evicted our pages.
-    boolean timed = length <= CHUNK_BYTES && (position * 0x9E3779B97F4A7C15L) >>> 58 == 1;
-    long start = timed ? System.nanoTime() : 0;
-    for (int done = 0; done < length; ) {
-      long at = position + done;
-      int inChunk = Math.min(length - done, ChunkSet.restOfChunk(at));
-      int piece = 0;
-      if (mapped != null && mapped.isHot(at, length - done)) {
-        piece = mapped.copy(at, length - done, target, offset + done, copier);
-      } else if (mapped != null && (mapped.isHot(at, inChunk) || mapped.turnsHot(at))) {
-        piece = mapped.copy(at, inChunk, target, offset + done, copier);
-      }
-      if (piece == 0) {
-        piece = inChunk;
-        ByteBuffer bounce = BOUNCE.get();
-        try {
-          file.read(at, bounce, piece);
-        } finally {
-          // Afterwards, in case the file was cut and grown meanwhile. It also explains a short
-          // read.
-          requireWhole();
-        }
-        copier.copy(target, offset + done, bounce, 0, piece);
-        timed = false;
-      }
-      done += piece;
-    }
-    if (timed && mapped != null) {
-      mapped.noteCopyTime(System.nanoTime() - start);
-    }
-  }
+  <T> void read(long position, int length, T target, int offset, Copier<T> copier)
+      throws IOException;
 
-  public <T> void write(long position, int length, T source, Copier<T> copier) throws IOException {
-    Mapping mapped = overwritesInPlace && !truncated ? mapping : null;
-    for (int done = 0; done < length; ) {
-      long at = position + done;
-      int inChunk = Math.min(length - done, ChunkSet.restOfChunk(at));
-      int piece = 0;
-      if (mapped != null && mapped.isWritable(at, length - done)) {
-        piece = mapped.copy(at, length - done, source, done, copier);
-      } else if (mapped != null
-          && (mapped.isWritable(at, inChunk)
-              || (isWorthACheck(inChunk) && mapped.turnsWritable(at)))) {
-        piece = mapped.copy(at, inChunk, source, done, copier);
-      }
-      if (piece == 0) {
-        piece = inChunk;
-        ByteBuffer bounce = BOUNCE.get();
-        copier.copy(source, done, bounce, 0, piece);
-        writeByCall(at, bounce, 0, piece);
-      }
-      done += piece;
-    }
-  }
-
-  private boolean isWorthACheck(int bytes) {
-    return bytes == CHUNK_BYTES || ++unmappedWrites % WRITES_PER_CHECK == 0;
-  }
-
-  private void writeByCall(long position, ByteBuffer source, int index, int length)
-      throws IOException {
-    // A write past the end would make the file whole again.
-    requireWhole();
-    file.write(position, source, index, length);
-    requireCanaryAlive();
-  }
+  <T> void write(long position, int length, T source, Copier<T> copier) throws IOException;
 
   /** Allocates host space for the first {@code length} bytes, changing none of them. */
-  public void reserve(long length) throws IOException {
-    requireWhole();
-    long missing = 0;
-    for (long hole = file.nextHole(0); hole < length; ) {
-      long data = Math.min(file.nextData(hole), length);
-      missing += data - hole;
-      hole = data == length ? length : file.nextHole(data);
-    }
-    // Asked first, because a failing fallocate keeps what it took and so fills the host's disk.
-    long free = file.usableSpace();
-    if (missing > free) {
-      throw new HostFile.NoSpaceException(
-          "the fill needs %d more bytes and the host has %d free".formatted(missing, free));
-    }
-    file.allocate(0, length);
-  }
+  void reserve(long length) throws IOException;
 
   /** Makes a range read as zeros and gives its space back to the host. */
-  public void zero(long start, long end) throws IOException {
-    requireWhole();
-    if (start >= end) {
-      return;
-    }
-    forget(start, end);
-    if (!file.punch(start, end - start)) {
-      fill(start, end, new FillPattern(new byte[Long.BYTES]));
-    }
-  }
+  void zero(long start, long end) throws IOException;
 
-  public void fill(long start, long end, FillPattern pattern) throws IOException {
-    for (long at = start; at < end; at += FillPattern.MAX_RUN) {
-      int run = (int) Math.min(FillPattern.MAX_RUN, end - at);
-      writeByCall(at, pattern.repeated, pattern.indexOf(at), run);
-    }
-  }
+  void fill(long start, long end, FillPattern pattern) throws IOException;
 
   /**
    * Fills one piece of a long sequential run. Earlier pieces are written out and evicted, so that
    * the page cache stays small.
    */
-  public void stream(long start, long end, FillPattern pattern) throws IOException {
-    fill(start, end, pattern);
-    forget(start, end);
-    file.startWriting(start, end - start);
-    if (end > STREAM_LAG_BYTES) {
-      long behind = Math.max(0, start - STREAM_LAG_BYTES);
-      awaitDisk(() -> file.finishWriting(behind, end - STREAM_LAG_BYTES - behind));
-    }
-  }
+  void stream(long start, long end, FillPattern pattern) throws IOException;
 
   /** Makes every completed write durable; on Linux that includes those through the mapping. */
-  public void sync() throws IOException {
-    awaitDisk(() -> channel.force(false));
-    requireWhole();
-  }
-
-  private interface Wait {
-    void run() throws IOException;
-  }
-
-  /**
-   * Linux reports a failed write-back only once, so every later sync must fail too, or it would
-   * claim lost data as durable.
-   */
-  private void awaitDisk(Wait wait) throws IOException {
-    syncing.lock();
-    try {
-      if (syncFailed) {
-        throw new IOException("an earlier sync of " + path + " failed");
-      }
-      syncFailed = true;
-      wait.run();
-      syncFailed = false;
-    } finally {
-      syncing.unlock();
-    }
-  }
-
-  private void forget(long start, long end) {
-    Mapping mapped = mapping;
-    if (mapped != null) {
-      mapped.forget(start, end);
-    }
-  }
-
-  /** Fails for good: were the file to grow again, zeros would pass for the lost data. */
-  private void requireWhole() throws IOException {
-    if (file.size() < size) {
-      truncated = true;
-    }
-    requireCanaryAlive();
-  }
-
-  private void requireCanaryAlive() throws IOException {
-    TruncationCanary watching = canary;
-    if (truncated || (watching != null && !watching.isAlive())) {
-      truncated = true;
-      throw new IOException(path + " has been truncated; restore it and restart the daemon");
-    }
-  }
-
-  @Override
-  public synchronized void close() throws IOException {
-    if (!closed) {
-      closed = true;
-      Mapping mapped = mapping;
-      TruncationCanary watching = canary;
-      mapping = null;
-      canary = null;
-      try (file;
-          watching;
-          mapped) {
-        channel.close();
-      }
-    }
-  }
+  void sync() throws IOException;
 }

@@ -5,9 +5,11 @@ import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import dev.platter.linux.HostFile;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.RandomAccessFile;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 
 /** Makes and inspects image files without owning them. Errors name the cause and the cure. */
@@ -39,22 +41,65 @@ public final class ImageFiles {
       Map<String, byte[]> state,
       Map<String, Long> blankFiles)
       throws IOException {
+    make(
+        path,
+        folder,
+        "choose a smaller size or another file system",
+        content -> {
+          content.setLength(bytes);
+          folder.create(state, blankFiles);
+        });
+  }
+
+  /** Likewise, as a sparse copy of an image and of its folder, if it has one. */
+  public static void copy(Path source, Path path) throws IOException {
+    StateFolder original = StateFolder.of(source);
+    StateFolder folder = StateFolder.beside(path);
+    try (Image data = RawImage.open(source, source, RawImage.Access.UNDER_A_SNAPSHOT)) {
+      if (data.isAt(path)) {
+        throw new IOException(path + " is the drive's own image; choose another name");
+      }
+      make(
+          path,
+          folder,
+          "make room or choose another place",
+          content -> {
+            SparseCopy.into(content, data);
+            if (original.exists()) {
+              folder.copyFrom(original, List.of());
+            }
+          });
+    }
+  }
+
+  /** Cuts a file short, or lengthens it by a hole, durably. */
+  public static void setLength(Path path, long bytes) throws IOException {
+    try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
+      file.setLength(bytes);
+      file.getFD().sync();
+    }
+  }
+
+  private interface Filling {
+    void fill(RandomAccessFile content) throws IOException;
+  }
+
+  private static void make(Path path, StateFolder folder, String cure, Filling filling)
+      throws IOException {
     requireUnused(path);
     DraftFile draft = DraftFile.create(path);
     try (draft) {
-      draft.content().setLength(bytes);
-      folder.create(state, blankFiles);
+      filling.fill(draft.content());
       try {
         draft.publish();
       } catch (IOException e) {
-        folder.delete();
+        if (folder.exists()) {
+          folder.delete();
+        }
         throw e;
       }
     } catch (IOException e) {
-      throw new IOException(
-          "cannot create %s (%s); choose a smaller size or another file system"
-              .formatted(path, e.getMessage()),
-          e);
+      throw new IOException("cannot create %s (%s); %s".formatted(path, e.getMessage(), cure), e);
     }
   }
 

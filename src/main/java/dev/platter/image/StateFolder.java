@@ -5,12 +5,14 @@ import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.nio.file.StandardCopyOption.ATOMIC_MOVE;
 
 import dev.platter.linux.HostFile;
+import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Collection;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  * it, and then reaches it by descriptor, never a new folder that has taken the name. Each change is
  * durable when it returns.
  */
-public final class StateFolder implements AutoCloseable {
+public sealed class StateFolder implements Closeable permits SnapshotFolder {
   public static final int VERSION = 3;
 
   /** Makes sense of a file's content. */
@@ -47,7 +49,7 @@ public final class StateFolder implements AutoCloseable {
 
   private @Nullable HostFile image;
 
-  private StateFolder(Path name, Path realName) {
+  StateFolder(Path name, Path realName) {
     this.name = name;
     this.realName = realName;
     path = pathBeside(name);
@@ -101,17 +103,41 @@ public final class StateFolder implements AutoCloseable {
 
   /** Makes the folder, private to its owner, with all of its files or not at all. */
   public void create(Map<String, byte[]> content, Map<String, Long> blankFiles) throws IOException {
+    createBy(
+        files -> {
+          files.write(VERSION_FILE, versionText(), 0);
+          for (Map.Entry<String, byte[]> file : content.entrySet()) {
+            files.write(file.getKey(), file.getValue(), 0);
+          }
+          for (Map.Entry<String, Long> file : blankFiles.entrySet()) {
+            files.write(file.getKey(), new byte[0], file.getValue());
+          }
+        });
+  }
+
+  /** Likewise, with the files of a folder that nobody is changing, except some. */
+  public void copyFrom(StateFolder source, Collection<String> except) throws IOException {
+    createBy(
+        files -> {
+          for (Path file : new DurableFiles(source.location()).list()) {
+            String fileName = String.valueOf(file.getFileName());
+            if (Files.isRegularFile(file) && !except.contains(fileName)) {
+              try (Image content =
+                  RawImage.open(
+                      file, source.path.resolve(fileName), RawImage.Access.UNDER_A_SNAPSHOT)) {
+                files.copy(fileName, content);
+              }
+            }
+          }
+        });
+  }
+
+  private void createBy(Change filling) throws IOException {
     Path parent = path.toAbsolutePath().resolveSibling(".");
     Path draft = Files.createTempDirectory(parent, ".platter-partial");
     DurableFiles files = new DurableFiles(draft);
     try {
-      files.write(VERSION_FILE, versionText(), 0);
-      for (Map.Entry<String, byte[]> file : content.entrySet()) {
-        files.write(file.getKey(), file.getValue(), 0);
-      }
-      for (Map.Entry<String, Long> file : blankFiles.entrySet()) {
-        files.write(file.getKey(), new byte[0], file.getValue());
-      }
+      filling.makeIn(files);
       files.sync();
       Files.move(draft, path, ATOMIC_MOVE);
     } catch (IOException e) {
@@ -127,7 +153,11 @@ public final class StateFolder implements AutoCloseable {
   }
 
   /** Becomes the folder's only user, on behalf of an image, until it is closed. */
-  public synchronized void own(Image owner) throws IOException {
+  public void own(RawImage owner) throws IOException {
+    own(owner.file());
+  }
+
+  synchronized void own(HostFile owner) throws IOException {
     if (!Files.isDirectory(path) || !Files.isReadable(path)) {
       throw unreadable(path);
     }
@@ -139,7 +169,7 @@ public final class StateFolder implements AutoCloseable {
               + " is in use by a Platter that serves an earlier file of that name; stop that one first");
     }
     opened = folder;
-    image = owner.file();
+    image = owner;
   }
 
   /** Mends what earlier users may have left: root's files, and names that were not yet durable. */
@@ -253,20 +283,29 @@ public final class StateFolder implements AutoCloseable {
         });
   }
 
+  /** Cuts a file short, or lengthens it by a hole. */
+  public void setLength(String file, long bytes) throws IOException {
+    change(file, files -> files.setLength(file, bytes));
+  }
+
   public void remove(String file) throws IOException {
     blank(file, 0);
   }
 
   /** Maps a file that must have this size. */
-  public synchronized Image map(String file, long bytes, boolean writable) throws IOException {
+  public Image map(String file, long bytes, boolean writable) throws IOException {
+    return map(file, bytes, writable ? RawImage.Access.WRITE : RawImage.Access.READ);
+  }
+
+  synchronized Image map(String file, long bytes, RawImage.Access access) throws IOException {
     Path source = location().resolve(file);
     if (!Files.isRegularFile(source) || Files.size(source) != bytes) {
       throw damaged(file, "missing, or of the wrong size");
     }
-    if (writable && !Files.isWritable(source)) {
+    if (access == RawImage.Access.WRITE && !Files.isWritable(source)) {
       throw unreadable(path.resolve(file));
     }
-    return Image.open(source, path.resolve(file), writable);
+    return RawImage.open(source, path.resolve(file), access);
   }
 
   /** The error for a file whose content cannot be right. */
@@ -278,7 +317,7 @@ public final class StateFolder implements AutoCloseable {
 
   /** Gives up the folder. Later changes fail. */
   @Override
-  public synchronized void close() {
+  public synchronized void close() throws IOException {
     if (opened != null) {
       opened.close();
       opened = null;

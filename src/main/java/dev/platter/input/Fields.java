@@ -86,12 +86,21 @@ public final class Fields {
     return value;
   }
 
-  public long percentage(String name, long absent) {
-    Long percent = has(name) ? Numbers.percentage(text(name)) : Long.valueOf(absent);
-    if (percent == null) {
-      throw new FieldException(name, "must be a whole percentage, from 0 to 100");
+  /** As a fraction of 1. */
+  public double percentage(String name, double absent) {
+    Double part = has(name) ? Numbers.percentage(text(name)) : Double.valueOf(absent);
+    if (part == null) {
+      throw new FieldException(name, "must be a percentage, from 0 to 100");
     }
-    return percent;
+    return part;
+  }
+
+  public int bytes(String name) {
+    Long size = Numbers.bytes(text(name));
+    if (size == null || size > Integer.MAX_VALUE) {
+      throw new FieldException(name, "must be a size below 2G, such as 512 or 4k");
+    }
+    return size.intValue();
   }
 
   /** As {@link Numbers#hexBytes}; {@code form} tells the user how to write them. */
@@ -106,7 +115,7 @@ public final class Fields {
   public Duration time(String name) {
     Duration time = has(name) ? Numbers.time(text(name)) : Duration.ZERO;
     if (time == null) {
-      throw new FieldException(name, "must be a time such as 500ms, 90s, 5m or 2h");
+      throw new FieldException(name, "must be a time such as 500us, 20ms, 90s or 2min");
     }
     return time;
   }

@@ -4,6 +4,7 @@ import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.time.Duration;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
@@ -16,18 +17,28 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Numbers {
   private static final Pattern INTEGER =
-      Pattern.compile("(?i)(-?)(?:0x([0-9a-f]{1,16})|([0-9a-f]{1,15})h|(\\d{1,19}))");
+      Pattern.compile("(?i)([-+]?)(?:0x([0-9a-f]{1,16})|([0-9a-f]{1,15})h|(\\d{1,19}))");
   private static final Pattern HEX_BYTE = Pattern.compile("(?i)(?:0x)?([0-9a-f]{1,2})h?");
   private static final Pattern FRACTION =
       Pattern.compile("((?:\\d{1,3}(?:\\.\\d*)?|\\.\\d+)(?:[eE]-\\d{1,2})?) ?(%?)");
   private static final Pattern TIME =
-      Pattern.compile("(?i)(\\d{1,6}(?:\\.\\d{1,9})?) ?(ms|s|m|h|)");
+      Pattern.compile("(\\d{1,9}(?:\\.\\d{1,9})?|\\.\\d{1,9}) ?(\\p{L}*)");
+  private static final Map<String, TimeUnit> TIME_UNITS =
+      Map.of(
+          "ns", TimeUnit.NANOSECONDS,
+          "[u\u00B5\u03BC]s(ec)?", TimeUnit.MICROSECONDS,
+          "ms(ec)?", TimeUnit.MILLISECONDS,
+          "(s|secs?|seconds?)?", TimeUnit.SECONDS,
+          "m|mins?|minutes?", TimeUnit.MINUTES,
+          "h|hrs?|hours?", TimeUnit.HOURS,
+          "d|days?", TimeUnit.DAYS);
+  private static final BigDecimal MAX_NANOS = BigDecimal.valueOf(TimeUnit.HOURS.toNanos(1_000_000));
 
   /** Of sizes, from kibi or kilo up. */
   static final String SIZE_PREFIXES = "KMGTPE";
 
   private static final Pattern SIZE =
-      Pattern.compile("(\\d+) ?B?|(\\d+(?:\\.\\d+)?) ?([" + SIZE_PREFIXES + "])(IB|B|)");
+      Pattern.compile("(\\d+) ?B?|(\\d+(?:\\.\\d+)?|\\.\\d+) ?([" + SIZE_PREFIXES + "])(IB|B|)");
 
   private Numbers() {}
 
@@ -71,34 +82,37 @@ public final class Numbers {
     return value < 0 || value > 1 ? null : value;
   }
 
-  /** A whole number from 0 to 100, with or without its percent sign. */
-  public static @Nullable Long percentage(String text) {
-    Long percent = integer(text.replaceFirst("%\\s*$", ""));
-    return percent == null || percent < 0 || percent > 100 ? null : percent;
+  /** From 0 to 100, such as 83.07, with or without its percent sign; as a fraction of 1. */
+  public static @Nullable Double percentage(String text) {
+    String bare = text.replaceFirst("%\\s*$", "").strip();
+    return fraction(Objects.requireNonNullElse(integer(bare), bare) + "%");
   }
 
-  /** Such as 500ms, 90s, 5m or 2h, where a bare number counts seconds. */
+  /** Such as 500us, 90s, 2min or 2h, where a bare number counts seconds. */
   public static @Nullable Duration time(String text) {
-    Matcher time = TIME.matcher(text.strip());
-    if (!time.matches()) {
-      return null;
+    Matcher time = TIME.matcher(text.strip().toLowerCase(Locale.ROOT));
+    for (Map.Entry<String, TimeUnit> unit : TIME_UNITS.entrySet()) {
+      if (time.matches() && time.group(2).matches(unit.getKey())) {
+        BigDecimal nanos =
+            new BigDecimal(time.group(1)).multiply(BigDecimal.valueOf(unit.getValue().toNanos(1)));
+        return nanos.compareTo(MAX_NANOS) > 0 ? null : Duration.ofNanos(nanos.longValue());
+      }
     }
-    TimeUnit unit =
-        switch (time.group(2).toLowerCase(Locale.ROOT)) {
-          case "ms" -> TimeUnit.MILLISECONDS;
-          case "m" -> TimeUnit.MINUTES;
-          case "h" -> TimeUnit.HOURS;
-          default -> TimeUnit.SECONDS;
-        };
-    return Duration.ofNanos(
-        new BigDecimal(time.group(1)).multiply(BigDecimal.valueOf(unit.toNanos(1))).longValue());
+    return null;
+  }
+
+  /** As {@link #size}, if that fits a long. */
+  public static @Nullable Long bytes(String text) {
+    BigInteger size = size(text);
+    return size == null || size.bitLength() >= Long.SIZE ? null : size.longValue();
   }
 
   /** Bytes. As in dd, 1G and 1GiB are binary and 1GB is decimal. */
   static @Nullable BigInteger size(String text) {
     Matcher size = SIZE.matcher(text.strip().toUpperCase(Locale.ROOT));
     if (!size.matches()) {
-      return null;
+      Long hex = integer(text);
+      return hex == null || hex < 0 ? null : BigInteger.valueOf(hex);
     }
     if (size.group(1) != null) {
       return new BigInteger(size.group(1));

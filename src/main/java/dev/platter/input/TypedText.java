@@ -18,14 +18,21 @@ public final class TypedText {
   /** Reads a file of limited size. A mistake is an IllegalArgumentException that names it. */
   public static String read(Path file, int maxKibibytes) {
     try (InputStream in = Files.newInputStream(file)) {
-      byte[] content = in.readNBytes(maxKibibytes << 10);
-      Checks.require(in.read() < 0, "it is over " + maxKibibytes + " KiB; shorten it");
-      return decode(content);
+      return read(in, file.toString(), maxKibibytes);
     } catch (IOException e) {
       throw new IllegalArgumentException(
           "cannot read " + file + "; check its name and permissions", e);
+    }
+  }
+
+  /** Likewise for a stream. */
+  public static String read(InputStream in, String name, int maxKibibytes) throws IOException {
+    try {
+      byte[] content = in.readNBytes(maxKibibytes << 10);
+      Checks.require(in.read() < 0, "it is over " + maxKibibytes + " KiB; shorten it");
+      return decode(content);
     } catch (IllegalArgumentException e) {
-      throw new IllegalArgumentException(file + ": " + e.getMessage(), e);
+      throw new IllegalArgumentException(name + ": " + e.getMessage(), e);
     }
   }
 

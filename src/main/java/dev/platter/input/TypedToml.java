@@ -8,6 +8,7 @@ import com.fasterxml.jackson.dataformat.toml.TomlFactory;
 import com.fasterxml.jackson.dataformat.toml.TomlMapper;
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -21,22 +22,25 @@ public final class TypedToml {
                   StreamReadConstraints.builder().maxNestingDepth(MAX_DEPTH).build())
               .build());
 
-  /** Strings and comments, to be passed over, and then the words that TOML wants in lower case. */
+  /**
+   * Strings and comments, to be passed over; then the words that TOML wants in lower case; and then
+   * the values that start with a digit.
+   */
   private static final Pattern WORDS =
-      Pattern.compile("\"[^\"\\n]*+\"|'[^'\\n]*+'|#[^\\n]*+|\\b(?i:(true|false|0x))");
+      Pattern.compile(
+          "\"[^\"\\n]*+\"|'[^'\\n]*+'|#[^\\n]*+|\\b(?i:(true|false))"
+              + "|(?<![\\w.+-])(\\d[\\w.%/:\u00B5\u03BC+-]*+)(?=[ \\t]*+(?:[,\\]}#\\n]|\\z))");
+
+  /** Left to TOML. Other hex stays text, so that a rule can tell it from a decimal number. */
+  private static final Pattern TOML_NUMBER =
+      Pattern.compile(
+          "(?i)(0|[1-9][\\d_]*+)(\\.[\\d_]++)?(e[-+]?\\d++)?|0[ob]\\d[\\d_]*+|0x\\p{XDigit}*+_\\w++");
 
   private TypedToml() {}
 
   public static JsonNode read(String source) {
     String lenient =
-        WORDS
-            .matcher(source)
-            .replaceAll(
-                word ->
-                    Matcher.quoteReplacement(
-                        word.group(1) == null
-                            ? word.group()
-                            : word.group().toLowerCase(Locale.ROOT)));
+        WORDS.matcher(source).replaceAll(word -> Matcher.quoteReplacement(asToml(word)));
     try {
       return TOML.readTree(lenient);
     } catch (JsonProcessingException e) {
@@ -51,6 +55,16 @@ public final class TypedToml {
       throw mistake(
           line, key.strip(), "not valid TOML (" + e.getOriginalMessage() + "); text needs quotes");
     }
+  }
+
+  /** Puts quotes round values such as 0100, 4k, 2min and 100-199. */
+  private static String asToml(MatchResult word) {
+    if (word.group(2) != null && !TOML_NUMBER.matcher(word.group()).matches()) {
+      return '"' + word.group() + '"';
+    }
+    return word.group(1) == null && word.group(2) == null
+        ? word.group()
+        : word.group().toLowerCase(Locale.ROOT);
   }
 
   /** A complaint about the last line that sets this key. */

@@ -127,9 +127,14 @@ public final class HostFile implements AutoCloseable {
 
   /** Becomes the only holder of a lock on the file, until closed; false if there is another. */
   public boolean tryLock() throws IOException {
+    // A read-only descriptor can take only a shared lock, so look for another reader too.
+    return tryLockAmongReaders() && !lockedByAnother();
+  }
+
+  /** Likewise, except that a read-only descriptor shares the lock with others that are. */
+  public boolean tryLockAmongReaders() throws IOException {
     if (LIBC.fcntl(fd, F_OFD_SETLK, wholeFile(writable ? F_WRLCK : F_RDLCK)) == 0) {
-      // A read-only descriptor can take only a shared lock, so look for another reader too.
-      return !lockedByAnother();
+      return true;
     }
     int errno = errno();
     if (errno == EAGAIN || errno == EACCES) {

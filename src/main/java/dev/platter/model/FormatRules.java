@@ -14,7 +14,7 @@ import java.util.List;
  * @param corruptIsNotReady a format-corrupt drive answers TEST UNIT READY with the key NOT READY
  */
 public record FormatRules(
-    @Key(name = "presets", min = 256, max = 1 << 16, otherwise = "[512, 4096]")
+    @Key(name = "presets", isSize = true, min = 256, max = 1 << 16, otherwise = "[512, 4096]")
         List<Integer> presets,
     @Key(name = "list-formats", max = 5, minItems = 1, otherwise = "[0, 3, 4, 5]")
         List<Integer> listFormats,
@@ -32,7 +32,7 @@ public record FormatRules(
     @Key(name = "legal-options", otherwise = "[]") List<FormatOptions> legalOptions,
     @Key(name = "forced-options", otherwise = "''") FormatOptions forcedOptions,
     @Key(name = "pattern-types", max = 1, otherwise = "[0, 1]") List<Integer> patternTypes,
-    @Key(name = "pattern-lengths", min = 1, max = 1 << 16, otherwise = "[]")
+    @Key(name = "pattern-lengths", isSize = true, min = 1, max = 1 << 16, otherwise = "[]")
         List<Integer> patternLengths,
     @Key(name = "security-initialize", otherwise = "true") boolean securityInitialize,
     @Key(name = "report-luns-while-formatting", otherwise = "true")

@@ -21,6 +21,9 @@ import java.lang.annotation.Target;
   /** The greatest value of a number, or the most characters of a text. */
   long max() default 0;
 
+  /** A number that counts bytes, and so may be written like 4k. */
+  boolean isSize() default false;
+
   /** The fewest items of a list. */
   int minItems() default 0;
 

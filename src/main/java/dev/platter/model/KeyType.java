@@ -63,7 +63,7 @@ record KeyType(Reader reader, String expectation) {
   private static KeyType number(Key key, boolean wide) {
     return new KeyType(
         node -> {
-          Long value = Numbers.integer(node.asText());
+          Long value = key.isSize() ? Numbers.bytes(node.asText()) : Numbers.integer(node.asText());
           if (value == null || value < key.min() || value > key.max()) {
             return null;
           }

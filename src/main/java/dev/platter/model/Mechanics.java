@@ -12,6 +12,7 @@ import java.util.List;
 public record Mechanics(
     @Key(
             name = "native-bytes",
+            isSize = true,
             min = 1 << 16,
             max = Mechanics.MAX_BYTES,
             otherwise = "4_000_787_030_016")
@@ -21,6 +22,7 @@ public record Mechanics(
     @Key(name = "heads", min = 1, max = 255, otherwise = "4", fixed = true) int heads,
     @Key(
             name = "zones",
+            isSize = true,
             min = 1 << 16,
             max = 1 << 24,
             minItems = 1,
@@ -29,6 +31,7 @@ public record Mechanics(
         List<Integer> zones,
     @Key(
             name = "block-sizes",
+            isSize = true,
             min = 256,
             max = 1 << 16,
             minItems = 1,

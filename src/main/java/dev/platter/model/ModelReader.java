@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,10 +40,40 @@ final class ModelReader {
     JsonNode file = TypedToml.read(source);
     Map<String, Setting> given = settingsIn(file, source);
     Checks.require(given.containsKey("name"), "the key name is missing; add it");
+    // Not for a stored model, whose drive relies on the values that it had.
+    if (builtIn != null && !builtIn) {
+      giveWay(given, fallback);
+    }
     return build(
         source,
         Objects.requireNonNullElse(builtIn, file.path(ModelFile.BUILT_IN_KEY).booleanValue()),
         key -> given.containsKey(key) ? given.get(key) : new Setting(fallback.apply(key), false));
+  }
+
+  /**
+   * Adds values for the keys that a file leaves out, where the inherited ones would contradict it.
+   */
+  private static void giveWay(Map<String, Setting> given, Function<String, Object> fallback) {
+    Setting ata = given.get("ata");
+    if (ata != null && ata.value().equals(true)) {
+      given.putIfAbsent("block-sizes", new Setting(List.of(512), false));
+      given.putIfAbsent("protection-types", new Setting(List.of(), false));
+    }
+    Setting sizes = given.get("block-sizes");
+    Setting presets = given.get("presets");
+    if (sizes != null && presets == null) {
+      Stream<?> inherited = ((List<?>) fallback.apply("presets")).stream();
+      given.put(
+          "presets",
+          new Setting(inherited.filter(((List<?>) sizes.value())::contains).toList(), false));
+    } else if (sizes == null && presets != null) {
+      Stream<?> inherited = ((List<?>) fallback.apply("block-sizes")).stream();
+      given.put(
+          "block-sizes",
+          new Setting(
+              Stream.concat(inherited, ((List<?>) presets.value()).stream()).distinct().toList(),
+              false));
+    }
   }
 
   /** The value of {@link Key#otherwise}. */

@@ -9,6 +9,7 @@ import dev.platter.scsi.dispatch.Target;
 import dev.platter.scsi.unit.Command;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.SortedSet;
@@ -34,7 +35,7 @@ final class Completion {
 
   /** As a rule takes them. They come from the command table, which only a drive has. */
   private static SortedSet<String> opcodeNames() throws IOException {
-    SortedSet<String> names = new TreeSet<>();
+    SortedSet<String> names = new TreeSet<>(List.of("flush"));
     try (TemporaryFolder folder = new TemporaryFolder()) {
       Path image = folder.resolve("disk.img");
       // An ATA drive knows the commands of every model.

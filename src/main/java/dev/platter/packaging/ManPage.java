@@ -16,7 +16,10 @@ final class ManPage {
       platter create disk.img --size 1G --block-size 520
       platter run disk.img -- sg_format --format --size=512 --quick --wait /dev/sg0
 
-      Serve it to your own QEMU, with the options that this prints:
+      Run one of your own programs against a temporary drive with a bad block, and trace it:
+      platter run --size 64M --defect 5000 --trace out.txt --host-root -- python3 test.py
+
+      Serve disk.img to your own QEMU, with the options that this prints:
       platter serve disk.img --socket-path /tmp/platter.sock
 
       While it is served, make a block unreadable, fail two reads, and watch the commands:

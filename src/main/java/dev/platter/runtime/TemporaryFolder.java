@@ -11,12 +11,27 @@ public final class TemporaryFolder implements AutoCloseable {
   private final Path folder;
 
   public TemporaryFolder() throws IOException {
+    this(System.getProperty("java.io.tmpdir"), "platter-run-");
+  }
+
+  private TemporaryFolder(String parent, String prefix) throws IOException {
     try {
-      folder = Files.createTempDirectory("platter-run-");
+      folder = Files.createTempDirectory(Path.of(parent).toAbsolutePath(), prefix);
     } catch (IOException e) {
-      String parent = System.getProperty("java.io.tmpdir");
       throw new IOException("cannot make a folder in " + parent + "; make it writable", e);
     }
+  }
+
+  /** In $TMPDIR, or else in /var/tmp, which unlike /tmp is seldom kept in memory. */
+  public static TemporaryFolder forImages(String prefix) throws IOException {
+    String chosen = System.getenv().getOrDefault("TMPDIR", "");
+    String usual =
+        Files.isWritable(Path.of("/var/tmp")) ? "/var/tmp" : System.getProperty("java.io.tmpdir");
+    return new TemporaryFolder(chosen.isEmpty() ? usual : chosen, prefix);
+  }
+
+  public Path path() {
+    return folder;
   }
 
   public Path resolve(String name) {

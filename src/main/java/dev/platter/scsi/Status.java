@@ -1,6 +1,7 @@
 package dev.platter.scsi;
 
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** The status codes of SAM-5. */
 public final class Status {
@@ -28,6 +29,15 @@ public final class Status {
   private static final byte[] NO_SENSE = {};
 
   private Status() {}
+
+  /** Null for a number that is no status. */
+  public static @Nullable String nameOf(int status) {
+    return NAMES.entrySet().stream()
+        .filter(name -> name.getValue() == status)
+        .map(Map.Entry::getKey)
+        .findAny()
+        .orElse(null);
+  }
 
   /** Ends a task without sense data. */
   public static void end(Task task, int status, int transferred) {

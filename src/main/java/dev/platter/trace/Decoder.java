@@ -1,15 +1,13 @@
 package dev.platter.trace;
 
-import dev.platter.input.Fields;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.CdbLayout;
-import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;
+import dev.platter.scsi.SenseNames;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.unit.Command;
-import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
+import java.util.Objects;
 import java.util.StringJoiner;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
@@ -22,24 +20,6 @@ final class Decoder {
   private static final List<String> FORMAT_CDB = List.of("", "", "LONGLIST", "FMTDATA", "CMPLST");
   private static final List<String> FORMAT_HEADER =
       List.of("FOV", "DPRY", "DCRT", "STPF", "IP", "DSP", "IMMED");
-  private static final List<String> KEYS =
-      List.of(
-          "no sense",
-          "recovered error",
-          "not ready",
-          "medium error",
-          "hardware error",
-          "illegal request",
-          "unit attention",
-          "data protect",
-          "blank check",
-          "vendor specific",
-          "copy aborted",
-          "aborted command",
-          "reserved",
-          "volume overflow",
-          "miscompare",
-          "completed");
 
   private Decoder() {}
 
@@ -89,27 +69,10 @@ final class Decoder {
 
   static String result(int status, byte[] sense) {
     int triple = Sense.tripleIn(sense);
-    if (triple < 0) {
-      return Status.NAMES.entrySet().stream()
-          .filter(name -> name.getValue() == status)
-          .map(Map.Entry::getKey)
-          .findAny()
-          .orElse("status %02Xh".formatted(status));
-    }
-    String known =
-        Arrays.stream(Condition.values())
-            .filter(condition -> condition.triple() == triple)
-            .map(condition -> ": " + Fields.word(condition).replace('-', ' '))
-            .findAny()
-            .orElse("");
-    return "%02X/%02X/%02X %s%s%s"
-        .formatted(
-            triple >> 16,
-            (byte) (triple >> 8),
-            (byte) triple,
-            Bytes.bit(sense, 0, 0) ? "deferred " : "",
-            KEYS.get(triple >> 16),
-            known);
+    return triple < 0
+        ? Objects.requireNonNullElseGet(
+            Status.nameOf(status), () -> "status %02Xh".formatted(status))
+        : SenseNames.of(triple, Bytes.bit(sense, 0, 0));
   }
 
   private static String modeList(byte[] list, int header) {

@@ -73,7 +73,7 @@ class CommandLineTest {
     platter("serve", image).failsInOneLine(2, "--socket-path");
     platter("serve", image, "--fd=9", "--socket-path", socket).failsInOneLine(2, "exactly one");
     platter("serve", image, "--format-time=soon").failsInOneLine(2, "90s");
-    platter("run", "--", "true").failsInOneLine(2, "IMAGE");
+    platter("run", image, "--size=1M").failsInOneLine(2, "temporary drive");
     platter("run", image, "--cpus=0").failsInOneLine(2, "--cpus");
   }
 

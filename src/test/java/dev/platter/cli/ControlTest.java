@@ -3,6 +3,7 @@ package dev.platter.cli;
 import static dev.platter.cli.Invocation.platter;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.platter.Shell;
 import dev.platter.daemon.TestDrive;
 import dev.platter.drive.DriveSummary;
 import dev.platter.fault.FaultInjector;
@@ -171,6 +172,18 @@ class ControlTest {
                 .getTextContent())
         .contains("a \"<b>&, c.img", "unreadable, LBA 7,", "primary defect: 2");
     platter("map", image, image).failsInOneLine(1, "own image");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"Expect: 100-continue", "Expect:"})
+  void aBodyThatIsTooLargeGetsJsonToo(String header) throws Exception {
+    Path body = Files.write(folder.resolve("body"), new byte[3 << 20]);
+    assertThat(
+            Shell.run(
+                "curl -sS --unix-socket \"$1\" -H \"$2\" --data-binary \"@$3\" -w '%{http_code}' http://localhost/drives/0/faults",
+                drive.controlSocket(), header, body))
+        .startsWith("{\"error\":\"the request is over 1 MiB")
+        .endsWith("\"field\":\"body\"}\n413");
   }
 
   /** The body, and then the status. */

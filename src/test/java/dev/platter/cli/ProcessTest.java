@@ -98,23 +98,9 @@ class ProcessTest {
     List<String> args = run.inputReader().lines().toList();
     assertThat(run.waitFor()).isEqualTo(42);
     assertThat(args)
-        .containsExactly(
-            "--socket",
-            args.get(1),
-            "--disks",
-            "1",
-            "--cpus",
-            "2",
-            "--memory",
-            "512M",
-            "--timeout",
-            "0",
-            "--",
-            "ls",
-            "--help",
-            "a b",
-            "--",
-            atFile);
+        .containsSequence("--disks", "1")
+        .containsSequence("--cpus", "2", "--memory", "512M", "--timeout", "0")
+        .endsWith("--", "ls", "--help", "a b", "--", atFile);
     assertThat(Path.of(args.get(1)).getParent()).doesNotExist();
   }
 

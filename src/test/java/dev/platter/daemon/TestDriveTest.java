@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
+import dev.platter.drive.DriveSummary;
 import dev.platter.drive.state.DriveSpec;
 import dev.platter.fault.RuleFile;
 import dev.platter.scsi.Exchange;
@@ -46,6 +47,56 @@ class TestDriveTest {
       drive.cutPower();
       assertThat(statusOf(read)).isEqualTo(2);
       assertThat(drive.summary().blocks()).isEqualTo(2048);
+    }
+  }
+
+  @Test
+  void aBuilderMakesSeveralDrivesAndRulesAreReleasedAndCleared() throws Exception {
+    try (TestDrive first =
+            TestDrive.builder(folder)
+                .size(1 << 20)
+                .primaryDefects(3)
+                .spares(5)
+                .protection(1)
+                .start();
+        FrontEnd frontEnd = FrontEnd.connect(first.socket())) {
+      boot(frontEnd);
+      TestDrive second =
+          TestDrive.builder(folder)
+              .name("b.img")
+              .model("hitachi-15k450")
+              .nativeSize()
+              .blockSize(520)
+              .startBeside(first);
+      assertThat(first.summary())
+          .extracting("primaryDefects", "sparesLeft", "protectionType")
+          .containsExactly(3, 5, 1);
+      assertThat(second.summary())
+          .extracting("vendor", "blockSize", "lazyFill")
+          .containsExactly("HITACHI", 520, true);
+      assertThat(first.summary().serial()).doesNotStartWith(second.summary().serial());
+      assertThat(List.of(second.target(), second.socket())).containsExactly(1, first.socket());
+      second.close();
+      assertThat(DriveSummary.of(folder.resolve("b.img")).served()).isFalse();
+
+      int rule = first.addFault(Map.of("opcode", "read", "hold", "true"));
+      for (Runnable letGo :
+          List.<Runnable>of(
+              () -> first.release(rule), first::releaseAll, () -> first.clearFault(rule))) {
+        ring.add(read);
+        while (first.waiting(rule) == 0) {
+          Thread.onSpinWait();
+        }
+        letGo.run();
+        ring.take();
+      }
+      first.addFault(Map.of("status", "busy"));
+      first.clearFaults();
+      assertThat(statusOf(read)).isZero();
+      assertThat(first.hits(rule)).isEqualTo(3);
+      assertThat(first.qemuOptions("512"))
+          .containsSequence("-m", "512M")
+          .anyMatch(option -> option.contains("size=512M,"));
     }
   }
 

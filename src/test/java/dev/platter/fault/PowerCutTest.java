@@ -51,4 +51,25 @@ class PowerCutTest extends FaultFixture {
         .isEqualTo(survivors.get(1))
         .isNotEqualTo(survivors.get(2));
   }
+
+  @Test
+  void aRuleCutsItAsTheNthWriteArrives() {
+    rule("opcode=write nth=3 power-cut=true");
+    write(0, A).isGood();
+    send("35").isGood();
+    write(1, A).isGood();
+    write(2, A).endsWith("RESET");
+    read(0, 3).endsWith("06/29/01");
+    read(0, 3).returns(A + ZEROS + ZEROS);
+    write(2, A).isGood();
+  }
+
+  @Test
+  void aFlushThatMeetsTheCutSavesNothing() {
+    rule("opcode=flush power-cut=true");
+    write(0, A).isGood();
+    send("35").endsWith("RESET");
+    send("35").endsWith("06/29/01");
+    read(0, 1).returns(ZEROS);
+  }
 }

@@ -6,13 +6,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
-import java.util.Map;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -37,7 +33,7 @@ class TutorialIT {
       if (step.command().startsWith("platter run")) {
         runGuest(step.command(), steps);
       } else {
-        compare(step, onHost(step.command()));
+        compare(step, ManualExample.run(folder, step.command()));
       }
     }
   }
@@ -51,32 +47,15 @@ class TutorialIT {
       script.append(step.command() + "\necho '" + SEPARATOR + "'\n");
     }
     String[] outputs =
-        onHost(boot + " -- sh -c \"$0\"", script.toString()).split(SEPARATOR + "\n", -1);
+        ManualExample.run(folder, boot + " -- sh -c \"$0\"", script.toString())
+            .split(SEPARATOR + "\n", -1);
     for (int i = 0; i < typed.size(); i++) {
       compare(typed.get(i), outputs[i]);
     }
   }
 
-  private String onHost(String line, String... args) throws Exception {
-    String path = Path.of("scripts").toAbsolutePath() + ":" + System.getenv("PATH");
-    return new Workbench(folder, Map.of("PATH", path))
-        .run("/bin/sh", Stream.concat(Stream.of("-c", line), Arrays.stream(args)).toList())
-        .out();
-  }
-
   private static void compare(Step step, String output) {
-    String pattern =
-        Arrays.stream(tidy(step.shown().stream()).split("\\.\\.\\.", -1))
-            .map(Pattern::quote)
-            .collect(Collectors.joining(".*", "(?s)", ""));
-    assertThat(tidy(output.lines())).as(step.command()).matches(pattern);
-  }
-
-  private static String tidy(Stream<String> lines) {
-    return lines
-        .map(String::stripTrailing)
-        .filter(line -> !line.isEmpty())
-        .collect(Collectors.joining("\n"));
+    ManualExample.compare(step.command(), String.join("\n", step.shown()), output);
   }
 
   private static Deque<Step> stepsOf(String page) {

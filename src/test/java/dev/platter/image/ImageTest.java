@@ -25,7 +25,7 @@ class ImageTest {
     Path path = create(5 * GIB + 520);
     byte[] data = random(200_000);
     for (long position : new long[] {0, GIB - 70_001, 4 * GIB - 3, 5 * GIB + 520 - data.length}) {
-      try (Image image = Image.open(path, true)) {
+      try (Image image = RawImage.open(path, true)) {
         write(image, position, data);
       }
       byte[] onHost = new byte[data.length];
@@ -34,7 +34,7 @@ class ImageTest {
         file.readFully(onHost);
       }
       assertThat(onHost).isEqualTo(data);
-      try (Image image = Image.open(path, false)) {
+      try (Image image = RawImage.open(path, false)) {
         assertThat(read(image, position, data.length)).isEqualTo(data);
       }
     }
@@ -43,7 +43,7 @@ class ImageTest {
   @Test
   void readingHolesTakesNoSpaceAndZeroingGivesItBack() throws Exception {
     Path path = create(8 << 20);
-    try (Image image = Image.open(path, true)) {
+    try (Image image = RawImage.open(path, true)) {
       assertThat(read(image, 0, 8 << 20)).isEqualTo(new byte[8 << 20]);
       assertThat(allocatedBytes(path)).isZero();
       write(image, 0, random(4 << 20));
@@ -59,7 +59,7 @@ class ImageTest {
     byte[] expected = new byte[3_000_000];
     Path path = create(expected.length);
     Random random = new Random(7);
-    try (Image image = Image.open(path, true)) {
+    try (Image image = RawImage.open(path, true)) {
       for (int round = 0; round < 300; round++) {
         int start = random.nextInt(expected.length);
         int length = random.nextInt(Math.min(expected.length - start, 1_300_000) + 1);
@@ -84,10 +84,10 @@ class ImageTest {
   void hasOneOwnerAtATimeEvenForReading() throws IOException {
     Path path = create(4096);
     for (boolean firstWrites : new boolean[] {true, false}) {
-      Image owner = Image.open(path, firstWrites);
+      Image owner = RawImage.open(path, firstWrites);
       assertThat(ImageFiles.isOwned(path)).isTrue();
-      assertThatThrownBy(() -> Image.open(path, true)).hasMessageContaining("locked");
-      assertThatThrownBy(() -> Image.open(path, false)).hasMessageContaining("locked");
+      assertThatThrownBy(() -> RawImage.open(path, true)).hasMessageContaining("locked");
+      assertThatThrownBy(() -> RawImage.open(path, false)).hasMessageContaining("locked");
       owner.close();
       assertThat(ImageFiles.isOwned(path)).isFalse();
     }

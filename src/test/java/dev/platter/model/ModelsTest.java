@@ -29,13 +29,23 @@ class ModelsTest {
         "fast-format = maybe | line 3, fast-format: not valid TOML",
         "zones = []          | line 3, zones: must be a list",
         "NAME = 'again'      | line 3, NAME: given twice",
-        "presets = [1024]    | line 3, presets:",
+        "presets = [1]       | line 3, presets:",
         "[rules]             | line 3, rules: every key belongs under"
       })
   void aMistakeIsReportedWithItsLineAndKey(String line, String message) throws IOException {
     Path file = folder.resolve("mine.toml");
     Files.writeString(file, "[assumed]\nname = 'mine'\n" + line + "\nrpm = 5400\n");
     assertThatThrownBy(() -> Models.load(file.toString())).hasMessageContaining(message);
+  }
+
+  @Test
+  void keysThatAreBothStatedMustAgree() throws IOException {
+    Path file =
+        Files.writeString(
+            folder.resolve("mine.toml"),
+            "[assumed]\nname = 'mine'\npresets = [1k]\nblock-sizes = [512]\n");
+    assertThatThrownBy(() -> Models.load(file.toString()))
+        .hasMessageContaining("line 3, presets: give only sizes");
   }
 
   @ParameterizedTest

@@ -26,7 +26,7 @@ class PackageFilesTest {
     assertThat(page)
         .containsSubsequence(
             "SYNOPSIS",
-            "platter run [OPTIONS] IMAGE... [-- COMMAND...]",
+            "platter run [OPTIONS] [IMAGE...] [-- COMMAND...]",
             "platter map [OPTIONS] IMAGE [OUT]",
             "EXAMPLES",
             "--block-size 520")

@@ -1,19 +1,18 @@
 package dev.platter.cli.options;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.platter.control.Json;
-import dev.platter.drive.defect.DefectList;
 import dev.platter.drive.surface.FlawInjector;
+import dev.platter.input.BadBlockFile;
 import dev.platter.input.BlockRange;
-import dev.platter.input.Fields;
+import dev.platter.input.Checks;
 import dev.platter.input.TypedText;
+import dev.platter.input.Words;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Iterator;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
+import java.util.Objects;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -28,52 +27,86 @@ public final class BlockSelection {
   @Parameters(
       index = "1..*",
       paramLabel = "LBA[-LBA]",
-      description = "Blocks, in decimal or as 0x hex.")
+      description = "Blocks, in decimal or as 0x hex; - reads standard input as --from would.")
   List<String> ranges = new ArrayList<>();
 
   @Option(
       names = "--from",
       paramLabel = "FILE",
       description =
-          "Take blocks from a file, one a line. Run badblocks with -b set to the drive's block size.")
+          "Take blocks from a list, a ddrescue map or smartctl's self-test log; - is standard input.")
   @Nullable Path file;
+
+  @Option(
+      names = "--from-block-size",
+      paramLabel = "SIZE",
+      converter = Converters.BlockSize.class,
+      description =
+          "The size of the file's blocks, such as 1024 for badblocks without -b (default: the drive's).")
+  @Nullable Integer unit;
 
   public boolean isEmpty() {
     return ranges.isEmpty() && file == null;
   }
 
-  /** The body of a request. A mistake is an IllegalArgumentException. */
-  public ObjectNode request(@Nullable DefectList list) {
-    ObjectNode request = Json.object();
-    if (list != null) {
-      request.put("list", Fields.word(list));
-    }
-    if (!isEmpty()) {
-      Set<BlockRange> blocks = new LinkedHashSet<>();
-      ranges.forEach(range -> blocks.add(BlockRange.parse(range)));
-      if (file != null) {
-        addLines(file, blocks);
-      }
-      ArrayNode lbas = request.putArray("lbas");
-      blocks.forEach(range -> lbas.add(range.toString()));
-    }
-    return request;
+  /** Whether it would read any file other than standard input. */
+  public static boolean isAFile(Path name) {
+    return !name.toString().equals("-");
   }
 
-  private static void addLines(Path file, Set<BlockRange> blocks) {
-    Iterator<String> lines = TypedText.read(file, MAX_FILE_KIBIBYTES).lines().iterator();
-    for (int number = 1; lines.hasNext(); number++) {
-      String range = lines.next().replaceFirst("#.*", "").strip().replaceFirst("^\"(.*)\"$", "$1");
+  /**
+   * The blocks on a drive, in ascending order. A mistake is an IllegalArgumentException.
+   *
+   * @param notices hears how a file was understood
+   */
+  public List<BlockRange> blocks(int blockSize, InputStream in, Consumer<String> notices)
+      throws IOException {
+    List<BlockRange> blocks = new ArrayList<>();
+    ranges.stream().filter(range -> !range.equals("-")).map(BlockRange::parse).forEach(blocks::add);
+    Checks.require(file == null || !ranges.contains("-"), "give only one of - and --from");
+    Path source = ranges.contains("-") ? Path.of("-") : file;
+    Checks.require(unit == null || source != null, "--from-block-size goes with --from");
+    if (source != null) {
+      String name = isAFile(source) ? source.toString() : "standard input";
+      String text =
+          isAFile(source)
+              ? TypedText.read(source, MAX_FILE_KIBIBYTES)
+              : TypedText.read(in, name, MAX_FILE_KIBIBYTES);
       try {
-        if (!range.isEmpty()
-            && blocks.add(BlockRange.parse(range))
-            && blocks.size() > FlawInjector.MAX_FLAWS) {
-          throw new IllegalArgumentException(
-              "more than " + FlawInjector.MAX_FLAWS + " blocks; name fewer");
-        }
+        blocks.addAll(
+            blocksIn(
+                BadBlockFile.parse(text),
+                blockSize,
+                notice -> notices.accept(name + " " + notice)));
       } catch (IllegalArgumentException e) {
-        throw new IllegalArgumentException(file + " line " + number + ": " + e.getMessage(), e);
+        throw new IllegalArgumentException(name + " " + e.getMessage(), e);
       }
     }
+    List<BlockRange> merged = BlockRange.merge(blocks);
+    Checks.require(
+        merged.size() <= FlawInjector.MAX_FLAWS,
+        "that is more than " + FlawInjector.MAX_FLAWS + " blocks; name fewer");
+    return merged;
+  }
+
+  private List<BlockRange> blocksIn(BadBlockFile content, int blockSize, Consumer<String> notices) {
+    Checks.require(
+        unit == null || content.kind() != BadBlockFile.Kind.DDRESCUE_MAP,
+        "is a ddrescue map, which counts bytes; leave out --from-block-size");
+    if (content.undecided() > 0) {
+      notices.accept(
+          "has "
+              + Words.count(content.undecided(), "area")
+              + " that ddrescue has not finished; only its bad sectors were taken");
+    }
+    if (content.ranges().isEmpty()) {
+      notices.accept("names no bad block");
+    } else if (unit == null && content.kind() == BadBlockFile.Kind.LIST) {
+      notices.accept(
+          "was taken to count blocks of "
+              + blockSize
+              + " bytes; if badblocks made it without -b, it needs --from-block-size 1024");
+    }
+    return content.onBlocksOf(blockSize, Objects.requireNonNullElse(unit, blockSize));
   }
 }

@@ -5,10 +5,13 @@ import dev.platter.drive.DriveOptions;
 import dev.platter.drive.format.FormatTime;
 import dev.platter.fault.RuleFile;
 import dev.platter.runtime.Ticker;
+import dev.platter.view.RuleReport;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 
 /** The options that {@code serve} and {@code run} share. */
@@ -32,6 +35,19 @@ public final class DriveFlags {
   boolean volatileCache;
 
   @Option(
+      names = "--snapshot",
+      description =
+          "Keep all changes in temporary files, and leave the images and their state untouched.")
+  boolean snapshot;
+
+  @Option(
+      names = "--fault",
+      paramLabel = "RULE",
+      description =
+          "Start with a rule such as 'opcode=read lba=9000 count=1 sense=03/11/00'; may be repeated.")
+  List<String> rules = new ArrayList<>();
+
+  @Option(
       names = "--faults",
       paramLabel = "FILE",
       description = "Start with the fault rules of a TOML file.")
@@ -43,12 +59,16 @@ public final class DriveFlags {
       description = "The socket of the control API (default: in a private folder).")
   @Nullable Path control;
 
-  public Daemon start(List<Path> images, Daemon.VhostEndpoint endpoint) throws IOException {
-    return Daemon.start(
-        images,
-        new DriveOptions(readOnly, formatTime, Ticker.SYSTEM, volatileCache),
-        faults == null ? RuleFile.EMPTY : RuleFile.read(faults),
-        endpoint,
-        control);
+  public Daemon start(List<Path> images, Daemon.VhostEndpoint endpoint, CommandSpec command)
+      throws IOException {
+    Daemon daemon =
+        Daemon.start(
+            images,
+            new DriveOptions(readOnly, formatTime, Ticker.SYSTEM, volatileCache, snapshot),
+            (faults == null ? RuleFile.EMPTY : RuleFile.read(faults)).and(rules),
+            endpoint,
+            control);
+    ImageAtRest.announce(RuleReport.warnings(daemon.disks()), command);
+    return daemon;
   }
 }

@@ -13,7 +13,7 @@ final class FormatTimes implements ITypeConverter<FormatTime> {
     Duration time = Numbers.time(text);
     if (time == null && !text.equalsIgnoreCase("real")) {
       throw new TypeConversionException(
-          "'" + text + "' is not a time; write it like 500ms, 90s, 5m, 2h or real");
+          "'" + text + "' is not a time; write it like 500ms, 90s, 5min, 2h or real");
     }
     return time == null ? FormatTime.REAL : FormatTime.of(time);
   }

@@ -1,7 +1,7 @@
 package dev.platter.cli.options;
 
+import dev.platter.daemon.QemuOptions;
 import dev.platter.input.Numbers;
-import dev.platter.input.Sizes;
 import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -27,7 +27,7 @@ public final class GuestFlags {
   @Option(
       names = "--kernel",
       paramLabel = "FILE",
-      description = "Boot this bzImage in place of Debian's kernel.")
+      description = "Boot this bzImage in place of the distribution's kernel.")
   @Nullable Path kernel;
 
   @Option(
@@ -41,6 +41,18 @@ public final class GuestFlags {
       paramLabel = "DIR",
       description = "Mount a folder at /share, and start there.")
   @Nullable Path share;
+
+  @Option(
+      names = "--host-root",
+      description =
+          "Run the host's own programs in the current folder, under an overlay that is thrown away.")
+  boolean hostRoot;
+
+  @Option(
+      names = "--append",
+      paramLabel = "OPTIONS",
+      description = "More options for the kernel; may be repeated.")
+  List<String> kernelOptions = new ArrayList<>();
 
   @Option(names = "--gdb", description = "Wait for gdb before the first instruction.")
   boolean gdb;
@@ -67,7 +79,7 @@ public final class GuestFlags {
   /** A mistake is an IllegalArgumentException. */
   public List<String> launcherOptions() {
     Duration limit = Numbers.time(timeout);
-    long mebibytes = Sizes.parse(memory) >> 20;
+    long mebibytes = QemuOptions.mebibytes(memory);
     if (limit == null) {
       throw new IllegalArgumentException("--timeout takes a time such as 90s or 5m");
     }
@@ -81,11 +93,13 @@ public final class GuestFlags {
     add(options, "--kernel", kernel);
     add(options, "--modules", modules);
     add(options, "--share", share);
+    add(options, "--root", hostRoot ? "host" : null);
+    kernelOptions.forEach(each -> add(options, "--append", each));
     add(options, "--gdb", gdb ? gdbPort : null);
     add(
         options,
         "--timeout",
-        BigDecimal.valueOf(limit.toMillis(), 3).stripTrailingZeros().toPlainString());
+        BigDecimal.valueOf(limit.toNanos(), 9).stripTrailingZeros().toPlainString());
     qemuArgs.forEach(arg -> add(options, "--qemu-arg", arg));
     return options;
   }

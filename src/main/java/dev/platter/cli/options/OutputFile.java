@@ -1,5 +1,7 @@
 package dev.platter.cli.options;
 
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -27,6 +29,25 @@ public final class OutputFile {
       return Files.newOutputStream(file);
     } catch (IOException e) {
       throw new IOException("cannot create " + file + "; choose a folder that you can write to", e);
+    }
+  }
+
+  /** Writes bytes to a stream. */
+  public interface Writing {
+    void writeTo(OutputStream out) throws IOException;
+  }
+
+  /**
+   * Unlike System.out it reports errors, except that the reader has left, as in "platter trace |
+   * head".
+   */
+  public static void toStandardOutput(Writing writing) throws IOException {
+    try {
+      writing.writeTo(new FileOutputStream(FileDescriptor.out));
+    } catch (IOException e) {
+      if (!"Broken pipe".equals(e.getMessage())) {
+        throw e;
+      }
     }
   }
 }

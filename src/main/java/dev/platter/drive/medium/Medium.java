@@ -19,6 +19,10 @@ import org.jspecify.annotations.Nullable;
 public final class Medium implements AutoCloseable {
   private static final String PROTECTION_FILE = "protection.bin";
   private static final String WRITTEN_FILE = "written.bin";
+
+  /** The files in the state folder that grow with the image. */
+  public static final List<String> SIDE_FILES = List.of(PROTECTION_FILE, WRITTEN_FILE);
+
   private static final byte[] ZEROS = new byte[1024];
   private static final ThreadLocal<ByteBuffer> TUPLES =
       ThreadLocal.withInitial(() -> ByteBuffer.allocate(1024).order(ByteOrder.nativeOrder()));
@@ -75,7 +79,7 @@ public final class Medium implements AutoCloseable {
   public void reinitialize(DriveState formatted) throws IOException {
     detach();
     Map<String, Long> files = sideFiles(formatted);
-    for (String name : List.of(PROTECTION_FILE, WRITTEN_FILE)) {
+    for (String name : SIDE_FILES) {
       folder.blank(name, files.getOrDefault(name, 0L));
     }
     image.sync();

@@ -17,6 +17,9 @@ import java.util.Objects;
 
 /** Reads a drive from its state folder, in any format version, and migrates the folder. */
 public final class DriveFiles {
+  /** While it is there, the image and the files that go with it may be too long. */
+  public static final String RESIZING_FILE = "resizing";
+
   private static final String MODEL_FILE = "model.toml";
   private static final int FIRST_VERSION_WITH_JOURNALS = 3;
 
@@ -48,9 +51,10 @@ public final class DriveFiles {
     StoredDrive stored =
         folder.parse(state.journalName, () -> replay(checkpoint, states.changes()));
     long size = Files.size(image);
-    if (size != stored.state().bytes()) {
+    if (size < stored.state().bytes()
+        || (size > stored.state().bytes() && !folder.has(RESIZING_FILE))) {
       throw new IOException(
-          "%s has %d bytes but its drive has %d; restore the size, or move %s away to adopt it anew"
+          "%s has %d bytes but its drive has %d; restore the size and use platter resize, or move %s away to adopt it anew"
               .formatted(image, size, stored.state().bytes(), folder.path()));
     }
     return stored;

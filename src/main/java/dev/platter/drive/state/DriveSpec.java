@@ -32,9 +32,7 @@ public record DriveSpec(
         kind.mechanics().blockSizes().contains(blockSize),
         "%s has no block size %d; use one of %s"
             .formatted(model, blockSize, kind.mechanics().blockSizes()));
-    Checks.require(
-        bytes >= blockSize && bytes <= Mechanics.MAX_BYTES,
-        "a size of %d bytes is out of range; use one block to 32 TiB".formatted(bytes));
+    requireSizeInRange(bytes, blockSize);
     long mostDefects = Math.min(MAX_DEFECTS, Math.max(bytes / blockSize, DEFAULT_PRIMARY_DEFECTS));
     Checks.require(
         primaryDefects >= 0 && primaryDefects <= mostDefects,
@@ -46,8 +44,18 @@ public record DriveSpec(
         protectionType == 0 || kind.protection().types().contains(protectionType),
         "%s has no protection type %d; use 0 or one of %s"
             .formatted(model, protectionType, kind.protection().types()));
+    requireFewEnoughCylinders(Geometry.of(kind, bytes, primaryDefects, blockSize), spares, model);
+  }
+
+  static void requireSizeInRange(long bytes, int blockSize) {
     Checks.require(
-        Geometry.of(kind, bytes, primaryDefects, blockSize).userCylinders() < (1 << 24) - spares,
+        bytes >= blockSize && bytes <= Mechanics.MAX_BYTES,
+        "a size of %d bytes is out of range; use one block to 32 TiB".formatted(bytes));
+  }
+
+  static void requireFewEnoughCylinders(Geometry geometry, int spares, String model) {
+    Checks.require(
+        geometry.userCylinders() < (1 << 24) - spares,
         "at this size " + model + " would have too many cylinders; use a smaller one");
   }
 

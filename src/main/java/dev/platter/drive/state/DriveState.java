@@ -68,6 +68,9 @@ public record DriveState(
 
   /** The fields that change, open for one edit. */
   public final class Draft {
+    public String serial = serial();
+    long bytes = bytes();
+    int factoryDefects = factoryDefects();
     public Capacity capacity = capacity();
     public Protection protection = protection();
     public boolean formatCorrupt = formatCorrupt();
@@ -107,10 +110,10 @@ public record DriveState(
     Draft next = new Draft();
     change.accept(next);
     return new DriveState(
-        serial,
-        bytes,
+        next.serial,
+        next.bytes,
         spares,
-        factoryDefects,
+        next.factoryDefects,
         lazyFill,
         next.capacity,
         next.protection,

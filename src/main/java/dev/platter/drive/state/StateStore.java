@@ -90,6 +90,10 @@ public final class StateStore {
     store(new StateFile(state.edit(change), secondsSinceFormat(), tables.apply(defects.tables())));
   }
 
+  public synchronized void replace(DriveState next, DefectTables tables) throws DriveException {
+    store(new StateFile(next, secondsSinceFormat(), tables));
+  }
+
   /** As {@link #rewrite}, and the time served starts again. */
   public synchronized void recordFormat(
       Consumer<DriveState.Draft> change, UnaryOperator<DefectTables> tables) throws DriveException {

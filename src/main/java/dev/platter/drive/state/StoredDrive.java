@@ -27,8 +27,7 @@ public record StoredDrive(
   public static StoredDrive fresh(DriveSpec spec) {
     Model model = Models.load(spec.model());
     Random random = new Random(spec.seed());
-    DriveState state =
-        DriveState.fresh(spec, HexFormat.of().withUpperCase().toHexDigits(random.nextLong()));
+    DriveState state = DriveState.fresh(spec, serialFrom(random));
     Geometry geometry = state.geometry(model);
     long sectors = state.capacity().blocks() + spec.primaryDefects();
     Set<PhysicalAddress> primary = new TreeSet<>();
@@ -37,6 +36,10 @@ public record StoredDrive(
     }
     return new StoredDrive(
         model, state, 0, state.index(model, DefectTables.of(List.copyOf(primary))));
+  }
+
+  public static String serialFrom(Random random) {
+    return HexFormat.of().withUpperCase().toHexDigits(random.nextLong());
   }
 
   /** The drive that a file without a state folder is taken for. */

@@ -41,8 +41,10 @@ public final class FlawInjector {
         .toList();
   }
 
-  /** Puts a flaw under each block, in place of any that is there. */
-  public void add(long[] lbas, Flaw.Kind kind) throws DriveException {
+  /**
+   * Puts a flaw under each block, in place of any that is there. Returns how many had none such.
+   */
+  public int add(long[] lbas, Flaw.Kind kind) throws DriveException {
     synchronized (surface) {
       DefectState defects = store.defects();
       List<PhysicalAddress> spots = spotsOf(lbas);
@@ -50,7 +52,14 @@ public final class FlawInjector {
       Checks.require(
           defects.flawCount() - replaced + spots.size() <= MAX_FLAWS,
           "a surface holds at most " + MAX_FLAWS + " flaws; name fewer");
+      long known =
+          spots.stream()
+              .filter(
+                  spot ->
+                      defects.flawsAt(spot).stream().map(Flaw::kind).toList().equals(List.of(kind)))
+              .count();
       change(spots, spots.stream().map(spot -> new Flaw(spot, kind)).toList());
+      return spots.size() - (int) known;
     }
   }
 

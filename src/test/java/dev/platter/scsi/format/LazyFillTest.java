@@ -36,7 +36,7 @@ class LazyFillTest extends ModelFixture {
     good("04 10", PATTERN);
     write(200, "00".repeat(512));
     Path out = folder.resolve("full.img");
-    drive.export(out);
+    drive.export(out, bytesDone -> {});
     assertThat(HexFormat.of().formatHex(Files.readAllBytes(out)))
         .isEqualTo(FILLED.repeat(200) + "00".repeat(512) + FILLED.repeat(1847));
     good("04", "");

@@ -1,4 +1,4 @@
-package dev.platter.cli;
+package dev.platter.runtime;
 
 import java.util.concurrent.CompletableFuture;
 
@@ -6,27 +6,36 @@ import java.util.concurrent.CompletableFuture;
  * Lets a command finish in its own way after SIGTERM or SIGINT. Java has no supported signal API,
  * so a shutdown hook tells the command and then holds the JVM until {@link #exit} sets the status.
  */
-final class Termination implements AutoCloseable {
+public final class Termination implements AutoCloseable {
+  /** An exit status that stands for the usual one of the signal: 130 or 143. */
+  public static final int OF_THE_SIGNAL = -1;
+
   private static final long GRACE_MILLIS = 60_000;
   private static final CompletableFuture<Void> SIGNAL = new CompletableFuture<>();
 
   private final Thread command = Thread.currentThread();
   private final Thread hook = new Thread(this::holdShutdown, "termination");
 
-  Termination() {
+  public Termination() {
     Runtime.getRuntime().addShutdownHook(hook);
   }
 
-  static void exit(int status) {
-    if (SIGNAL.isDone()) {
+  /** It returns only for {@link #OF_THE_SIGNAL}, and the JVM then ends with the calling thread. */
+  public static void exit(int status) {
+    if (!SIGNAL.isDone()) {
+      System.exit(status);
+    } else if (status != OF_THE_SIGNAL) {
       // System.exit would block behind the hook, and the status would be the signal's.
       Runtime.getRuntime().halt(status);
     }
-    System.exit(status);
+  }
+
+  public boolean hasSignal() {
+    return SIGNAL.isDone();
   }
 
   /** Waits for a signal or for the first of {@code events}, none of which may fail. */
-  void awaitSignalOr(CompletableFuture<?>... events) {
+  public void awaitSignalOr(CompletableFuture<?>... events) {
     CompletableFuture.anyOf(SIGNAL, CompletableFuture.anyOf(events)).join();
   }
 

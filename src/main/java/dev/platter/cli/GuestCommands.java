@@ -1,0 +1,114 @@
+package dev.platter.cli;
+
+import dev.platter.cli.options.BlockSelection;
+import dev.platter.control.ServedDrive;
+import dev.platter.daemon.Daemon;
+import dev.platter.guest.GuestChannel;
+import java.io.InputStream;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ParseResult;
+
+/**
+ * Runs the platter command for the guest, which may act on its own drives and on nothing else of
+ * the host's.
+ */
+record GuestCommands(Daemon daemon) implements GuestChannel.Commands {
+  /** The commands that a guest has, and the number of words in their names. */
+  private static final Map<String, Integer> OFFERED =
+      Map.of("defect", 2, "fault", 2, "power-cut", 1, "info", 1);
+
+  private static final String USAGE =
+      """
+      Usage: platter COMMAND [DISK] [OPTIONS]
+      DISK is /dev/sda, /dev/sg0 or the like, and can be left out if there is only one.
+      Commands in the guest; each has --help:
+        defect add|list|clear
+        fault add|list|release|clear
+        power-cut
+        info
+      """;
+
+  @Override
+  public GuestChannel.@Nullable Answer run(List<String> words, InputStream input) {
+    Integer length = words.isEmpty() ? null : OFFERED.get(words.get(0));
+    if (length == null) {
+      return words.isEmpty() || words.get(0).matches("help|--help|-h")
+          ? new GuestChannel.Answer(ExitCode.OK, USAGE, "")
+          : refusal("the guest has only defect, fault, power-cut and info; run others on the host");
+    }
+    if (words.size() < length || words.get(length - 1).startsWith("-")) {
+      return execute(List.of(words.get(0), "--help"), input);
+    }
+    List<String> rest = new ArrayList<>(words.subList(length, words.size()));
+    ServedDrive disk = takeDisk(rest);
+    if (disk == null) {
+      return refusal("name one of the disks, such as /dev/sda");
+    }
+    List<String> args = new ArrayList<>(words.subList(0, length));
+    args.addAll(List.of(disk.image().toString(), "--control", daemon.controlSocket().toString()));
+    args.addAll(rest);
+    GuestChannel.Answer answer = execute(args, input);
+    // A script must not run on after it has cut its own machine's power.
+    return daemon.power().isOff() ? null : answer;
+  }
+
+  /** The guest's script turns a device into "target:N". The name of an image does too. */
+  private @Nullable ServedDrive takeDisk(List<String> words) {
+    List<ServedDrive> disks = daemon.disks();
+    for (ServedDrive disk : disks) {
+      if (words.removeIf(
+          word ->
+              word.equals("target:" + disk.target())
+                  || ("/" + word).endsWith("/" + disk.image().getFileName()))) {
+        return disk;
+      }
+    }
+    return disks.size() == 1 || words.contains("--help")
+        ? disks.stream().findFirst().orElse(null)
+        : null;
+  }
+
+  private GuestChannel.Answer execute(List<String> args, InputStream input) {
+    StringWriter out = new StringWriter();
+    StringWriter err = new StringWriter();
+    CommandLine commandLine =
+        Main.commandLine(input, args.get(0))
+            .setOut(new PrintWriter(out))
+            .setErr(new PrintWriter(err))
+            .setColorScheme(CommandLine.Help.defaultColorScheme(CommandLine.Help.Ansi.OFF))
+            .setExecutionStrategy(
+                parsed -> {
+                  refuseFiles(parsed);
+                  return new CommandLine.RunLast().execute(parsed);
+                });
+    int status = commandLine.execute(args.toArray(String[]::new));
+    return new GuestChannel.Answer(status, out.toString(), err.toString());
+  }
+
+  private void refuseFiles(ParseResult parsed) {
+    for (ParseResult part = parsed; part != null; part = part.subcommand()) {
+      for (OptionSpec option : part.matchedOptions()) {
+        if (option.getValue() instanceof Path path
+            && BlockSelection.isAFile(path)
+            && !(option.longestName().equals("--control") && path.equals(daemon.controlSocket()))) {
+          throw new ParameterException(
+              part.commandSpec().commandLine(), "the guest cannot name a file of the host");
+        }
+      }
+    }
+  }
+
+  private static GuestChannel.Answer refusal(String message) {
+    return new GuestChannel.Answer(ExitCode.USAGE, "", "platter: " + message);
+  }
+}

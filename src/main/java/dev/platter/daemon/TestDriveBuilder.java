@@ -1,0 +1,132 @@
+package dev.platter.daemon;
+
+import dev.platter.drive.DriveOptions;
+import dev.platter.drive.NewDrive;
+import dev.platter.drive.format.FormatTime;
+import dev.platter.runtime.Ticker;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Describes a {@link TestDrive}. The defaults are those of platter create, except that the seed is
+ * fixed.
+ */
+public final class TestDriveBuilder {
+  private final Path folder;
+  private final NewDrive drive = new NewDrive();
+  private String name = "disk.img";
+  private @Nullable Long seed;
+  private boolean adopts;
+  private Duration formatTime = Duration.ZERO;
+  private boolean volatileCache = true;
+  private boolean readOnly;
+
+  TestDriveBuilder(Path folder) {
+    this.folder = folder;
+  }
+
+  /** The name of the image in the folder; {@code disk.img} unless set. */
+  public TestDriveBuilder name(String fileName) {
+    name = fileName;
+    return this;
+  }
+
+  /** A built-in model, or the path of a model file. */
+  public TestDriveBuilder model(String nameOrFile) {
+    drive.model = nameOrFile;
+    return this;
+  }
+
+  public TestDriveBuilder size(long bytes) {
+    drive.bytes = bytes;
+    return this;
+  }
+
+  /** The size of the real drive. */
+  public TestDriveBuilder nativeSize() {
+    drive.bytes = null;
+    return this;
+  }
+
+  public TestDriveBuilder blockSize(int bytes) {
+    drive.blockSize = bytes;
+    return this;
+  }
+
+  public TestDriveBuilder protection(int type) {
+    drive.protection = type;
+    return this;
+  }
+
+  public TestDriveBuilder primaryDefects(int count) {
+    drive.primaryDefects = count;
+    return this;
+  }
+
+  public TestDriveBuilder spares(int count) {
+    drive.spares = count;
+    return this;
+  }
+
+  /** Decides the serial number and the primary defects. Unless set, it follows from the name. */
+  public TestDriveBuilder seed(long value) {
+    seed = value;
+    return this;
+  }
+
+  public TestDriveBuilder lazyFill(boolean lazy) {
+    drive.lazyFill = lazy;
+    return this;
+  }
+
+  /** Takes the raw file that is there already, with its size and its data. */
+  public TestDriveBuilder adopt() {
+    adopts = true;
+    return this;
+  }
+
+  /** The least that a format takes. */
+  public TestDriveBuilder formatTime(Duration time) {
+    formatTime = time;
+    return this;
+  }
+
+  /** Whether a power cut loses the writes that were not flushed. It does unless set. */
+  public TestDriveBuilder volatileCache(boolean loses) {
+    volatileCache = loses;
+    return this;
+  }
+
+  public TestDriveBuilder readOnly(boolean protects) {
+    readOnly = protects;
+    return this;
+  }
+
+  /** Makes the drive, and serves it as target 0 of a new daemon. */
+  public TestDrive start() throws IOException {
+    return TestDrive.serve(make(), options());
+  }
+
+  /** Makes the drive, and plugs it in beside another, on the same socket. */
+  public TestDrive startBeside(TestDrive other) throws IOException {
+    return other.attach(make(), options());
+  }
+
+  private Path make() throws IOException {
+    Path image = folder.resolve(name);
+    // Drives in one guest need serial numbers of their own. The seed of disk.img is 1.
+    drive.seed = seed != null ? seed : 1L + name.hashCode() - "disk.img".hashCode();
+    if (adopts) {
+      drive.adopt(image);
+    } else {
+      drive.create(image);
+    }
+    return image;
+  }
+
+  private DriveOptions options() {
+    return new DriveOptions(readOnly, FormatTime.of(formatTime), Ticker.SYSTEM, volatileCache);
+  }
+}

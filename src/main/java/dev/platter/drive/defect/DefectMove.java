@@ -1,0 +1,121 @@
+package dev.platter.drive.defect;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Moves defects to a surface of another size. Its zones and its spares lie elsewhere, so each
+ * defect keeps its block, and not its cylinder and head. Those whose blocks are cut off are
+ * dropped.
+ */
+public final class DefectMove {
+  private final Geometry from;
+  private final DefectTables tables;
+  private final int spares;
+  private final long oldBlocks;
+  private final long newBlocks;
+
+  /** It starts without grown defects, and gets them one by one, in step with the new map. */
+  private final DefectMap replayed;
+
+  private final List<PhysicalAddress> primary;
+
+  public DefectMove(
+      Geometry from, long oldBlocks, int spares, DefectTables tables, long newBlocks) {
+    this.from = from;
+    this.tables = tables;
+    this.spares = spares;
+    this.oldBlocks = oldBlocks;
+    this.newBlocks = newBlocks;
+    replayed =
+        new DefectMap(
+            from,
+            oldBlocks,
+            spares,
+            tables.withLists(tables.primary(), tables.primarySlipped(), List.of()));
+    primary =
+        newBlocks >= oldBlocks
+            ? tables.primary()
+            : tables.primary().stream()
+                .filter(
+                    spot -> from.sectorAt(spot) <= from.sectorAt(replayed.homeOf(newBlocks - 1)))
+                .toList();
+  }
+
+  /** The new geometry depends on it. */
+  public int primaryCount() {
+    return primary.size();
+  }
+
+  /** Call it once. */
+  public DefectTables onto(Geometry to) {
+    List<PhysicalAddress> newPrimary =
+        primary.stream().map(spot -> place(spot, to, to.spotOf(from.sectorAt(spot)))).toList();
+    DefectMap map =
+        new DefectMap(
+            to,
+            newBlocks,
+            spares,
+            DefectTables.of(newPrimary).withLists(newPrimary, tables.primarySlipped(), List.of()));
+    // By old sector: where those that hold no block any more have gone.
+    Map<Long, PhysicalAddress> moved = new HashMap<>();
+    primary.forEach(spot -> moved.put(from.sectorAt(spot), to.spotOf(from.sectorAt(spot))));
+    for (PhysicalAddress spot : tables.grown()) {
+      PhysicalAddress sector = sectorFor(spot, map, moved);
+      replayed.retire(spot);
+      if (sector != null && map.retire(place(spot, to, sector))) {
+        moved.put(from.sectorAt(spot), sector);
+      }
+    }
+    List<Flaw> flaws = new ArrayList<>();
+    for (Flaw flaw : tables.flaws()) {
+      PhysicalAddress sector = sectorFor(flaw.spot(), map, moved);
+      if (sector != null) {
+        flaws.add(new Flaw(place(flaw.spot(), to, sector), flaw.kind()));
+      }
+    }
+    List<RetiredSectors.Entry> retired = new ArrayList<>();
+    for (RetiredSectors.Entry entry : tables.retired()) {
+      PhysicalAddress sector = sectorFor(entry.spot(), map, moved);
+      if (sector != null) {
+        retired.add(
+            new RetiredSectors.Entry(
+                place(entry.spot(), to, sector), entry.offset(), entry.length()));
+      }
+    }
+    Map<Long, BadBlock> badBlocks = new HashMap<>(tables.badBlocks());
+    badBlocks.keySet().removeIf(lba -> lba >= newBlocks);
+    return new DefectTables(
+        newPrimary, tables.primarySlipped(), map.grownSpots(), flaws, badBlocks, retired);
+  }
+
+  /** The start of the new sector for an old place; null if there is none. */
+  private @Nullable PhysicalAddress sectorFor(
+      PhysicalAddress spot, DefectMap map, Map<Long, PhysicalAddress> moved) {
+    Long lba = replayed.blockAt(spot);
+    if (lba != null) {
+      return lba < newBlocks ? map.spotOf(lba) : null;
+    }
+    PhysicalAddress known = moved.get(from.sectorAt(spot));
+    if (known != null || newBlocks < oldBlocks) {
+      return known;
+    }
+    // It lies beyond the blocks, or is an unused spare, and stays as far beyond them as it was.
+    long beyond = from.sectorAt(spot) - from.sectorAt(replayed.homeOf(oldBlocks - 1));
+    PhysicalAddress sector =
+        map.geometry().spotOf(map.geometry().sectorAt(map.homeOf(newBlocks - 1)) + beyond);
+    return map.blockAt(sector) == null && !map.isRetired(sector) ? sector : null;
+  }
+
+  /** Keeps the offset within the sector, which tells the flaws of one sector apart. */
+  private PhysicalAddress place(PhysicalAddress spot, Geometry to, PhysicalAddress sector) {
+    int within = spot.bytesFromIndex() - from.sectorOnTrack(spot) * from.blockSize();
+    return new PhysicalAddress(
+        sector.cylinder(),
+        sector.head(),
+        sector.bytesFromIndex() + Math.min(within, to.blockSize() - 1));
+  }
+}

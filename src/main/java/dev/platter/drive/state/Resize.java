@@ -1,0 +1,60 @@
+package dev.platter.drive.state;
+
+import dev.platter.drive.defect.DefectMove;
+import dev.platter.drive.defect.DefectState;
+import dev.platter.drive.defect.DefectTables;
+import dev.platter.drive.defect.RetiredSectors;
+import dev.platter.model.Model;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/**
+ * A drive at another size.
+ *
+ * @param droppedDefects the flaws and list entries that have no place on it
+ * @param droppedData the retired sectors among those
+ */
+public record Resize(
+    DriveState state,
+    DefectTables defects,
+    int droppedDefects,
+    List<RetiredSectors.Entry> droppedData) {
+  /** A size that the drive cannot have is an IllegalArgumentException. */
+  public static Resize of(Model model, DriveState old, DefectState defects, long bytes) {
+    int blockSize = old.capacity().blockSize();
+    DriveSpec.requireSizeInRange(bytes, blockSize);
+    DefectTables before = defects.tables();
+    if (bytes == old.bytes()) {
+      return new Resize(old, before, 0, List.of());
+    }
+    long oldBlocks = old.maxBlocks(blockSize);
+    long blocks = bytes / blockSize;
+    DefectMove move = new DefectMove(old.geometry(model), oldBlocks, old.spares(), before, blocks);
+    DriveState state =
+        old.edit(
+            next -> {
+              next.bytes = bytes;
+              next.factoryDefects = Math.min(next.factoryDefects, move.primaryCount());
+              // What a guest has hidden stays hidden.
+              long visible = next.capacity.blocks();
+              next.capacity =
+                  new Capacity(
+                      blockSize, visible == oldBlocks ? blocks : Math.min(visible, blocks));
+              next.ata = next.ata.overlayBlocks() < blocks ? next.ata : next.ata.withOverlay(0);
+            });
+    DriveSpec.requireFewEnoughCylinders(state.geometry(model), state.spares(), model.name());
+    DefectTables after = move.onto(state.geometry(model));
+    Set<Long> kept =
+        after.retired().stream().map(RetiredSectors.Entry::offset).collect(Collectors.toSet());
+    return new Resize(
+        state,
+        after,
+        countOf(before) - countOf(after),
+        before.retired().stream().filter(entry -> !kept.contains(entry.offset())).toList());
+  }
+
+  private static int countOf(DefectTables tables) {
+    return tables.primary().size() + tables.grown().size() + tables.flaws().size();
+  }
+}
