@@ -78,7 +78,6 @@ public final class Maintenance {
           DriveOpener.setLengths(image, store.folder(), resize.state());
         }
       } catch (IOException e) {
-
         throw new IOException(
             "cannot resize %s (%s); choose a smaller size".formatted(image, e.getMessage()), e);
       }

@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -73,8 +74,10 @@ class LauncherIT {
   }
 
   @Test
-  void killingRunEndsQemu() throws Exception {
-    run("echo up; sleep 999");
+  void killingRunEndsQemuAndRemovesItsTemporaryDrive() throws Exception {
+    Path temporary = Files.createDirectory(folder.resolve("tmp"));
+    bench = new Workbench(folder, Map.of("TMPDIR", temporary.toString()));
+    start("scripts/platter", List.of("run", "--", "sh", "-c", "echo up; sleep 999"));
     awaitText("stdout", "up\n");
     List<ProcessHandle> descendants = process.descendants().toList();
     assertThat(descendants)
@@ -88,6 +91,7 @@ class LauncherIT {
         Thread.sleep(20);
       }
     }
+    assertThat(temporary).isEmptyDirectory();
   }
 
   @Test
