@@ -38,6 +38,8 @@ final class LibC {
     // JNR-FFI 2.3 mis-calls mmap when the address and the result are declared as long.
     Pointer mmap(@Nullable Pointer address, long size, int protection, int flags, int fd, long at);
 
+    Pointer mremap(Pointer address, long oldSize, long newSize, int flags, Pointer newAddress);
+
     int munmap(Pointer address, long size);
 
     int madvise(Pointer address, long size, int advice);

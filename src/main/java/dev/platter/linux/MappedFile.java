@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
+import java.util.List;
 import java.util.Objects;
 import jnr.ffi.Pointer;
 
@@ -19,6 +20,8 @@ public final class MappedFile implements AutoCloseable {
   private static final int PROT_READ_WRITE = 3;
   private static final int MAP_SHARED = 1;
   private static final int MAP_PRIVATE = 2;
+  private static final int MAP_ANONYMOUS = 0x20;
+  private static final int MREMAP_MAYMOVE_FIXED = 3;
   private static final int MAP_NORESERVE = 0x4000;
   private static final long MAP_FAILED = -1;
   private static final int MADV_RANDOM = 1;
@@ -71,6 +74,29 @@ public final class MappedFile implements AutoCloseable {
         new MappedFile(file.number(), offset, PAGE_BYTES, PROT_READ_WRITE, MAP_PRIVATE);
     LibC.CALLS.madvise(page.base, PAGE_BYTES, MADV_RANDOM);
     return page;
+  }
+
+  /** Maps pages of shared mappings a second time, side by side. Huge pages cannot be split so. */
+  public static MappedFile gather(List<ByteBuffer> pages) throws IOException {
+    MappedFile gathered =
+        new MappedFile(
+            -1, 0, (long) pages.size() * PAGE_BYTES, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS);
+    for (int i = 0; i < pages.size(); i++) {
+      Pointer page =
+          Pointer.wrap(
+              gathered.base.getRuntime(),
+              MemoryIO.getInstance().getDirectBufferAddress(pages.get(i)));
+      Pointer place =
+          Pointer.wrap(gathered.base.getRuntime(), gathered.address() + (long) i * PAGE_BYTES);
+      // An old size of zero asks for a second mapping, and leaves the first.
+      if (LibC.CALLS.mremap(page, 0, PAGE_BYTES, MREMAP_MAYMOVE_FIXED, place).address()
+          == MAP_FAILED) {
+        try (gathered) {
+          throw LibC.failure("mremap");
+        }
+      }
+    }
+    return gathered;
   }
 
   public long size() {

@@ -111,27 +111,14 @@ final class Iommu implements AutoCloseable {
     return at < 0 ? NONE : at + (address & (PAGE_BYTES - 1));
   }
 
-  /** Where the front end has a part of a ring; null until it has said so in {@link #accept}. */
-  @Nullable Long translateRing(long address, int length, boolean write) throws IOException {
-    long first = address & -PAGE_BYTES;
-    long start = NONE;
-    for (long offset = 0; offset < address - first + length; offset += PAGE_BYTES) {
-      Long at = ringPages.get(first + offset);
-      if (at == null) {
-        if (ringPage == NONE) {
-          ringPage = first + offset;
-          ringSocket.send(miss(ringPage, write, 0));
-        }
-        return null;
-      }
-      if (offset == 0) {
-        start = at;
-      } else if (at != start + offset) {
-        throw new ProtocolException(
-            "behind an IOMMU, a ring is scattered over memory; lower QEMU's virtqueue_size to 256");
-      }
+  /** Where the front end has a page of a ring; null until it has said so in {@link #accept}. */
+  @Nullable Long translateRingPage(long page, boolean write) throws IOException {
+    Long at = ringPages.get(page);
+    if (at == null && ringPage == NONE) {
+      ringPage = page;
+      ringSocket.send(miss(page, write, 0));
     }
-    return start + (address - first);
+    return at;
   }
 
   /** The guest may map a stopped ring's addresses anew. */

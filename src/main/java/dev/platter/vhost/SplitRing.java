@@ -26,7 +26,7 @@ final class SplitRing {
   private static final VarHandle U16 =
       MethodHandles.byteBufferViewVarHandle(short[].class, ByteOrder.LITTLE_ENDIAN);
 
-  /** Where the three parts are, in the front end's address space. */
+  /** Where the three parts are, in the front end's address space or behind an IOMMU. */
   record Addresses(long descriptors, long used, long available) {}
 
   private final int size;
@@ -37,28 +37,37 @@ final class SplitRing {
   private final ByteBuffer available;
   private final ByteBuffer used;
 
-  SplitRing(GuestMemory memory, Addresses at, int size, long features, @Nullable Iommu iommu)
+  SplitRing(
+      GuestMemory memory,
+      Addresses at,
+      int size,
+      long features,
+      @Nullable TranslatedRing translated)
       throws ProtocolException {
-    this.iommu = iommu;
+    iommu = translated == null ? null : translated.iommu();
     this.size = size;
     this.memory = memory;
     eventIndex = (features & Features.EVENT_IDX) != 0;
     int frame = ENTRIES + (eventIndex ? Short.BYTES : 0);
-    descriptors = memory.ringPart(at.descriptors(), size * DESCRIPTOR_BYTES, 16);
-    available = memory.ringPart(at.available(), frame + size * AVAILABLE_ENTRY_BYTES, 2);
-    used = memory.ringPart(at.used(), frame + size * USED_ENTRY_BYTES, 4);
+    descriptors = part(translated, at.descriptors(), size * DESCRIPTOR_BYTES, 16);
+    available = part(translated, at.available(), frame + size * AVAILABLE_ENTRY_BYTES, 2);
+    used = part(translated, at.used(), frame + size * USED_ENTRY_BYTES, 4);
   }
 
-  /** Turns a ring's addresses behind an IOMMU into the front end's; null until all are known. */
-  static @Nullable Addresses translate(Addresses at, int size, Iommu iommu) throws IOException {
+  /** Asks an IOMMU for a ring's pages, and returns whether all are known. */
+  static boolean translate(Addresses at, int size, TranslatedRing ring) throws IOException {
     int frame = ENTRIES + Short.BYTES;
-    Long descriptors = iommu.translateRing(at.descriptors(), size * DESCRIPTOR_BYTES, false);
-    Long used = iommu.translateRing(at.used(), frame + size * USED_ENTRY_BYTES, true);
-    Long available =
-        iommu.translateRing(at.available(), frame + size * AVAILABLE_ENTRY_BYTES, false);
-    return descriptors == null || used == null || available == null
-        ? null
-        : new Addresses(descriptors, used, available);
+    return ring.translate(at.descriptors(), size * DESCRIPTOR_BYTES, false)
+        && ring.translate(at.used(), frame + size * USED_ENTRY_BYTES, true)
+        && ring.translate(at.available(), frame + size * AVAILABLE_ENTRY_BYTES, false);
+  }
+
+  private ByteBuffer part(
+      @Nullable TranslatedRing translated, long address, int length, int alignment)
+      throws ProtocolException {
+    return translated == null
+        ? memory.ringPart(address, length, alignment)
+        : translated.part(memory, address, length, alignment);
   }
 
   /** Null if the addresses in descriptors are the guest's own. */

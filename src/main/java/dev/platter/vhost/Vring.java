@@ -31,10 +31,8 @@ final class Vring implements AutoCloseable {
 
   private @Nullable RingThread thread;
 
-  /** Both are present while a ring behind an IOMMU is started; the second once it is known. */
-  private @Nullable Iommu iommu;
-
-  private SplitRing.@Nullable Addresses translated;
+  /** Present while a ring behind an IOMMU is started. */
+  private @Nullable TranslatedRing translated;
 
   Vring(int index, Device device, TransportLog log) {
     this.log = log;
@@ -120,9 +118,8 @@ final class Vring implements AutoCloseable {
       kick.close();
       kick = null;
     }
-    if (iommu != null) {
-      iommu.forgetRings();
-      iommu = null;
+    if (translated != null) {
+      translated.iommu().forgetRings();
       translated = null;
     }
     return base;
@@ -134,6 +131,9 @@ final class Vring implements AutoCloseable {
       thread.stop();
       thread = null;
       base = attachment.queue().nextAvailable();
+    }
+    if (translated != null) {
+      translated.unmap();
     }
   }
 
@@ -148,15 +148,13 @@ final class Vring implements AutoCloseable {
     if (addresses == null || size == 0) {
       throw new ProtocolException("ring " + index + " was started without a size or addresses");
     }
-    iommu = behind;
     if (behind != null && translated == null) {
-      translated = SplitRing.translate(addresses, size, behind);
+      translated = new TranslatedRing(behind);
     }
-    SplitRing.Addresses at = behind == null ? addresses : translated;
-    if (at == null) {
+    if (translated != null && !SplitRing.translate(addresses, size, translated)) {
       return;
     }
-    SplitRing ring = new SplitRing(memory, at, size, features, behind);
+    SplitRing ring = new SplitRing(memory, addresses, size, features, translated);
     InflightLog inflightLog = inflight == null ? null : inflight.logFor(index, size);
     try {
       if (attachment == null || !attachment.queue().isContinuedBy(ring, base, features)) {

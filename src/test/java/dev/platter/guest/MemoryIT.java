@@ -30,20 +30,25 @@ class MemoryIT {
       done
       """;
 
+  /** Some distributions' kernels would put anything in a DIMM, the rings too. */
+  private static final List<String> DIMMS_START_OFFLINE =
+      List.of("--append", "memhp_default_state=offline");
+
   @TempDir Path folder;
 
   @Test
   void aDimmThatIsNotSharedFailsItsWrites() throws Exception {
     Workbench bench = new Workbench(folder);
     bench.platter("create", "disk.img", "--size", "8M");
-    List<String> options =
+    List<String> options = new ArrayList<>(DIMMS_START_OFFLINE);
+    options.addAll(
         Workbench.qemuArgs(
             "-m",
             "512M,slots=1,maxmem=2G",
             "-object",
             "memory-backend-file,id=own,size=128M,mem-path=" + folder.resolve("dimm"),
             "-device",
-            "pc-dimm,memdev=own");
+            "pc-dimm,memdev=own"));
     Workbench.Daemon daemon = bench.serve("disk.img");
     try (daemon) {
       String script =
@@ -64,6 +69,7 @@ class MemoryIT {
     Path monitor = folder.resolve("qmp.sock");
     List<String> options = new ArrayList<>(List.of("--share", "."));
     options.addAll(Qmp.launchOptions(monitor));
+    options.addAll(DIMMS_START_OFFLINE);
     options.addAll(Workbench.qemuArgs("-m", "512M,slots=16,maxmem=8G"));
     for (int dimm = 0; dimm < 11; dimm++) {
       // The guest leaves the last two offline, so the host needs no huge pages.
@@ -127,6 +133,9 @@ class MemoryIT {
             "q35",
             "-device",
             "intel-iommu",
+            // Such a ring has seven pages, which Linux scatters.
+            "-global",
+            "vhost-user-scsi.virtqueue_size=1024",
             "-global",
             "vhost-user-scsi.iommu_platform=on",
             "-global",

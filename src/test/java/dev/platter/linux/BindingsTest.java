@@ -95,4 +95,18 @@ class BindingsTest {
       assertThatThrownBy(() -> socket.send(new byte[1])).hasMessageStartingWith("send: ");
     }
   }
+
+  @Test
+  void gatheredPagesAreTheSameMemoryInAnotherOrder() throws IOException {
+    int page = MappedFile.PAGE_BYTES;
+    try (Descriptor file = MappedFile.createFile(3L * page);
+        MappedFile whole = MappedFile.map(file)) {
+      try (MappedFile gathered =
+          MappedFile.gather(List.of(whole.window(2L * page, page), whole.window(0, page)))) {
+        gathered.window(page - 1, 2).put(new byte[] {1, 2});
+      }
+      assertThat(List.of(whole.window(3L * page - 1, 1).get(), whole.window(0, 1).get()))
+          .containsExactly((byte) 1, (byte) 2);
+    }
+  }
 }
