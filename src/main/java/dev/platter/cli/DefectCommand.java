@@ -19,6 +19,7 @@ import dev.platter.view.Terminal;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Collectors;
@@ -38,8 +39,8 @@ import picocli.CommandLine.Spec;
 final class DefectCommand {
   private static final int MAX_RANGES_SHOWN = 8;
 
-  /** The blocks that were named, and the number of flaws that came or went. */
-  private record Change(List<BlockRange> blocks, int flaws) {}
+  /** The blocks that were named, how their file was understood, and how many flaws came or went. */
+  private record Change(List<BlockRange> blocks, List<String> notices, int flaws) {}
 
   @Spec CommandSpec spec;
 
@@ -62,6 +63,7 @@ final class DefectCommand {
       throw new ParameterException(spec.commandLine(), "name blocks, --from FILE or --list LIST");
     }
     Change change = change(blocks, list, kind);
+    change.notices().forEach(this::warn);
     PrintWriter out = spec.commandLine().getOut();
     if (change.flaws() > 0) {
       out.println(
@@ -92,10 +94,11 @@ final class DefectCommand {
               description = "Make the primary or the grown list readable again.")
           @Nullable DefectList list)
       throws IOException {
-    int mended = change(blocks, list, null).flaws();
+    Change change = change(blocks, list, null);
+    change.notices().forEach(this::warn);
     PrintWriter out = spec.commandLine().getOut();
     if (list == null || !blocks.isEmpty()) {
-      out.println("Mended " + Words.count(mended, "flaw"));
+      out.println("Mended " + Words.count(change.flaws(), "flaw"));
     }
     if (list != null) {
       out.println("The " + Fields.word(list) + " list is readable");
@@ -150,7 +153,8 @@ final class DefectCommand {
         served == null
             ? DriveSummary.of(image).blockSize()
             : served.state().path("blockSize").asInt();
-    List<BlockRange> blocks = selection.blocks(blockSize, Main.inputOf(spec), this::warn);
+    List<String> notices = new ArrayList<>();
+    List<BlockRange> blocks = selection.blocks(blockSize, Main.inputOf(spec), notices::add);
     ObjectNode request = Json.object();
     if (!selection.isEmpty()) {
       ArrayNode lbas = request.putArray("lbas");
@@ -165,6 +169,7 @@ final class DefectCommand {
     if (served != null) {
       return new Change(
           blocks,
+          notices,
           served
               .call(kind == null ? "DELETE" : "POST", "/defects", request)
               .path("changed")
@@ -173,6 +178,7 @@ final class DefectCommand {
     try (Drive drive = ImageAtRest.open(image, /* readOnly= */ false, spec)) {
       return new Change(
           blocks,
+          notices,
           kind == null ? DefectRequests.clear(drive, request) : DefectRequests.add(drive, request));
     } catch (DriveException e) {
       throw e.asFailureToSave();

@@ -48,9 +48,9 @@ final class FaultCommand {
         }
       }
       JsonNode added = address.require().call("POST", "/faults", rule);
-      spec.commandLine()
-          .getOut()
-          .println("Added rule " + added.path("id") + "\n  " + added.path("meaning").asText());
+      spec.commandLine().getOut().println("Added rule " + added.path("id"));
+      // Apart from the line above, which scripts read for the number.
+      Terminal.report(spec.commandLine().getErr(), added.path("meaning").asText());
       added
           .path("warnings")
           .forEach(

@@ -1,11 +1,13 @@
 package dev.platter.input;
 
+import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * The bad places that a file names: a list of blocks, a map of GNU ddrescue, or smartctl's
@@ -24,6 +26,8 @@ public record BadBlockFile(Kind kind, List<BlockRange> ranges, int undecided) {
   }
 
   private static final String NUMBER = "(0[xX]\\p{XDigit}++|\\d++)";
+  private static final Pattern BLANKS = Pattern.compile("^[>\\s]+|\\s+");
+  private static final Pattern LISTED = Pattern.compile("\\d[-\u2013 xXhH\\p{XDigit}]*+");
   private static final Pattern MAP_STATUS = Pattern.compile(NUMBER + " [-?*/FG+]( \\d++)?");
   private static final Pattern MAP_AREA = Pattern.compile(NUMBER + " " + NUMBER + " ([-?*/+])");
 
@@ -36,21 +40,15 @@ public record BadBlockFile(Kind kind, List<BlockRange> ranges, int undecided) {
           "# ?\\d{1,2} \\p{Alpha}.{1,80}?(?: ([^ ]++) \\[[-x \\p{XDigit}]++]| \\d{1,3}% \\d++ ([^ ]++))");
 
   /** A mistake is an IllegalArgumentException with its line. */
-  public static BadBlockFile parse(String text) {
-    // A pasted log may have mail's quoting, and any number of blanks.
-    List<String> lines =
-        text.lines()
-            .map(line -> line.replaceFirst("^[>\\s]+", "").replaceAll("\\s+", " ").strip())
-            .toList();
-    Kind kind = kindOf(lines);
+  public static BadBlockFile parse(String text, int maxRanges) {
+    Kind kind = kindOf(text);
     Set<BlockRange> ranges = new LinkedHashSet<>();
     int undecided = 0;
-    for (int i = 0; i < lines.size(); i++) {
+    Iterator<String> lines = linesOf(text).iterator();
+    for (int number = 1; lines.hasNext(); number++) {
+      String line = lines.next();
       try {
-        String content =
-            kind == Kind.SELF_TEST_LOG
-                ? blockOfSelfTest(lines.get(i))
-                : withoutComment(lines.get(i));
+        String content = kind == Kind.SELF_TEST_LOG ? blockOfSelfTest(line) : withoutComment(line);
         if (content.isEmpty()
             || (kind == Kind.DDRESCUE_MAP && MAP_STATUS.matcher(content).matches())) {
           continue;
@@ -60,8 +58,10 @@ public record BadBlockFile(Kind kind, List<BlockRange> ranges, int undecided) {
         } else {
           ranges.add(BlockRange.parse(content));
         }
+        Checks.require(
+            ranges.size() <= maxRanges, "more than " + maxRanges + " blocks; name fewer");
       } catch (IllegalArgumentException e) {
-        throw new IllegalArgumentException("line " + (i + 1) + ": " + e.getMessage(), e);
+        throw new IllegalArgumentException("line " + number + ": " + e.getMessage(), e);
       }
     }
     return new BadBlockFile(kind, List.copyOf(ranges), undecided);
@@ -85,18 +85,25 @@ public record BadBlockFile(Kind kind, List<BlockRange> ranges, int undecided) {
   }
 
   /** A list may keep rows of a self-test log as its comments. */
-  private static Kind kindOf(List<String> lines) {
-    List<String> content =
-        lines.stream().map(BadBlockFile::withoutComment).filter(line -> !line.isEmpty()).toList();
-    if (content.stream().anyMatch(line -> MAP_AREA.matcher(line).matches())) {
+  private static Kind kindOf(String text) {
+    if (contentOf(text).anyMatch(line -> MAP_AREA.matcher(line).matches())) {
       return Kind.DDRESCUE_MAP;
     }
     boolean isList =
-        !content.isEmpty()
-            && content.stream().allMatch(line -> line.matches("\\d[-\u2013 xXhH\\p{XDigit}]*+"));
-    return !isList && lines.stream().anyMatch(line -> SELF_TEST.matcher(line).matches())
+        contentOf(text).findAny().isPresent()
+            && contentOf(text).allMatch(line -> LISTED.matcher(line).matches());
+    return !isList && linesOf(text).anyMatch(line -> SELF_TEST.matcher(line).matches())
         ? Kind.SELF_TEST_LOG
         : Kind.LIST;
+  }
+
+  /** A pasted log may have mail's quoting, and any number of blanks. */
+  private static Stream<String> linesOf(String text) {
+    return text.lines().map(line -> BLANKS.matcher(line).replaceAll(" ").strip());
+  }
+
+  private static Stream<String> contentOf(String text) {
+    return linesOf(text).map(BadBlockFile::withoutComment).filter(line -> !line.isEmpty());
   }
 
   /** Returns false for an area that ddrescue has not yet split into good and bad sectors. */
@@ -122,6 +129,9 @@ public record BadBlockFile(Kind kind, List<BlockRange> ranges, int undecided) {
   }
 
   private static String withoutComment(String line) {
-    return line.replaceFirst("#.*", "").strip().replaceFirst("^\"(.*)\"$", "$1");
+    int comment = line.indexOf('#');
+    String content = comment < 0 ? line : line.substring(0, comment).strip();
+    boolean quoted = content.length() > 1 && content.startsWith("\"") && content.endsWith("\"");
+    return quoted ? content.substring(1, content.length() - 1) : content;
   }
 }

@@ -153,9 +153,13 @@ class TypedInputTest {
   void faultAddEchoesTheRuleAndWarns() throws IOException {
     try (TestDrive drive = TestDrive.serve(image)) {
       Invocation add = platter("fault", "add", image, "--opcode", "28", "--status", "18");
-      assertThat(add.succeeds()).contains("Added rule 1", "opcode 1Ch", "status 12h");
+      assertThat(add.succeeds()).isEqualTo("Added rule 1\n");
       assertThat(add.err())
-          .contains("28h (READ(10)), write 0x28", "18h (reservation-conflict), write 0x18");
+          .contains(
+              "opcode 1Ch",
+              "status 12h",
+              "28h (READ(10)), write 0x28",
+              "18h (reservation-conflict), write 0x18");
       assertThat(
               Json.MAPPER
                   .readTree(platter("info", image, "--json").succeeds())

@@ -28,6 +28,7 @@ class LimitsIT {
     "serve IMAGE --socket-path SOCKET --faults FILE, [[rule]]\\nhold=true\\n, 2000, at most 1024",
     "serve IMAGE --socket-path SOCKET --faults FILE, #, 300000, over 256 KiB",
     "defect add IMAGE --from FILE, 1-999999999999\\n, 1, more than 65536",
+    "defect add IMAGE --from FILE, x\\n, 2000000, line 1",
     "defect add IMAGE --from FILE, 1\\n, 3000000, over 4096 KiB",
     "info IMAGE, '{\"grown\":[{}', 1, state.json is damaged",
     "info IMAGE, [, 1000000, state.json is damaged",

@@ -23,9 +23,9 @@ class SharedHostIT {
             # As an earlier release left them.
             chown 0:0 a.img.platter/protection.bin && touch a.img.platter/state.json.new
             as_user defect add a.img 1 2>&1 | grep -c 'chown -R'
-            (umask 077 && platter defect add a.img 1 && platter defect clear a.img && platter defect add b.img 1 2>/dev/null)
+            (umask 077 && platter defect add a.img 1 && platter defect clear a.img && platter defect add b.img 1 2>/dev/null) >/dev/null
             find . ! -user 54321
-            as_user defect add a.img 2 && as_user defect add b.img 2 && echo written
+            as_user defect add a.img 2 >/dev/null && as_user defect add b.img 2 >/dev/null && echo written
             """);
     assertThat(output.lines()).containsExactly("1", "written");
   }
@@ -38,7 +38,7 @@ class SharedHostIT {
             """
             install -d -o 54322 -m 777 /tmp/platter-54321
             serve
-            as_user fault add a.img --hold && platter fault add a.img --hold
+            as_user fault add a.img --hold 2>/dev/null && platter fault add a.img --hold 2>/dev/null
             ls -A /tmp/platter-54321
             """);
     assertThat(output.lines()).containsExactly("Added rule 1", "Added rule 2");
@@ -53,7 +53,7 @@ class SharedHostIT {
             serve
             rm -r /tmp/a.sock /tmp/platter-54321
             until [ -S /tmp/a.sock ] && [ -L /tmp/platter-54321/*-* ]; do sleep 0.1; done
-            as_user fault add a.img --hold
+            as_user fault add a.img --hold 2>/dev/null
             # GET_FEATURES, and the number of the request in its reply.
             perl -MIO::Socket::UNIX -e '$s = IO::Socket::UNIX->new("/tmp/a.sock") or die;
               print $s pack "LLL", 1, 1, 0; read $s, $_, 20; print unpack("L"), "\\n"'
@@ -69,7 +69,7 @@ class SharedHostIT {
             "noexec",
             """
             serve
-            as_user fault add a.img --hold
+            as_user fault add a.img --hold 2>/dev/null
             for place in /var/tmp /dev/shm; do mount -t tmpfs -o noexec none $place; done
             mount -o remount,noexec "$home"
             as_user create b.img 2>&1 || echo $?

@@ -33,11 +33,15 @@ class CompleteDiskIT {
     Workbench.Output output = bench.platter(run.toArray(String[]::new));
     // sdparm exits with 5 when it has tried a page that the drive lacks. The Atlas is older than
     // background scans and REPORT SUPPORTED OPERATION CODES.
+    // From 7.4 on, smartctl exits with 4 on any drive without the optional log page 19h.
+    boolean wantsPage19 = output.out().contains("does not support General statistics");
     assertThat(
             output
                 .err()
                 .lines()
-                .filter(line -> !line.matches(".*refuses command.*|sdparm .*: status 5")))
+                .filter(line -> !line.matches(".*refuses command.*|sdparm .*: status 5"))
+                .filter(
+                    line -> !(wantsPage19 && line.matches("smartctl -x /dev/sg[0-3]: status 4"))))
         .containsExactly(
             "smartctl -x /dev/sg4: status 4",
             "Report supported operation codes: Illegal request, Invalid opcode",
@@ -65,12 +69,12 @@ class CompleteDiskIT {
           mkfs.ext4 -q /dev/sda
           mount -t ext4 /dev/sda /mnt
           dd if=/dev/zero of=/mnt/big bs=1M count=64 conv=fsync status=none
-          sg_get_lba_status --lba=60000 -bb /dev/sg0
+          sg_get_lba_status --lba=60000 -bb /dev/sg0 | sed 's/.*p_status: //; s/ .*//'
           rm /mnt/big
           sync
           fstrim /mnt
           umount /mnt
-          sg_get_lba_status --lba=60000 -bb /dev/sg0
+          sg_get_lba_status --lba=60000 -bb /dev/sg0 | sed 's/.*p_status: //; s/ .*//'
           sg_requests /dev/sg1 2>&1 | grep -o 'format in progress'
           sg_persist -n --out --register --param-sark=abc --param-aptpl /dev/sg0
           sg_persist -n --read-keys /dev/sg0 | grep -o 0xabc

@@ -30,7 +30,7 @@ class HostControlIT {
       host interrupt
       sg_format --format --quick --early /dev/sg0 >/dev/null
       until sg_requests /dev/sg0 2>&1 | grep -o 'Medium format corrupted'; do sleep 0.1; done
-      sg_format --format --quick --wait /dev/sg0 >/dev/null && sg_turs /dev/sg0 && echo rescued
+      sg_format --format --quick --wait /dev/sg0 >/dev/null && sg_turs --low /dev/sg0 && echo rescued
 
       host hold
       (echo held read $(get 100)) &

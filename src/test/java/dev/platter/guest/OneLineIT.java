@@ -33,7 +33,7 @@ class OneLineIT {
         dd --version | grep -o coreutils
         echo changed >test.out && echo kept >results/kept
         modprobe raid1 && grep -o raid1 /proc/mdstat
-        sg_turs /dev/sg0 && grep -o 'my.option=1' /proc/cmdline
+        sg_turs --low /dev/sg0 && grep -o 'my.option=1' /proc/cmdline
         unshare --user true && platter info | grep -o '131072 blocks'
         """);
     String output =

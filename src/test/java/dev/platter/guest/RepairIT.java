@@ -40,7 +40,7 @@ class RepairIT {
         """
         for disk in /dev/sg0 /dev/sg1; do sg_format --format --quick --early $disk; done
         sg_reset --device /dev/sg0
-        sg_turs /dev/sg0
+        sg_turs --low /dev/sg0
         sg_requests /dev/sg0 2>&1
         sg_requests /dev/sg1 2>&1
         """;
@@ -63,7 +63,7 @@ class RepairIT {
         """
         for disk in /dev/sg0 /dev/sg1; do
           sg_requests $disk 2>&1
-          sg_format --format --quick --wait $disk >&2 && sg_turs $disk && echo ready
+          sg_format --format --quick --wait $disk >&2 && sg_turs --low $disk && echo ready
         done
         """;
     assertThat(bench.platter("run", "reset.img", "stopped.img", "--", "sh", "-c", rescue).out())

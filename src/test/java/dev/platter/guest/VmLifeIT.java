@@ -35,7 +35,7 @@ class VmLifeIT {
           sg_format --format --quick --early --cmplst=0 /dev/sg0 >&2
           reboot -f
         fi
-        sg_turs /dev/sg0 && echo rebooted
+        sg_turs --low /dev/sg0 && echo rebooted
         sg_format --format --quick --early /dev/sg0 >&2
         """;
     List<String> options =
@@ -62,7 +62,9 @@ class VmLifeIT {
       pauseAndResume(monitor);
       assertThat(guest.get().out().lines()).containsExactly("working", "same", "rebooted");
       assertThat(
-              bench.guest(1, List.of(), "sg_turs /dev/sg0 && sg_reassign --grown /dev/sg0").out())
+              bench
+                  .guest(1, List.of(), "sg_turs --low /dev/sg0 && sg_reassign --grown /dev/sg0")
+                  .out())
           .contains("list: 0");
     }
   }

@@ -12,8 +12,8 @@ try() {
   esac
   # shellcheck disable=SC2086 # The options are several words.
   if sg_format $action --quick $2 "$disk" >/dev/null 2>&1; then verdict=ran; else verdict=refused; fi
-  while sg_turs --progress "$disk" 2>&1 | grep -q Progress; do sleep 0.1; done
-  sg_turs "$disk" >/dev/null 2>&1 || verdict=not-ready
+  while sg_requests --progress "$disk" 2>&1 | grep -q Progress; do sleep 0.1; done
+  sg_turs --low "$disk" >/dev/null 2>&1 || verdict=not-ready
   capacity=$(sg_readcap --brief "$disk")
   protection=$(sg_readcap --16 "$disk" 2>/dev/null |
     sed -n 's/.*prot_en=1, p_type=\(.\), p_i_exponent=\(.\).*/ p_type=\1 exponent=\2/p')

@@ -75,18 +75,14 @@ public final class BlockSelection {
       try {
         blocks.addAll(
             blocksIn(
-                BadBlockFile.parse(text),
+                BadBlockFile.parse(text, FlawInjector.MAX_FLAWS),
                 blockSize,
                 notice -> notices.accept(name + " " + notice)));
       } catch (IllegalArgumentException e) {
         throw new IllegalArgumentException(name + " " + e.getMessage(), e);
       }
     }
-    List<BlockRange> merged = BlockRange.merge(blocks);
-    Checks.require(
-        merged.size() <= FlawInjector.MAX_FLAWS,
-        "that is more than " + FlawInjector.MAX_FLAWS + " blocks; name fewer");
-    return merged;
+    return BlockRange.merge(blocks);
   }
 
   private List<BlockRange> blocksIn(BadBlockFile content, int blockSize, Consumer<String> notices) {

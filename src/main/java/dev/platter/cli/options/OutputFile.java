@@ -45,6 +45,10 @@ public final class OutputFile {
     try {
       writing.writeTo(new FileOutputStream(FileDescriptor.out));
     } catch (IOException e) {
+      if (String.valueOf(e.getMessage()).startsWith("No space")) {
+        throw new IOException(
+            "cannot write to standard output (" + e.getMessage() + "); make room", e);
+      }
       if (!"Broken pipe".equals(e.getMessage())) {
         throw e;
       }
