@@ -64,7 +64,7 @@ public final class DaemonDirectory {
     return isPrivateTo(folder, userOf(Path.of("/proc/self")));
   }
 
-  /** Returns the link. The caller owns the image, so any link that is there is stale. */
+  /** Returns the link. It replaces any other, which is stale or else leads to an older snapshot. */
   public static Path publish(String key, Path socket) throws IOException {
     Path link = own().resolve(key);
     Files.deleteIfExists(link);

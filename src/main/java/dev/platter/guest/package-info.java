@@ -1,4 +1,7 @@
-/** Starts and stops the test guest. The scripts in qemu and vm-images build and boot it. */
+/**
+ * Boots and stops the test guest, and carries its platter command to the host. The scripts in qemu
+ * and vm-images build and boot it.
+ */
 @NullMarked
 package dev.platter.guest;
 

@@ -1,6 +1,6 @@
 /**
- * The files on the host: the mapped image and the state folder, with their locking, space and
- * durability. It knows bytes, not blocks.
+ * The files on the host: the mapped image and the state folder, with their locking, space,
+ * durability and snapshots. It knows bytes, not blocks.
  */
 @NullMarked
 package dev.platter.image;

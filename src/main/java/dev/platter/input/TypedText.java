@@ -38,13 +38,14 @@ public final class TypedText {
 
   /**
    * UTF-8 or UTF-16. Every line then ends in a line feed, and what word processors and web pages
-   * add is gone: special spaces, curly quotes and a Markdown fence.
+   * add is gone: special spaces, curly quotes and a Markdown fence. So are a terminal's colours.
    */
   public static String decode(byte[] content) {
     String text = new String(content, charsetOf(content));
     Checks.require(text.indexOf(0) < 0, "it is not text; save it as UTF-8");
     text =
         text.replaceAll("[\uFEFF\u200B\u001A]", "")
+            .replaceAll("\u001B\\[[\\d;]*m", "")
             .replaceAll("\r\n?", "\n")
             .replaceAll("[\u00A0\u2007\u202F]", " ")
             .replaceAll("[\u201C\u201D]", "\"")

@@ -1,6 +1,6 @@
 /**
- * Reads what people type, in files, flags and JSON: text, TOML, numbers, sizes, times and sense
- * codes.
+ * Reads what people type, in files, flags and JSON: text, TOML, numbers, sizes, times, sense codes
+ * and lists of bad blocks.
  */
 @NullMarked
 package dev.platter.input;

@@ -1,4 +1,7 @@
-/** What people look at: the terminal screen of platter watch, and the SVG of platter map. */
+/**
+ * What people look at: the terminal screen of platter watch, the SVG of platter map, and reports on
+ * fault rules.
+ */
 @NullMarked
 package dev.platter.view;
 

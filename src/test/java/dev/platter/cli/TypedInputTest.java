@@ -69,7 +69,7 @@ class TypedInputTest {
         > SMART Self-test log structure revision number 1
         > Num  Test_Description    Status                  Remaining  LifeTime(hours)  LBA_of_first_error
         > # 1  Short offline       Completed without error       00%      7735         -
-        > # 2  Extended offline    Completed: read failure       90%      7700         1234
+        > # 2  Extended offline    \033[31mCompleted: read failure\033[0m       90%      7700  \033[1m1234
         > #10  Background long   Failed in segment -->       7     469    0x0000000000000400 [0x3 0x11 0x0]
         > #11  Background short  Completed                   -     130                 - [-   -    -]
         """;

@@ -1,4 +1,4 @@
-/** The options and operands that several commands share. */
+/** Groups of options and operands, most of which several commands share. */
 @NullMarked
 package dev.platter.cli.options;
 
