@@ -49,8 +49,8 @@ class CompleteDiskIT {
     assertThat(output.out())
         .doesNotContainIgnoringCase(
             "failed", "invalid field", "bad ", "too short", "unable to", "truncated")
-        .contains(
-            "SMART Health Status: OK", "Pending defects page", "Accumulated start-stop cycles");
+        .contains("SMART Health Status: OK", "Accumulated start-stop cycles")
+        .containsPattern("Pending defects (log )?page");
   }
 
   @Test
