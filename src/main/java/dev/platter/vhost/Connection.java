@@ -108,7 +108,7 @@ final class Connection implements AutoCloseable {
         message.nextLong(); // size
         message.nextLong(); // offset
         InflightRegion.Shape shape = InflightRegion.Shape.readFrom(message);
-        try (Descriptor file = MappedFile.createFile(shape.bytes())) {
+        try (Descriptor file = MappedFile.createFile(shape.withLongestRings().bytes())) {
           channel.reply(message, shape.describe().array(), file);
         }
       }

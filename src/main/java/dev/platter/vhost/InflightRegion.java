@@ -22,7 +22,7 @@ final class InflightRegion implements AutoCloseable {
   private final long offset;
   private final long bytes;
 
-  /** How many rings there are, and how long. */
+  /** How many rings there are, and how long they can be. */
   record Shape(int rings, int ringSize) {
     static Shape readFrom(Message message) throws ProtocolException {
       int both = message.nextInt();
@@ -36,6 +36,11 @@ final class InflightRegion implements AutoCloseable {
       return shape;
     }
 
+    /** A guest may make its rings longer than the front end has said, and some QEMUs let it. */
+    Shape withLongestRings() {
+      return new Shape(rings, Vring.MAX_SIZE);
+    }
+
     long flagBytes() {
       return (long) rings * InflightLog.bytesFor(ringSize);
     }
@@ -46,7 +51,11 @@ final class InflightRegion implements AutoCloseable {
 
     ByteBuffer describe() {
       ByteBuffer payload = ByteBuffer.allocate(PAYLOAD_BYTES).order(ByteOrder.nativeOrder());
-      return payload.putLong(bytes()).putLong(0).putShort((short) rings).putShort((short) ringSize);
+      return payload
+          .putLong(withLongestRings().bytes())
+          .putLong(0)
+          .putShort((short) rings)
+          .putShort((short) ringSize);
     }
   }
 
@@ -54,7 +63,8 @@ final class InflightRegion implements AutoCloseable {
   InflightRegion(Message message) throws IOException {
     long size = message.nextLong();
     offset = message.nextLong();
-    shape = Shape.readFrom(message);
+    Shape stated = Shape.readFrom(message);
+    shape = size >= stated.withLongestRings().bytes() ? stated.withLongestRings() : stated;
     bytes = size >= shape.bytes() ? shape.bytes() : shape.flagBytes();
     try (Descriptor file = message.takeDescriptor()) {
       memory = MappedFile.map(file);

@@ -156,6 +156,12 @@ final class Vring implements AutoCloseable {
     }
     SplitRing ring = new SplitRing(memory, addresses, size, features, translated);
     InflightLog inflightLog = inflight == null ? null : inflight.logFor(index, size);
+    if (inflight != null && inflightLog == null) {
+      log.warnings.write(
+          "ring "
+              + index
+              + " does not fit the front end's in-flight region; restart QEMU before you restart the daemon, or requests may run twice");
+    }
     try {
       if (attachment == null || !attachment.queue().isContinuedBy(ring, base, features)) {
         detach();

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.FutureTask;
@@ -16,7 +15,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** QEMU's ways with guest memory: each works, or fails with its cure and without wrong data. */
@@ -86,8 +84,10 @@ class MemoryIT {
         "dimms=9\n"
             + USE_THE_DIMMS
             + """
+        blocks=$(ls /sys/devices/system/memory)
         until [ -e enough ]; do
           badblocks -w -t random -b 4096 -c 64 /dev/sda 2>&1 || echo failed
+          [ "$(ls /sys/devices/system/memory)" = "$blocks" ] || touch plugged
           touch running
         done
         dmesg | grep 'I/O error' || echo no errors
@@ -106,6 +106,7 @@ class MemoryIT {
         while (logs && !qmp.execute("query-dirty-rate", "").contains("\"measured\"")) {
           Thread.sleep(100);
         }
+        bench.await("plugged", guest);
         qmp.execute("device_del", "'id': 'late'");
         while (qmp.execute("query-memory-devices", "").contains("\"late\"")) {
           Thread.sleep(100);
@@ -179,21 +180,17 @@ class MemoryIT {
   }
 
   @ParameterizedTest
-  @CsvSource(
-      delimiter = '|',
-      value = {
-        "new    | -global vhost-user-scsi.num_queues=255 | supported by the backend is 254",
-        "stable | -global vhost-user-scsi.num_queues=255 | num_queues"
-      })
-  void whatCannotWorkEndsTheBootWithItsReason(String age, String arguments, String reason)
-      throws Exception {
+  @ValueSource(strings = {"stable", "new"})
+  void tooManyQueuesEndTheBootWithTheReason(String age) throws Exception {
     Workbench bench = new Workbench(folder, Map.of("PLATTER_GUEST", age));
     bench.platter("create", "disk.img", "--size", "8M");
     List<String> words = new ArrayList<>(List.of("run", "disk.img", "--timeout", "60s"));
-    Arrays.stream(arguments.split(" ")).forEach(argument -> words.add("--qemu-arg=" + argument));
+    words.addAll(List.of("--qemu-arg=-global", "--qemu-arg=vhost-user-scsi.num_queues=255"));
     words.addAll(List.of("--", "true"));
     Process run = bench.command("scripts/platter", words).redirectErrorStream(true).start();
-    assertThat(run.inputReader().lines()).anyMatch(line -> line.contains(reason));
+    // QEMU 10 says so itself. For 7.2 the daemon does.
+    assertThat(run.inputReader().lines())
+        .anyMatch(line -> line.matches(".*(backend is|num_queues to) 254.*"));
     assertThat(run.waitFor()).isEqualTo(1);
   }
 }

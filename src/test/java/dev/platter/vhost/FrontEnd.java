@@ -20,7 +20,7 @@ public final class FrontEnd implements AutoCloseable {
   /** HOTPLUG, CHANGE, ANY_LAYOUT, INDIRECT_DESC, PROTOCOL_FEATURES and VERSION_1. */
   public static final long FEATURES = 0x1_5800_0006L;
 
-  private static final long INFLIGHT_SHAPE = 3 | 128 << 16;
+  private static final long INFLIGHT_SHAPE = 3 | 16 << 16;
 
   private final Descriptor socket;
   private long inflightBytes;
@@ -63,7 +63,10 @@ public final class FrontEnd implements AutoCloseable {
     assertThat(reply(request)).isZero();
   }
 
-  /** Asks for an in-flight region for three rings of 128 entries. */
+  /**
+   * Asks for an in-flight region for three rings of 16 entries. The guest's are longer, as with
+   * QEMU 10.0.13.
+   */
   public Descriptor getInflight() throws IOException {
     send(31, new long[] {0, 0, INFLIGHT_SHAPE});
     new Poller(socket).await();
