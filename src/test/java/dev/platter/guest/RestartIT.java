@@ -26,7 +26,8 @@ class RestartIT {
         uname -r | cut -d. -f1,2
         load() {
           until [ -e /share/enough ]; do
-            badblocks -w -t random -b 4096 -c 16 /dev/sda $(($1 + 1023)) $1 2>&1 || echo failed
+            # Without -X, each would now and then find the disk in use by another.
+            badblocks -X -w -t random -b 4096 -c 16 /dev/sda $(($1 + 1023)) $1 2>&1 || echo failed
             touch /share/running
           done
         }
