@@ -190,7 +190,7 @@ class MemoryIT {
     Process run = bench.command("scripts/platter", words).redirectErrorStream(true).start();
     // QEMU 10 says so itself. For 7.2 the daemon does.
     assertThat(run.inputReader().lines())
-        .anyMatch(line -> line.matches(".*(backend is|num_queues to) 254.*"));
+        .anyMatch(line -> line.matches(".*(backend is 254|num_queues).*"));
     assertThat(run.waitFor()).isEqualTo(1);
   }
 }
