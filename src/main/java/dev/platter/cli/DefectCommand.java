@@ -110,7 +110,7 @@ final class DefectCommand {
       @Mixin ServedImage.Address address,
       @Option(names = "--json", description = "Print JSON.") boolean json)
       throws IOException {
-    DefectRequests.Report surface = surfaceOf(address, spec);
+    DefectRequests.Report surface = surfaceOf(address.image, address.find(), spec);
     PrintWriter out = spec.commandLine().getOut();
     if (json) {
       out.println(Json.MAPPER.valueToTree(surface).toPrettyString());
@@ -132,13 +132,12 @@ final class DefectCommand {
         .forEach(list -> out.println("The drive cannot read its " + list + " list."));
   }
 
-  static DefectRequests.Report surfaceOf(ServedImage.Address address, CommandSpec spec)
+  static DefectRequests.Report surfaceOf(Path image, @Nullable ServedImage served, CommandSpec spec)
       throws IOException {
-    ServedImage served = address.find();
     if (served != null) {
       return served.surface();
     }
-    try (Drive drive = ImageAtRest.open(address.image, /* readOnly= */ true, spec)) {
+    try (Drive drive = ImageAtRest.open(image, /* readOnly= */ true, spec)) {
       return DefectRequests.report(drive);
     }
   }

@@ -35,8 +35,8 @@ final class MapCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    DefectRequests.Report surface = DefectCommand.surfaceOf(address, spec);
     ServedImage served = address.find();
+    DefectRequests.Report surface = DefectCommand.surfaceOf(address.image, served, spec);
     // The files do not know of a snapshot's changes.
     DriveSummary summary =
         served == null
