@@ -1,5 +1,6 @@
 package dev.platter;
 
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -11,6 +12,7 @@ import com.tngtech.archunit.core.importer.ImportOption;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
@@ -132,8 +134,9 @@ class ArchitectureTest {
 
   @Test
   void everyClassAndEveryTestLiesInOneOfThosePackages() throws IOException {
-    List<String> names = layers().map(ArchitectureTest::nameIn).toList();
+    List<String> names = new ArrayList<>(layers().map(ArchitectureTest::nameIn).toList());
     assertThat(PRODUCT).map(each -> each.getPackageName().replace(ROOT, "")).isSubsetOf(names);
+    names.addAll(List.of("simulator", "simulator.expected"));
     Path tests = Path.of("src/test/java/dev/platter");
     try (Stream<Path> folders = Files.walk(tests)) {
       assertThat(folders.skip(1).filter(Files::isDirectory))
@@ -159,6 +162,15 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .resideInAnyPackage(library.split(" "))
         .check(PRODUCT);
+  }
+
+  @Test
+  void theSimulatorsModelSharesNoCodeWithTheProduct() {
+    classes()
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage("java..", ROOT + "simulator.expected", "")
+        .check(new ClassFileImporter().importPackages(ROOT + "simulator.expected"));
   }
 
   @Test

@@ -478,6 +478,10 @@ public final class Drive implements AutoCloseable {
     }
   }
 
+  Medium medium() {
+    return medium;
+  }
+
   StateStore store() {
     return store;
   }

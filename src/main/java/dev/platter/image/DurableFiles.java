@@ -34,7 +34,7 @@ final class DurableFiles {
 
   static void syncFolder(Path folder) throws IOException {
     try (FileChannel channel = FileChannel.open(folder)) {
-      channel.force(true);
+      HostCalls.sync(folder, () -> channel.force(true));
     }
   }
 
@@ -56,13 +56,13 @@ final class DurableFiles {
 
   /** Makes a file in place of any other, with this content and then a hole up to {@code bytes}. */
   void write(String name, byte[] content, long bytes) throws IOException {
-    Files.deleteIfExists(folder.resolve(name));
+    delete(name);
     try (FileChannel file = open(name, CREATE_NEW)) {
-      writeAt(file, 0, content);
+      writeAt(name, file, 0, content);
       if (bytes > content.length) {
         setLength(name, bytes);
       } else {
-        file.force(true);
+        HostCalls.sync(folder.resolve(name), () -> file.force(true));
       }
     }
   }
@@ -81,14 +81,14 @@ final class DurableFiles {
     open(name, CREATE_NEW).close();
     try (RandomAccessFile file = new RandomAccessFile(folder.resolve(name).toFile(), "rw")) {
       SparseCopy.into(file, source);
-      file.getFD().sync();
+      HostCalls.sync(folder.resolve(name), file.getFD()::sync);
     }
   }
 
   void append(String name, byte[] content) throws IOException {
     try (FileChannel file = FileChannel.open(folder.resolve(name), WRITE, NOFOLLOW_LINKS)) {
-      writeAt(file, file.size(), content);
-      file.force(false);
+      writeAt(name, file, file.size(), content);
+      HostCalls.sync(folder.resolve(name), () -> file.force(false));
     }
   }
 
@@ -96,17 +96,19 @@ final class DurableFiles {
   void patch(String name, Map<Long, byte[]> pieces) throws IOException {
     try (FileChannel file = open(name, CREATE)) {
       for (Map.Entry<Long, byte[]> piece : pieces.entrySet()) {
-        writeAt(file, piece.getKey(), piece.getValue());
+        writeAt(name, file, piece.getKey(), piece.getValue());
       }
-      file.force(true);
+      HostCalls.sync(folder.resolve(name), () -> file.force(true));
     }
   }
 
   void rename(String from, String to) throws IOException {
+    HostCalls.before(HostCalls.Kind.NAME, folder, 0, 0);
     Files.move(folder.resolve(from), folder.resolve(to), ATOMIC_MOVE);
   }
 
   void delete(String name) throws IOException {
+    HostCalls.before(HostCalls.Kind.NAME, folder, 0, 0);
     Files.deleteIfExists(folder.resolve(name));
   }
 
@@ -142,6 +144,7 @@ final class DurableFiles {
   }
 
   private FileChannel open(String name, OpenOption creation) throws IOException {
+    HostCalls.before(HostCalls.Kind.NAME, folder, 0, 0);
     FileChannel file = FileChannel.open(folder.resolve(name), WRITE, creation, NOFOLLOW_LINKS);
     try {
       giveTo(folder.resolve(name), folder);
@@ -152,7 +155,9 @@ final class DurableFiles {
     }
   }
 
-  private static void writeAt(FileChannel file, long offset, byte[] content) throws IOException {
+  private void writeAt(String name, FileChannel file, long offset, byte[] content)
+      throws IOException {
+    HostCalls.before(HostCalls.Kind.WRITE, folder.resolve(name), offset, offset + content.length);
     // In pieces, because Java keeps a direct buffer as large as each thread's largest write.
     for (int done = 0; done < content.length; ) {
       int piece = Math.min(content.length - done, ChunkSet.CHUNK_BYTES);

@@ -75,8 +75,9 @@ public final class ImageFiles {
   /** Cuts a file short, or lengthens it by a hole, durably. */
   public static void setLength(Path path, long bytes) throws IOException {
     try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
+      HostCalls.before(HostCalls.Kind.SET_LENGTH, path, bytes, bytes);
       file.setLength(bytes);
-      file.getFD().sync();
+      HostCalls.sync(path, file.getFD()::sync);
     }
   }
 

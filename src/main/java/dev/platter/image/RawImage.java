@@ -5,6 +5,7 @@ import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
 import dev.platter.linux.HostFile;
+import java.io.Flushable;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
@@ -38,6 +39,10 @@ public final class RawImage implements Image {
 
   private final Path path;
   private final HostFile file;
+
+  /** The name of its descriptor. */
+  private final Path handle;
+
   private final FileChannel channel;
   private final long size;
   private final boolean isKnownFileSystem;
@@ -57,6 +62,7 @@ public final class RawImage implements Image {
   private RawImage(Path path, HostFile file, boolean writable) throws IOException {
     this.path = path;
     this.file = file;
+    handle = file.path();
     size = file.size();
     if (size > MAX_BYTES) {
       throw new IOException(path + " is too large; use a smaller image");
@@ -194,6 +200,7 @@ public final class RawImage implements Image {
   @Override
   public <T> void read(long position, int length, T target, int offset, Copier<T> copier)
       throws IOException {
+    HostCalls.before(HostCalls.Kind.READ, handle, position, position + length);
     Mapping mapped = truncated ? null : mapping;
     boolean timed = length <= CHUNK_BYTES && isSampled(position);
     long start = timed ? System.nanoTime() : 0;
@@ -228,6 +235,7 @@ public final class RawImage implements Image {
 
   @Override
   public <T> void write(long position, int length, T source, Copier<T> copier) throws IOException {
+    HostCalls.before(HostCalls.Kind.WRITE, handle, position, position + length);
     Mapping mapped = overwritesInPlace && !truncated ? mapping : null;
     boolean timed = length > CHUNK_BYTES || isSampled(position);
     long start = timed ? System.nanoTime() : 0;
@@ -276,6 +284,7 @@ public final class RawImage implements Image {
   @Override
   public void reserve(long start, long end) throws IOException {
     requireWhole();
+    HostCalls.before(HostCalls.Kind.RESERVE, handle, start, end);
     long missing = 0;
     for (long hole = file.nextHole(start); hole < end; ) {
       long data = Math.min(file.nextData(hole), end);
@@ -297,6 +306,7 @@ public final class RawImage implements Image {
     if (start >= end) {
       return;
     }
+    HostCalls.before(HostCalls.Kind.PUNCH, handle, start, end);
     forget(start, end);
     if (!file.punch(start, end - start)) {
       fill(start, end, new FillPattern(new byte[Long.BYTES]));
@@ -307,6 +317,7 @@ public final class RawImage implements Image {
   public void fill(long start, long end, FillPattern pattern) throws IOException {
     for (long at = start; at < end; at += FillPattern.MAX_RUN) {
       int run = (int) Math.min(FillPattern.MAX_RUN, end - at);
+      HostCalls.before(HostCalls.Kind.WRITE, handle, at, at + run);
       writeByCall(at, pattern.repeated, pattern.indexOf(at), run);
     }
   }
@@ -328,7 +339,7 @@ public final class RawImage implements Image {
     if (mapped != null) {
       mapped.noteWriteBack();
     }
-    awaitDisk(() -> channel.force(false));
+    awaitDisk(() -> HostCalls.sync(handle, () -> channel.force(false)));
     requireWhole();
   }
 
@@ -337,22 +348,18 @@ public final class RawImage implements Image {
     file.awaitWriting(position, length);
   }
 
-  private interface Wait {
-    void run() throws IOException;
-  }
-
   /**
    * Linux reports a failed write-back only once, so every later sync must fail too, or it would
    * claim lost data as durable.
    */
-  private void awaitDisk(Wait wait) throws IOException {
+  private void awaitDisk(Flushable wait) throws IOException {
     syncing.lock();
     try {
       if (syncFailed) {
         throw new IOException("an earlier sync of " + path + " failed");
       }
       syncFailed = true;
-      wait.run();
+      wait.flush();
       syncFailed = false;
     } finally {
       syncing.unlock();

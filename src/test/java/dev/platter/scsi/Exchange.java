@@ -22,9 +22,13 @@ public final class Exchange implements Task {
   private int transferred;
 
   public Exchange(int lun, String cdb, String dataOut, int dataInBytes) {
+    this(lun, cdb, hex(dataOut), dataInBytes);
+  }
+
+  public Exchange(int lun, String cdb, byte[] dataOut, int dataInBytes) {
     this.lun = lun;
     this.cdb = Arrays.copyOf(hex(cdb), 32);
-    out = new Buffer(hex(dataOut));
+    out = new Buffer(dataOut);
     in = new Buffer(new byte[dataInBytes]);
     // So that bytes which the target never wrote cannot pass for zeros.
     Arrays.fill(in.bytes, (byte) 0xEE);
