@@ -45,12 +45,13 @@ class ArchitectureTest {
       model.report: model
       drive.defect: image model
       drive.state: image model drive.defect
-      drive.medium: image model drive.state
-      drive.health: image model drive.state drive.defect
+      drive.medium: image model drive.defect drive.state
+      drive.store: image model drive.defect drive.state
+      drive.health: image model drive.defect drive.state drive.store
       drive.surface: image drive*
-      drive.zone: image model drive.defect drive.state drive.medium drive.surface
-      drive.timing: model drive.defect drive.state
-      drive.format: image model drive.defect drive.state drive.medium
+      drive.zone: image model drive.defect drive.state drive.store drive.medium drive.surface
+      drive.timing: model drive.defect drive.state drive.store
+      drive.format: image model drive.defect drive.state drive.store drive.medium
       drive: image model* drive*
       scsi: model drive.medium
       scsi.page: model drive* scsi
@@ -151,7 +152,7 @@ class ArchitectureTest {
     // These jars are optional, so a program that uses Platter as a library does not have them.
     "picocli.. me.tongfei.. org.jline.., cli.. packaging",
     "io.netty.., control iscsi",
-    "com.fasterxml.., input model.. drive.state drive.health fault trace control daemon view cli.."
+    "com.fasterxml.., input model.. drive.state drive.store drive.health fault trace control daemon view cli.."
   })
   void aLibraryIsUsedOnlyIn(String library, String packages) {
     noClasses()

@@ -1,7 +1,7 @@
 package dev.platter;
 
 import dev.platter.ata.AtaFuzzer;
-import dev.platter.drive.state.StateFuzzer;
+import dev.platter.drive.store.StateFuzzer;
 import dev.platter.fault.RuleFuzzer;
 import dev.platter.iscsi.PduFuzzer;
 import dev.platter.model.ModelFuzzer;

@@ -5,6 +5,7 @@ import dev.platter.drive.DriveOptions;
 import dev.platter.drive.NewDrive;
 import dev.platter.drive.format.FormatTime;
 import dev.platter.drive.state.DriveSpec;
+import dev.platter.runtime.TemporaryFolder;
 import dev.platter.runtime.Ticker;
 import dev.platter.scsi.Exchange;
 import dev.platter.scsi.Nexus;
@@ -20,7 +21,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * A folder for the fuzzers' drives, in memory if there is such a place, and what they do to one.
+ * A folder for the drives of fuzzers and the simulator, in memory if there is such a place, and
+ * what fuzzers do to one.
  */
 public final class Scratch {
   private static final Path FOLDER = makeFolder();
@@ -46,6 +48,10 @@ public final class Scratch {
     choices.maxOpenZones = 1;
     choices.seed = 1L;
     choices.create(IMAGE);
+  }
+
+  public static TemporaryFolder newFolder() throws IOException {
+    return new TemporaryFolder(FOLDER.toString(), "run-");
   }
 
   public static void clear() throws IOException {
@@ -102,8 +108,8 @@ public final class Scratch {
       Path memory = Path.of("/dev/shm");
       Path folder =
           Files.isWritable(memory)
-              ? Files.createTempDirectory(memory, "fuzz")
-              : Files.createTempDirectory("fuzz");
+              ? Files.createTempDirectory(memory, "platter-scratch")
+              : Files.createTempDirectory("platter-scratch");
       Runtime.getRuntime()
           .addShutdownHook(
               new Thread(

@@ -111,7 +111,7 @@ final class Addressing {
       throw new AtaError(AtaError.ID_NOT_FOUND);
     } else {
       unit.requireWritable();
-      drive.resize(blocks, drive.ataSettings());
+      drive.resize(blocks, drive.state().ata());
       permanentMaxWasSet = true;
     }
     unit.announceCapacity(ata.initiator);

@@ -131,7 +131,7 @@ final class AtaDevice {
     if (row == null || (row.needs() != Needs.NOTHING && security.isLocked())) {
       throw new AtaError(AtaError.ABORTED);
     }
-    boolean sanitizing = unit.drive().erasure() != null || unit.formats().running() != null;
+    boolean sanitizing = unit.drive().state().erasure() != null || unit.formats().running() != null;
     AtaError.abortIf(sanitizing && !BESIDE_SANITIZE.contains(command));
     if (row.needs() == Needs.MEDIUM) {
       AtaError.abortIf(power.awaitsSpinUp());

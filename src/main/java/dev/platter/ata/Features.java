@@ -64,7 +64,7 @@ final class Features {
   boolean isEnabled(AtaFeature feature) {
     return switch (feature) {
       case WRITE_CACHE -> unit.modes().writeCacheEnabled();
-      case SMART -> unit.drive().ataSettings().smartEnabled();
+      case SMART -> unit.drive().state().ata().smartEnabled();
       case APM -> timers.apmLevel() != 0;
       case EPC -> timers.isExtended();
       case POWER_UP_IN_STANDBY -> power.powersUpInStandby();
@@ -125,7 +125,11 @@ final class Features {
       case POWER_UP_IN_STANDBY, POWER_UP_IN_STANDBY + DISABLE -> {
         overlay.require(AtaFeature.POWER_UP_IN_STANDBY);
         unit.requireWritable();
-        unit.drive().save(unit.drive().ataSettings().with(Setting.POWER_UP_IN_STANDBY, on ? 1 : 0));
+        unit.drive()
+            .save(
+                state ->
+                    state.ata =
+                        unit.drive().state().ata().with(Setting.POWER_UP_IN_STANDBY, on ? 1 : 0));
       }
       case SPIN_UP -> {
         overlay.require(AtaFeature.SPIN_UP_COMMAND);

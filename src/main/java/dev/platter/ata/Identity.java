@@ -141,7 +141,7 @@ record Identity(
     if (overlay.has(AtaFeature.SECURITY)) {
       id.setWord(89, eraseTime());
       id.setWord(90, overlay.has(AtaFeature.ENHANCED_ERASE) ? eraseTime() : 0);
-      id.setWord(92, drive.ataSettings().masterRevision());
+      id.setWord(92, drive.state().ata().masterRevision());
       id.setWord(128, security.status());
     }
     id.setWord(91, features.apmLevel());
@@ -211,11 +211,13 @@ record Identity(
     Duration stated =
         model
             .mechanics()
-            .scaled(Duration.ofMinutes(model.ata().eraseMinutes()), drive.maxBlocks(size) * size);
+            .scaled(
+                Duration.ofMinutes(model.ata().eraseMinutes()),
+                drive.state().maxBlocks(size) * size);
     long units =
         Math.max(
             1,
-            Collections.max(List.of(stated, drive.formatTime()))
+            Collections.max(List.of(stated, drive.formats().formatTime()))
                     .plusMinutes(2)
                     .minusNanos(1)
                     .toMinutes()

@@ -87,7 +87,7 @@ final class Logs {
         ata.in.count() == 0 || first + ata.in.count() > pagesOf(address, ata.extended));
     boolean needsSmart =
         address >= SUMMARY_ERRORS && address <= EXTENDED_SELF_TESTS && address != STATISTICS;
-    AtaError.abortIf(needsSmart && !drive.ataSettings().smartEnabled());
+    AtaError.abortIf(needsSmart && !drive.state().ata().smartEnabled());
     return first;
   }
 

@@ -75,7 +75,7 @@ final class Overlay {
 
   /** The size without a host protected area. */
   long nativeBlocks() {
-    long overlay = drive.ataSettings().overlayBlocks();
+    long overlay = drive.state().ata().overlayBlocks();
     return overlay == 0 ? factoryBlocks() : overlay;
   }
 
@@ -104,7 +104,7 @@ final class Overlay {
             & ~IntStream.range(0, WORDS.size())
                 .mapToLong(i -> (long) overlay.word(WORDS.get(i)) << (16 * i))
                 .sum();
-    AtaSettings settings = drive.ataSettings();
+    AtaSettings settings = drive.state().ata();
     AtaError.abortIf(
         !overlay.isSigned()
             || last < 0
@@ -129,11 +129,11 @@ final class Overlay {
   private void change(AtaTask ata, long blocks, long removed)
       throws AtaError, Sense, DriveException {
     AtaError.abortIf(
-        Math.min(drive.capacity().blocks(), drive.savedCapacity().blocks()) < nativeBlocks());
+        Math.min(drive.capacity().blocks(), drive.state().capacity().blocks()) < nativeBlocks());
     unit.requireWritable();
     drive.resize(
         blocks == 0 ? factoryBlocks() : blocks,
-        drive.ataSettings().withOverlay(blocks).with(Setting.OVERLAY_REMOVALS, removed));
+        drive.state().ata().withOverlay(blocks).with(Setting.OVERLAY_REMOVALS, removed));
     unit.announceCapacity(ata.initiator);
   }
 
@@ -149,11 +149,11 @@ final class Overlay {
   }
 
   private long removals() {
-    return drive.ataSettings().get(Setting.OVERLAY_REMOVALS, 0);
+    return drive.state().ata().get(Setting.OVERLAY_REMOVALS, 0);
   }
 
   private long factoryBlocks() {
-    return drive.maxBlocks(drive.capacity().blockSize());
+    return drive.state().maxBlocks(drive.capacity().blockSize());
   }
 
   /** Clearing any of these takes a feature away. The highest is its own. */

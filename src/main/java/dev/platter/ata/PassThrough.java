@@ -81,7 +81,7 @@ final class PassThrough implements Command.Handler {
       @Override
       public void complete(int status, byte[] sense, int transferred) {
         try {
-          if (unit.drive().isFormatCorrupt()) {
+          if (unit.drive().state().isFormatCorrupt()) {
             throw failure(ata, AtaError.ABORTED);
           }
           Status.end(ata.task, Status.GOOD, succeed(cdb(), ata.result, transferred));

@@ -41,7 +41,7 @@ final class Power {
 
   boolean powersUpInStandby() {
     return overlay.has(AtaFeature.POWER_UP_IN_STANDBY)
-        && drive.ataSettings().isOn(Setting.POWER_UP_IN_STANDBY, false);
+        && drive.state().ata().isOn(Setting.POWER_UP_IN_STANDBY, false);
   }
 
   /** Until then, no ATA command reaches the medium. */

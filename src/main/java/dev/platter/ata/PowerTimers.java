@@ -91,7 +91,8 @@ final class PowerTimers {
   boolean isExtended() {
     return overlay.has(AtaFeature.EPC)
         && drive
-            .ataSettings()
+            .state()
+            .ata()
             .isOn(Setting.EPC, drive.model().ata().enabled().contains(AtaFeature.EPC));
   }
 
@@ -124,7 +125,8 @@ final class PowerTimers {
     int subcommand = flags & 0x0F;
     if (subcommand == ENABLE || subcommand == DISABLE) {
       unit.requireWritable();
-      drive.save(drive.ataSettings().with(Setting.EPC, subcommand == ENABLE ? 1 : 0));
+      drive.save(
+          state -> state.ata = drive.state().ata().with(Setting.EPC, subcommand == ENABLE ? 1 : 0));
       int level = apmLevel;
       revert();
       apmLevel = isExtended() ? 0 : level;
@@ -149,11 +151,12 @@ final class PowerTimers {
     named.forEach(condition -> next.put(condition, changed(condition, ata.in)));
     if ((flags & 0x10) != 0) { // SAVE
       unit.requireWritable();
-      AtaSettings settings = drive.ataSettings();
+      AtaSettings settings = drive.state().ata();
       for (Map.Entry<PowerCondition, Timer> timer : next.entrySet()) {
         settings = settings.with(placeOf(timer.getKey()).setting(), timer.getValue().stored());
       }
-      drive.save(settings);
+      AtaSettings saved = settings;
+      drive.save(state -> state.ata = saved);
     }
     current.putAll(next);
     apply();
@@ -204,7 +207,7 @@ final class PowerTimers {
 
   private Timer saved(PowerCondition condition) {
     return Timer.of(
-        drive.ataSettings().get(placeOf(condition).setting(), factory(condition).stored()));
+        drive.state().ata().get(placeOf(condition).setting(), factory(condition).stored()));
   }
 
   private static Timer factory(PowerCondition condition) {

@@ -5,6 +5,7 @@ import dev.platter.drive.DriveException;
 import dev.platter.drive.state.AtaSettings.Setting;
 import dev.platter.drive.state.SanitizeRecord;
 import dev.platter.model.Capabilities;
+import dev.platter.model.HexBytes;
 import dev.platter.model.Model;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.unit.LogicalUnit;
@@ -86,7 +87,7 @@ final class Sanitize {
     if (subcommand == STATUS) {
       checkFailure(ata);
     } else if (subcommand == FREEZE || subcommand == ANTIFREEZE) {
-      failIf(drive.erasure() != null, ata, INVALID);
+      failIf(drive.state().erasure() != null, ata, INVALID);
       failIf(subcommand == FREEZE ? antifrozen : frozen, ata, antifrozen ? ANTIFROZEN : FROZEN);
       frozen = subcommand == FREEZE;
       antifrozen = !frozen;
@@ -95,9 +96,9 @@ final class Sanitize {
     }
     Double progress = unit.formats().progress();
     boolean succeeded =
-        drive.erasure() == null
+        drive.state().erasure() == null
             && progress == null
-            && drive.ataSettings().isOn(Setting.SANITIZED, false);
+            && drive.state().ata().isOn(Setting.SANITIZED, false);
     int state =
         (succeeded ? 0x8000 : 0)
             | (progress != null ? 0x4000 : 0)
@@ -110,13 +111,13 @@ final class Sanitize {
   }
 
   private void checkFailure(AtaTask ata) throws AtaError, Sense, DriveException {
-    SanitizeRecord failed = unit.formats().running() == null ? drive.erasure() : null;
+    SanitizeRecord failed = unit.formats().running() == null ? drive.state().erasure() : null;
     if (failed != null) {
       boolean clears = (ata.in.count() & 1) != 0;
       failIf(!clears || !failed.mayBeAbandoned(), ata, UNSUCCESSFUL);
       unit.requireWritable();
-      drive.save(drive.ataSettings().with(Setting.SANITIZED, 0));
-      drive.exitSanitizeFailure(/* keepsZones= */ false);
+      drive.save(state -> state.ata = drive.state().ata().with(Setting.SANITIZED, 0));
+      drive.formats().exitSanitizeFailure(/* keepsZones= */ false);
       unit.announceCapacity(ata.initiator);
     }
   }
@@ -124,16 +125,17 @@ final class Sanitize {
   private void begin(AtaTask ata, int subcommand) throws AtaError, Sense, DriveException {
     int flags = ata.in.count();
     boolean mayBeAbandoned = (flags & 0x10) != 0; // FAILURE MODE
-    SanitizeRecord failed = drive.erasure();
+    SanitizeRecord failed = drive.state().erasure();
     failIf(
         !drive.model().capabilities().sanitizeKinds().contains(KINDS.get(subcommand)),
         ata,
         INVALID);
     failIf(frozen, ata, FROZEN);
-    failIf(unit.formats().running() != null || drive.isFormatCorrupt(), ata, INVALID);
+    failIf(unit.formats().running() != null || drive.state().isFormatCorrupt(), ata, INVALID);
     failIf(failed != null && !failed.mayBeAbandoned() && mayBeAbandoned, ata, UNSUCCESSFUL);
     unit.requireWritable();
-    SanitizeRecord erasure = SanitizeRecord.of("", 1, /* inverts= */ false, mayBeAbandoned);
+    SanitizeRecord erasure =
+        SanitizeRecord.of(HexBytes.NONE, 1, /* inverts= */ false, mayBeAbandoned);
     if (subcommand == OVERWRITE) {
       int passes = (flags & 0x0F) == 0 ? 16 : flags & 0x0F;
       boolean inverts = (flags & 0x80) != 0;
@@ -143,14 +145,14 @@ final class Sanitize {
       int last = (int) (endsInverted ? ~ata.in.lba() : ata.in.lba());
       erasure =
           SanitizeRecord.of(
-              HexFormat.of().toHexDigits(Integer.reverseBytes(last)),
+              new HexBytes(HexFormat.of().toHexDigits(Integer.reverseBytes(last))),
               passes,
               inverts,
               mayBeAbandoned);
     }
     unit.power().start();
     unit.formats().begin(erasure, ata.initiator, null, 0);
-    drive.save(drive.ataSettings().with(Setting.SANITIZED, 1));
+    drive.save(state -> state.ata = drive.state().ata().with(Setting.SANITIZED, 1));
   }
 
   private static void failIf(boolean condition, AtaTask ata, int reason) throws AtaError {

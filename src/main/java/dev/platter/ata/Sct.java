@@ -241,7 +241,7 @@ final class Sct {
 
   private void save(Setting setting, long value) throws Sense, DriveException {
     unit.requireWritable();
-    drive.save(drive.ataSettings().with(setting, value));
+    drive.save(state -> state.ata = drive.state().ata().with(setting, value));
   }
 
   private long valueOf(Setting setting) {
@@ -249,7 +249,7 @@ final class Sct {
   }
 
   private long savedValueOf(Setting setting) {
-    return drive.ataSettings().get(setting, factoryValueOf(setting));
+    return drive.state().ata().get(setting, factoryValueOf(setting));
   }
 
   private long factoryValueOf(Setting setting) {

@@ -44,7 +44,7 @@ final class Security {
   }
 
   boolean isEnabled() {
-    return !drive.ataSettings().userPassword().isEmpty();
+    return !drive.state().ata().userPassword().isEmpty();
   }
 
   boolean isLocked() {
@@ -58,22 +58,26 @@ final class Security {
         | (isLocked() ? 0x04 : 0)
         | (frozen ? 0x08 : 0)
         | (failures >= ATTEMPTS ? 0x10 : 0)
-        | (drive.ataSettings().maximumSecurity() ? MAXIMUM : 0);
+        | (drive.state().ata().maximumSecurity() ? MAXIMUM : 0);
   }
 
   void setPassword(AtaTask ata) throws AtaError, Sense, DriveException {
     AtaError.abortIf(frozen);
     unit.requireWritable();
     Sector data = ata.receive();
-    AtaSettings settings = drive.ataSettings();
+    AtaSettings settings = drive.state().ata();
     if (isMaster(data)) {
       int revision = data.word(17);
       boolean given = revision != 0 && revision != 0xFFFF;
       drive.save(
-          settings.withMasterPassword(
-              digestOf(data), given ? revision : settings.masterRevision()));
+          state ->
+              state.ata =
+                  settings.withMasterPassword(
+                      digestOf(data), given ? revision : settings.masterRevision()));
     } else {
-      drive.save(settings.withUserPassword(digestOf(data), (data.word(0) & MAXIMUM) != 0));
+      drive.save(
+          state ->
+              state.ata = settings.withUserPassword(digestOf(data), (data.word(0) & MAXIMUM) != 0));
       unlocked = true;
     }
   }
@@ -81,7 +85,7 @@ final class Security {
   void unlock(AtaTask ata) throws AtaError, Sense {
     AtaError.abortIf(frozen || failures >= ATTEMPTS);
     Sector data = ata.receive();
-    AtaError.abortIf(isMaster(data) && drive.ataSettings().maximumSecurity());
+    AtaError.abortIf(isMaster(data) && drive.state().ata().maximumSecurity());
     if (!matches(data)) {
       failures += isLocked() ? 1 : 0;
       throw new AtaError(AtaError.ABORTED);
@@ -93,8 +97,8 @@ final class Security {
     AtaError.abortIf(frozen);
     unit.requireWritable();
     Sector data = ata.receive();
-    AtaError.abortIf(!matches(data) || (isMaster(data) && drive.ataSettings().maximumSecurity()));
-    drive.save(drive.ataSettings().withUserPassword("", false));
+    AtaError.abortIf(!matches(data) || (isMaster(data) && drive.state().ata().maximumSecurity()));
+    drive.save(state -> state.ata = drive.state().ata().withUserPassword("", false));
   }
 
   void freeze(AtaTask unused) {
@@ -115,17 +119,17 @@ final class Security {
     ata.format =
         enhanced
             ? FormatPlan.zeros(
-                drive.savedCapacity(),
+                drive.state().capacity(),
                 FormatPlan.Option.REMOVE_PASSWORD,
                 FormatPlan.Option.WIPE_RETIRED)
-            : FormatPlan.zeros(drive.savedCapacity(), FormatPlan.Option.REMOVE_PASSWORD);
+            : FormatPlan.zeros(drive.state().capacity(), FormatPlan.Option.REMOVE_PASSWORD);
   }
 
   /** The engine always sweeps the whole medium, whatever is hidden. */
   void formatUnit(AtaTask ata) throws AtaError, Sense {
     AtaError.abortIf(ata.previous != ERASE_PREPARE || ata.in.features() != FORMAT_FEATURE);
     unit.requireWritable();
-    ata.format = FormatPlan.zeros(drive.savedCapacity(), FormatPlan.Option.MERGE_GROWN);
+    ata.format = FormatPlan.zeros(drive.state().capacity(), FormatPlan.Option.MERGE_GROWN);
   }
 
   private static boolean isMaster(Sector data) {
@@ -133,7 +137,7 @@ final class Security {
   }
 
   private boolean matches(Sector data) {
-    AtaSettings settings = drive.ataSettings();
+    AtaSettings settings = drive.state().ata();
     String expected = isMaster(data) ? settings.masterPassword() : settings.userPassword();
     if (isMaster(data) && expected.isEmpty()) {
       byte[] factory = drive.model().ata().masterPassword().getBytes(StandardCharsets.US_ASCII);

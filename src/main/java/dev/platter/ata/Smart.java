@@ -95,7 +95,7 @@ final class Smart {
         (subcommand == READ_LOG || subcommand == WRITE_LOG)
             && (ata.in.lbaByte(0) & 0xFE) == Sct.COMMAND_LOG;
     AtaError.abortIf((ata.in.lba() & ~0xFFL) != KEY);
-    AtaError.abortIf(subcommand != ENABLE && !isSct && !drive.ataSettings().smartEnabled());
+    AtaError.abortIf(subcommand != ENABLE && !isSct && !drive.state().ata().smartEnabled());
     switch (subcommand) {
       case READ_DATA -> ata.send(data());
       case READ_THRESHOLDS -> ata.send(new Attributes(drive).thresholds());
@@ -105,9 +105,9 @@ final class Smart {
       case READ_LOG -> logs.read(ata);
       case WRITE_LOG -> logs.write(ata);
       case ENABLE, DISABLE -> {
-        if (drive.ataSettings().smartEnabled() != (subcommand == ENABLE)) {
+        if (drive.state().ata().smartEnabled() != (subcommand == ENABLE)) {
           unit.requireWritable();
-          drive.save(drive.ataSettings().withSmart(subcommand == ENABLE));
+          drive.save(state -> state.ata = drive.state().ata().withSmart(subcommand == ENABLE));
         }
       }
       case RETURN_STATUS -> ata.result = ata.result.withLba(verdictOf(drive));
@@ -122,7 +122,8 @@ final class Smart {
       throws AtaError, Sense, DriveException {
     AtaError.abortIf(!exists || (ata.in.count() != 0 && ata.in.count() != on));
     unit.requireWritable();
-    drive.save(drive.ataSettings().with(setting, ata.in.count() == on ? 1 : 0));
+    drive.save(
+        state -> state.ata = drive.state().ata().with(setting, ata.in.count() == on ? 1 : 0));
   }
 
   private void executeOffline(AtaTask ata) throws AtaError, DriveException {
@@ -175,13 +176,13 @@ final class Smart {
   /** An automatic scan that is due, and an automatic save, happen when the host looks. */
   private Sector data() throws DriveException {
     boolean automatic =
-        drive.ataSettings().isOn(Setting.AUTOMATIC_OFFLINE, (model.offlineStatus() & 0x80) != 0);
+        drive.state().ata().isOn(Setting.AUTOMATIC_OFFLINE, (model.offlineStatus() & 0x80) != 0);
     if (automatic
         && health.poweredTime().minus(scanned).compareTo(OFFLINE_INTERVAL) >= 0
         && unit.isSound()
         && unit.power().condition() == null) {
       scan();
-    } else if (drive.ataSettings().isOn(Setting.ATTRIBUTE_AUTOSAVE, false)) {
+    } else if (drive.state().ata().isOn(Setting.ATTRIBUTE_AUTOSAVE, false)) {
       health.save();
     }
     Sector sector = new Attributes(drive).values();

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.cli.options.ImageAtRest;
 import dev.platter.control.ControlClient;
 import dev.platter.control.Json;
-import dev.platter.drive.Drive;
+import dev.platter.drive.store.Notices;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -33,7 +33,7 @@ final class AttachCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    List<String> notices = Drive.noticesFor(image);
+    List<String> notices = Notices.about(image);
     JsonNode drive =
         new ControlClient(control)
             .call("POST", "/drives", Json.object().put("image", image.toAbsolutePath().toString()));

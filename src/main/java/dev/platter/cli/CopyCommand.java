@@ -1,9 +1,9 @@
 package dev.platter.cli;
 
 import dev.platter.cli.options.ImageAtRest;
-import dev.platter.drive.Drive;
 import dev.platter.drive.DriveSummary;
 import dev.platter.drive.Maintenance;
+import dev.platter.drive.store.Notices;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -39,7 +39,7 @@ final class CopyCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     Maintenance.copy(image, copy, newSerial ? ThreadLocalRandom.current().nextLong() : null);
-    ImageAtRest.announce(Drive.noticesFor(image), spec);
+    ImageAtRest.announce(Notices.about(image), spec);
     spec.commandLine()
         .getOut()
         .println(

@@ -5,8 +5,8 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.platter.cli.options.ImageAtRest;
 import dev.platter.cli.options.ServedImage;
 import dev.platter.control.Json;
-import dev.platter.drive.Drive;
 import dev.platter.drive.DriveSummary;
+import dev.platter.drive.store.Notices;
 import dev.platter.input.Sizes;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -34,7 +34,7 @@ final class InfoCommand implements Callable<Integer> {
     JsonNode drive =
         served == null ? Json.MAPPER.valueToTree(DriveSummary.of(address.image)) : served.state();
     if (served == null) {
-      ImageAtRest.announce(Drive.noticesFor(address.image), spec);
+      ImageAtRest.announce(Notices.about(address.image), spec);
     } else {
       ((ObjectNode) drive)
           .put("controlSocket", served.client().socket().toAbsolutePath().toString());

@@ -1,10 +1,10 @@
 package dev.platter.cli;
 
 import dev.platter.cli.options.ImageAtRest;
-import dev.platter.drive.Drive;
 import dev.platter.drive.Maintenance;
 import dev.platter.drive.state.Capacity;
 import dev.platter.drive.state.Resize;
+import dev.platter.drive.store.Notices;
 import dev.platter.input.Sizes;
 import dev.platter.input.Words;
 import java.io.IOException;
@@ -47,7 +47,7 @@ final class ResizeCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     boolean adds = size.startsWith("+");
     long bytes = Sizes.parse(adds ? size.substring(1) : size);
-    List<String> notices = Drive.noticesFor(image);
+    List<String> notices = Notices.about(image);
     Resize resize = Maintenance.resize(image, before -> adds ? before + bytes : bytes, shrink);
     ImageAtRest.announce(notices, spec);
     Capacity capacity = resize.state().capacity();

@@ -6,7 +6,7 @@ import dev.platter.cli.options.NewDriveFlags;
 import dev.platter.cli.options.TestFlags;
 import dev.platter.cli.options.TransportFlags;
 import dev.platter.daemon.Daemon;
-import dev.platter.drive.Drive;
+import dev.platter.drive.Maintenance;
 import dev.platter.drive.NewDrive;
 import dev.platter.guest.Boots;
 import dev.platter.guest.GuestChannel;
@@ -154,7 +154,7 @@ final class RunCommand implements Callable<Integer> {
 
   /** Without {@code --}, the words of a command are taken for more images. */
   private void refuseACommand(Path image) throws IOException {
-    if (Drive.hasState(image)) {
+    if (Maintenance.hasState(image)) {
       return;
     }
     if (Files.isRegularFile(image) && Files.isReadable(image) && isProgram(image)) {

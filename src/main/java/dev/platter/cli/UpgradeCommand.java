@@ -2,9 +2,9 @@ package dev.platter.cli;
 
 import dev.platter.cli.options.ImageAtRest;
 import dev.platter.cli.options.ModelNames;
-import dev.platter.drive.Drive;
 import dev.platter.drive.Maintenance;
 import dev.platter.drive.state.ModelUpgrade;
+import dev.platter.drive.store.Notices;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -38,7 +38,7 @@ final class UpgradeCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     ModelUpgrade upgrade = Maintenance.upgrade(image, model);
-    ImageAtRest.announce(Drive.noticesFor(image), spec);
+    ImageAtRest.announce(Notices.about(image), spec);
     PrintWriter out = spec.commandLine().getOut();
     String name = upgrade.model().name();
     out.println(

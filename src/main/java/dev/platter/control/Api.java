@@ -205,7 +205,7 @@ final class Api {
         .put("image", disk.image().toString())
         .put("file", disk.file())
         .put("readOnly", drive.isReadOnly())
-        .put("snapshot", drive.isSnapshot())
+        .put("snapshot", drive.options().snapshot() && !drive.isReadOnly())
         .put("formatProgress", disk.scsi().unit().formats().progress())
         .put("powerCondition", disk.scsi().unit().power().describe())
         .put("commands", disk.scsi().commandsReceived())

@@ -44,7 +44,7 @@ final class Metrics {
     metrics.add(
         "format_corrupt",
         "1 from the start of a format until one succeeds.",
-        disk -> disk.drive().isFormatCorrupt() ? 1 : 0);
+        disk -> disk.drive().state().isFormatCorrupt() ? 1 : 0);
     metrics.add(
         "format_progress_ratio",
         "How far a running format or sanitize is.",

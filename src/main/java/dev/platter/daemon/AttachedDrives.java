@@ -6,6 +6,7 @@ import dev.platter.control.DriveRegistry;
 import dev.platter.control.ServedDrive;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
+import dev.platter.drive.store.Notices;
 import dev.platter.fault.FaultInjector;
 import dev.platter.fault.RuleFile;
 import dev.platter.iscsi.IscsiServer;
@@ -84,7 +85,7 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
                   + VirtioScsi.MAX_TARGETS
                   + " images; serve the rest separately");
     }
-    List<String> notices = Drive.noticesFor(image);
+    List<String> notices = Notices.about(image);
     Drive drive = Drive.open(image, options);
     try {
       String name = iscsi == null ? "" : iscsi.nameFor(image);

@@ -2,14 +2,8 @@ package dev.platter.drive;
 
 import dev.platter.drive.defect.DefectMap;
 import dev.platter.drive.defect.DefectState;
-import dev.platter.drive.defect.Heads;
 import dev.platter.drive.defect.PhysicalBlocks;
-import dev.platter.drive.format.Depopulation;
-import dev.platter.drive.format.FormatJob;
-import dev.platter.drive.format.FormatOperation;
-import dev.platter.drive.format.FormatPlan;
-import dev.platter.drive.format.SanitizeOperation;
-import dev.platter.drive.format.Sweep;
+import dev.platter.drive.format.FormatEngine;
 import dev.platter.drive.health.Health;
 import dev.platter.drive.health.HealthFile;
 import dev.platter.drive.health.HostLogs;
@@ -19,15 +13,12 @@ import dev.platter.drive.medium.Medium;
 import dev.platter.drive.medium.WritePointers;
 import dev.platter.drive.state.AtaSettings;
 import dev.platter.drive.state.Capacity;
-import dev.platter.drive.state.DriveFiles;
 import dev.platter.drive.state.DriveSpec;
-import dev.platter.drive.state.FormatRecord;
-import dev.platter.drive.state.Notices;
-import dev.platter.drive.state.Protection;
-import dev.platter.drive.state.Registrations;
-import dev.platter.drive.state.SanitizeRecord;
-import dev.platter.drive.state.StateStore;
-import dev.platter.drive.state.StoredDrive;
+import dev.platter.drive.state.DriveState;
+import dev.platter.drive.store.DriveFiles;
+import dev.platter.drive.store.StateStore;
+import dev.platter.drive.store.StoredDrive;
+import dev.platter.drive.surface.AtomicWrites;
 import dev.platter.drive.surface.FlawInjector;
 import dev.platter.drive.surface.Provisioning;
 import dev.platter.drive.surface.Repairs;
@@ -43,9 +34,6 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.HexFormat;
-import java.util.List;
-import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
@@ -67,10 +55,8 @@ public final class Drive implements AutoCloseable {
   private final Health health;
   private final SelfTests selfTests;
   private final @Nullable Zones zones;
-  private volatile FormatJob.ProgressHook progressHook =
-      progress -> FormatJob.ProgressHook.Verdict.GO_ON;
-  private volatile @Nullable Capacity temporaryCapacity;
-  private volatile @Nullable FormatJob latestJob;
+  private final FormatEngine formats;
+
   private boolean closed;
 
   Drive(
@@ -89,6 +75,8 @@ public final class Drive implements AutoCloseable {
     surface = new Surface(store, medium, health, options.volatileCache());
     WritePointers pointers = medium.pointers();
     zones = pointers == null ? null : new Zones(store, medium, surface, pointers);
+    formats =
+        new FormatEngine(store, medium, options.ticker(), options.formatTime(), this::beforeSweep);
   }
 
   /** Makes a new image and its state folder; never overwrites either. */
@@ -108,59 +96,42 @@ public final class Drive implements AutoCloseable {
     return DriveOpener.open(path, options);
   }
 
-  /** Whether a file has a state folder, and so is a drive already. */
-  public static boolean hasState(Path image) throws IOException {
-    return StateFolder.of(image).exists();
-  }
-
-  /** What the user should hear of before the drive of an image is used, a line for each thing. */
-  public static List<String> noticesFor(Path image) throws IOException {
-    return Notices.about(image);
-  }
-
   public Model model() {
     return store.model();
   }
 
+  public DriveOptions options() {
+    return options;
+  }
+
+  /** All that the drive remembers, as it is now. */
+  public DriveState state() {
+    return store.state();
+  }
+
+  /**
+   * Changes that, in one durable step. The layout of the blocks is for the format engine to change.
+   */
+  public void save(Consumer<DriveState.Draft> change) throws DriveException {
+    store.update(change);
+  }
+
+  public FormatEngine formats() {
+    return formats;
+  }
+
   public String serial() {
-    return store.state().serialNumber(model());
+    return state().identity().serialNumber(model());
   }
 
   /** The NAA designator of the logical unit. */
   public byte[] worldWideName() {
-    return store.state().worldWideName(model());
-  }
-
-  public String revision() {
-    return store.state().revisionOf(model());
-  }
-
-  /** That of microcode which is saved and not yet active; empty for none. */
-  public String deferredRevision() {
-    return store.state().deferredRevision();
-  }
-
-  /** Saves microcode, in place of any that is deferred. */
-  public void saveMicrocode(String revision, boolean deferred) throws DriveException {
-    store.update(
-        next -> {
-          next.revision = deferred ? next.revision : revision;
-          next.deferredRevision = deferred ? revision : "";
-        });
+    return state().identity().worldWideName(model());
   }
 
   /** Null unless the drive is host-managed. */
   public @Nullable Zones zones() {
     return zones;
-  }
-
-  public Heads heads() {
-    return store.state().heads();
-  }
-
-  /** What one head holds. */
-  public long blocksOfAHead() {
-    return Depopulation.bytesUnder(1, model(), store.state()) / capacity().blockSize();
   }
 
   public ActuatorRanges actuatorRanges() {
@@ -172,54 +143,21 @@ public final class Drive implements AutoCloseable {
     return new Mechanism(store);
   }
 
-  /** Whether transfers take as long as the mechanism would need. */
-  public boolean hasRealTiming() {
-    return options.realTiming();
-  }
-
-  public byte[] identifyingInformation() {
-    return HexFormat.of().parseHex(store.state().identifier());
-  }
-
-  public void saveIdentifyingInformation(byte[] information) throws DriveException {
-    store.update(next -> next.identifier = HexFormat.of().formatHex(information));
-  }
-
   public HostLogs hostLogs() {
     return new HostLogs(store.folder());
   }
 
+  /** It differs from that of the state while a part is hidden until the power goes. */
   public Capacity capacity() {
-    Capacity temporary = temporaryCapacity;
-    return temporary == null ? store.state().capacity() : temporary;
-  }
-
-  /** The capacity that the drive will have after a power cycle. */
-  public Capacity savedCapacity() {
-    return store.state().capacity();
-  }
-
-  /** How blocks of some size lie, or would lie, in the drive's physical blocks. */
-  public PhysicalBlocks physicalBlocks(int blockSize) {
-    return store.state().advancedFormat().blocksOf(blockSize);
+    return store.capacity();
   }
 
   public PhysicalBlocks physicalBlocks() {
     return defects().geometry().blocks();
   }
 
-  /** What the format that left the drive corrupt was to make; null for a sound drive. */
-  public @Nullable Capacity requestedCapacity() {
-    return store.state().requested();
-  }
-
   public Ticker ticker() {
     return options.ticker();
-  }
-
-  /** The minimum duration of a format. */
-  public Duration formatTime() {
-    return options.formatTime().toFormat(model(), medium.image().size());
   }
 
   public Health health() {
@@ -234,61 +172,12 @@ public final class Drive implements AutoCloseable {
     return new Provisioning(store, medium, surface);
   }
 
-  public int spares() {
-    return store.state().spares();
-  }
-
-  public AtaSettings ataSettings() {
-    return store.state().ata();
-  }
-
-  public void save(AtaSettings settings) throws DriveException {
-    store.update(next -> next.ata = settings);
-  }
-
-  public Registrations registrations() {
-    return store.state().registrations();
-  }
-
-  public void save(Registrations registrations) throws DriveException {
-    store.update(next -> next.registrations = registrations);
-  }
-
-  /**
-   * The sanitize operation that is running, was interrupted or has failed; null if there is none.
-   */
-  public @Nullable SanitizeRecord erasure() {
-    return store.state().erasure();
-  }
-
   public DriveSummary summary() {
     return DriveSummary.of(model(), store.state(), store.defects(), /* served= */ true);
   }
 
-  public Protection protection() {
-    return store.state().protection();
-  }
-
-  public long maxBlocks(int blockSize) {
-    return store.state().maxBlocks(blockSize);
-  }
-
   public boolean isReadOnly() {
     return options.readOnly();
-  }
-
-  public boolean isSnapshot() {
-    return options.snapshot() && !isReadOnly();
-  }
-
-  /** True from the start of a format until one succeeds. */
-  public boolean isFormatCorrupt() {
-    return store.state().formatCorrupt();
-  }
-
-  /** Null unless the latest format succeeded. */
-  public @Nullable FormatRecord lastFormat() {
-    return isFormatCorrupt() ? null : store.state().lastFormat();
   }
 
   public Duration poweredSinceFormat() {
@@ -304,6 +193,10 @@ public final class Drive implements AutoCloseable {
     return surface;
   }
 
+  public AtomicWrites atomicWrites() {
+    return new AtomicWrites(store, medium, surface);
+  }
+
   public Repairs repairs() {
     return new Repairs(store, medium, health, surface);
   }
@@ -315,11 +208,6 @@ public final class Drive implements AutoCloseable {
 
   public FlawInjector damage() {
     return new FlawInjector(store, surface);
-  }
-
-  /** A saved settings page; empty if it was never saved. */
-  public byte[] savedPage(int code) {
-    return store.state().savedPage(code);
   }
 
   /** Makes every completed write durable. */
@@ -340,17 +228,17 @@ public final class Drive implements AutoCloseable {
 
   /** Sets the number of addressable blocks until the next loss of power. */
   public void resizeTemporarily(long blocks) {
-    temporaryCapacity = new Capacity(capacity().blockSize(), blocks);
+    store.setTemporaryCapacity(new Capacity(capacity().blockSize(), blocks));
   }
 
   /** Sets the number of addressable blocks for good, in one step with the settings. */
   public void resize(long blocks, AtaSettings settings) throws DriveException {
     store.update(
         next -> {
-          next.capacity = new Capacity(next.capacity.blockSize(), blocks);
+          next.setBlocks(blocks);
           next.ata = settings;
         });
-    temporaryCapacity = null;
+    store.setTemporaryCapacity(null);
   }
 
   /**
@@ -359,7 +247,7 @@ public final class Drive implements AutoCloseable {
    */
   public int losePower(double probability, long seed) throws DriveException {
     closeZones();
-    temporaryCapacity = null;
+    store.setTemporaryCapacity(null);
     health.add(Health.Count.POWER_LOSSES, 1);
     selfTests.stop(SelfTests.Result.INTERRUPTED);
     int lost = surface.loseCachedWrites(probability, seed);
@@ -369,71 +257,17 @@ public final class Drive implements AutoCloseable {
     return lost;
   }
 
-  public void setProgressHook(FormatJob.ProgressHook next) {
-    progressHook = next;
-  }
-
-  /** Sets the number of addressable blocks, keeping all data, and saves pages, in one step. */
-  public void configure(long blocks, Map<Integer, byte[]> pagesToSave) throws DriveException {
-    store.update(
-        next -> {
-          next.capacity = new Capacity(next.capacity.blockSize(), blocks);
-          next.savePages(pagesToSave);
-        });
-  }
-
-  /**
-   * Begins a format, or refuses it with nothing destroyed. {@code onEnd} runs once, on the format's
-   * thread.
-   */
-  public FormatJob format(FormatPlan plan, Consumer<FormatJob.Outcome> onEnd)
-      throws DriveException {
-    FormatOperation operation = new FormatOperation(store, medium, plan);
-    operation.begin();
-    Duration fast = Duration.ofSeconds(model().format().fastFormatSeconds());
-    boolean isFast = plan.has(FormatPlan.Option.FAST) && fast.compareTo(formatTime()) < 0;
-    return start(operation, isFast ? fast : formatTime(), onEnd);
-  }
-
-  /** Like {@link #format}. It also takes up an operation that was cut short. */
-  public FormatJob sanitize(SanitizeRecord erasure, Consumer<FormatJob.Outcome> onEnd)
-      throws DriveException {
-    SanitizeOperation operation = new SanitizeOperation(store, medium, erasure);
-    operation.begin();
-    return start(operation, formatTime(), onEnd);
-  }
-
-  /** The removal of a head, or {@link Heads#RESTORATION}, for {@link #depopulate}. */
-  public Depopulation planDepopulation(int change, long blocks) {
-    return new Depopulation(store, medium, change, blocks);
-  }
-
-  /** Like {@link #format}. */
-  public FormatJob depopulate(Depopulation operation, Consumer<FormatJob.Outcome> onEnd)
-      throws DriveException {
-    operation.begin();
-    return start(operation, formatTime(), onEnd);
-  }
-
-  public void exitSanitizeFailure(boolean keepsZones) throws DriveException {
-    SanitizeOperation.abandon(store, medium, keepsZones);
-  }
-
   private void closeZones() {
     if (zones != null) {
       zones.closeAll();
     }
   }
 
-  private FormatJob start(Sweep sweep, Duration passTime, Consumer<FormatJob.Outcome> onEnd) {
+  private void beforeSweep() {
     selfTests.stop(SelfTests.Result.PREEMPTED);
     health.forgetMediumErrors();
     closeZones();
     surface.writeBack(0, Long.MAX_VALUE);
-    FormatJob job = new FormatJob(medium.image(), sweep, progressHook, ticker(), passTime, onEnd);
-    latestJob = job;
-    job.start();
-    return job;
   }
 
   /** Writes every block to a new raw file. */
@@ -453,10 +287,7 @@ public final class Drive implements AutoCloseable {
       return;
     }
     closed = true;
-    FormatJob job = latestJob;
-    if (job != null) {
-      job.cancel();
-    }
+    formats.cancel();
     StateFolder folder = store.folder();
     try (folder;
         medium) {
@@ -469,7 +300,8 @@ public final class Drive implements AutoCloseable {
         selfTests.stop(SelfTests.Result.INTERRUPTED);
         health.save();
         medium.sync();
-        if (lastFormat() != null) {
+        medium.atomicJournal().dropLeftover();
+        if (state().lastFormat() != null && !state().isFormatCorrupt()) {
           store.saveTimeServed();
         }
       }

@@ -2,17 +2,20 @@ package dev.platter.drive;
 
 import dev.platter.drive.health.HealthFile;
 import dev.platter.drive.medium.Medium;
-import dev.platter.drive.state.DriveFiles;
+import dev.platter.drive.medium.MediumMigration;
 import dev.platter.drive.state.DriveState;
-import dev.platter.drive.state.StoredDrive;
-import dev.platter.drive.surface.AtomicJournal;
+import dev.platter.drive.store.DriveFiles;
+import dev.platter.drive.store.StoredDrive;
 import dev.platter.image.ImageFiles;
 import dev.platter.image.RawImage;
 import dev.platter.image.SnapshotFolder;
 import dev.platter.image.StateFolder;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** Takes hold of a drive's files, and finishes what an earlier owner was cut off in. */
 final class DriveOpener {
@@ -27,7 +30,8 @@ final class DriveOpener {
       }
       finishResize(path);
     }
-    if (writable && options.snapshot()) {
+    // A folder that must not be changed is migrated in a snapshot.
+    if (writable ? options.snapshot() : needsMigration(path)) {
       return openSnapshot(path, options);
     }
     StateFolder folder = StateFolder.of(path);
@@ -47,6 +51,14 @@ final class DriveOpener {
         throw e;
       }
     }
+  }
+
+  private static boolean needsMigration(Path path) throws IOException {
+    StateFolder folder = StateFolder.of(path);
+    return Files.exists(path)
+        && folder.exists()
+        && folder.version() < StateFolder.VERSION
+        && MediumMigration.isNeeded(folder, new DriveFiles(folder).load(path).state());
   }
 
   /** Gives an image that has none a state folder. */
@@ -75,8 +87,11 @@ final class DriveOpener {
 
   static void setLengths(Path path, StateFolder folder, DriveState state) throws IOException {
     ImageFiles.setLength(path, state.bytes());
-    if (state.holdsData()) {
-      for (Map.Entry<String, Long> file : Medium.sideFiles(state).entrySet()) {
+    Map<String, Long> files = new TreeMap<>(Medium.sideFiles(state));
+    files.putAll(MediumMigration.sideFiles(state));
+    for (Map.Entry<String, Long> file : files.entrySet()) {
+      // Which there are depends on the version, and on where a format was cut short.
+      if (folder.has(file.getKey())) {
         folder.setLength(file.getKey(), file.getValue());
       }
     }
@@ -91,7 +106,10 @@ final class DriveOpener {
         // Read where it lies, so that an error names the user's own files.
         StoredDrive stored = new DriveFiles(original).load(path);
         if (original.exists()) {
-          folder.copyFrom(original, Medium.SIDE_FILES);
+          folder.copyFrom(
+              original,
+              Stream.concat(Medium.SIDE_FILES.stream(), Stream.of(MediumMigration.CHUNKS_FILE))
+                  .toList());
         } else {
           adopt(folder, stored);
         }
@@ -114,13 +132,17 @@ final class DriveOpener {
     DriveFiles files = new DriveFiles(folder);
     StoredDrive stored = files.load(path);
     HealthFile logs = new HealthFile(folder, stored);
-    if (!options.readOnly()) {
+    if (!options.readOnly() || folder instanceof SnapshotFolder) {
       folder.prepareForWriting();
+      if (MediumMigration.isNeeded(folder, stored.state())) {
+        MediumMigration.run(medium.image(), folder, stored.state());
+      }
       files.migrate(stored);
+      MediumMigration.removeOldFiles(folder);
     }
     medium.attach(stored.state());
     Drive drive = new Drive(stored, files, logs, medium, options);
-    AtomicJournal.replay(drive.store(), medium, !options.readOnly());
+    drive.atomicWrites().replay(!options.readOnly());
     return drive;
   }
 }

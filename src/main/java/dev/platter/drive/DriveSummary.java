@@ -3,10 +3,10 @@ package dev.platter.drive;
 import dev.platter.drive.defect.DefectMap;
 import dev.platter.drive.defect.DefectState;
 import dev.platter.drive.state.Capacity;
-import dev.platter.drive.state.DriveFiles;
 import dev.platter.drive.state.DriveState;
-import dev.platter.drive.state.StoredDrive;
 import dev.platter.drive.state.ZoneLayout;
+import dev.platter.drive.store.DriveFiles;
+import dev.platter.drive.store.StoredDrive;
 import dev.platter.image.ImageFiles;
 import dev.platter.image.StateFolder;
 import dev.platter.input.Fields;
@@ -124,33 +124,33 @@ public record DriveSummary(
   static DriveSummary of(Model model, DriveState state, DefectState defects, boolean served) {
     DefectMap map = defects.map();
     Capacity capacity = state.capacity();
-    ZoneLayout zones = state.zones();
+    ZoneLayout zones = state.zoneLayout();
     Map<Integer, String> damagedHeads = new TreeMap<>();
     state.heads().damage().forEach((head, kind) -> damagedHeads.put(head, Fields.word(kind)));
     return new DriveSummary(
         model.name(),
         model.identity().vendor(),
         model.identity().product(),
-        state.serialNumber(model),
+        state.identity().serialNumber(model),
         capacity.blockSize(),
         capacity.blocks(),
         state.maxBlocks(capacity.blockSize()),
-        state.formatCorrupt(),
+        state.isFormatCorrupt(),
         map.primaryCount(),
         map.grownCount(),
         map.sparesLeft(),
         served,
         state.protection().type(),
         state.protection().exponent(),
-        state.lazyFill(),
-        !state.lazyPattern().isEmpty(),
+        state.construction().lazyFill(),
+        state.hasLazyPattern(),
         defects.flawCount(),
         defects.retiredCount(),
         state.erasure() != null,
         map.geometry().sectorSize(),
         map.geometry().blocks().lowestAligned() * capacity.blockSize(),
-        state.revisionOf(model),
-        state.deferredRevision(),
+        state.microcode().shownBy(model),
+        state.microcode().deferred(),
         damagedHeads,
         state.heads().removed(),
         state.heads().unfinished() != null,

@@ -1,12 +1,12 @@
 package dev.platter.drive;
 
 import dev.platter.drive.defect.RetiredSectors;
-import dev.platter.drive.state.DriveFiles;
 import dev.platter.drive.state.DriveSpec;
 import dev.platter.drive.state.ModelUpgrade;
 import dev.platter.drive.state.Resize;
-import dev.platter.drive.state.StateStore;
-import dev.platter.drive.state.StoredDrive;
+import dev.platter.drive.store.DriveFiles;
+import dev.platter.drive.store.StateStore;
+import dev.platter.drive.store.StoredDrive;
 import dev.platter.image.ImageFiles;
 import dev.platter.image.RawImage;
 import dev.platter.image.StateFolder;
@@ -22,6 +22,11 @@ import org.jspecify.annotations.Nullable;
 /** What can be done to a drive only while it is not being served. */
 public final class Maintenance {
   private Maintenance() {}
+
+  /** Whether a file has a state folder, and so is a drive already. */
+  public static boolean hasState(Path image) throws IOException {
+    return StateFolder.of(image).exists();
+  }
 
   /** Makes a drive of a raw file, whose data it leaves alone. The spec has the file's size. */
   public static void adopt(Path image, DriveSpec spec) throws IOException {
@@ -48,7 +53,7 @@ public final class Maintenance {
     ImageFiles.copy(image, copy);
     if (seed != null) {
       try (Drive drive = Drive.open(copy, DriveOptions.atRest(/* readOnly= */ false))) {
-        drive.store().update(next -> next.rename(new Random(seed)));
+        drive.store().update(next -> next.identity = next.identity.renamed(new Random(seed)));
       } catch (DriveException e) {
         throw e.asFailureToSave();
       }
@@ -99,7 +104,7 @@ public final class Maintenance {
    * @param nameOrFile where that edition is; null for the built-in model that the drive was made of
    */
   public static ModelUpgrade upgrade(Path image, @Nullable String nameOrFile) throws IOException {
-    if (Files.exists(image) && !Drive.hasState(image)) {
+    if (Files.exists(image) && !hasState(image)) {
       throw new IOException(
           image + " has no state folder, so it has no model to upgrade; name a drive");
     }

@@ -82,7 +82,7 @@ final class DataEffects {
         "flip a bit of the " + (data ? "data" : "protection information"),
         command -> is(command, "READ(") || is(command, "WRITE("),
         (task, command) ->
-            Match.countOf(task.cdb()) > 0 && (data || drive.protection().type() != 0),
+            Match.countOf(task.cdb()) > 0 && (data || drive.state().protection().type() != 0),
         data ? DataEffects::corruptData : DataEffects::corruptProtection);
   }
 
@@ -150,7 +150,7 @@ final class DataEffects {
   /** Flips a bit of a guard: on its way to the initiator if it goes there, else on the medium. */
   private static void corruptProtection(Effect.Hit hit) {
     AlteredTask task = new AlteredTask(hit.task());
-    Protection protection = hit.unit().drive().protection();
+    Protection protection = hit.unit().drive().state().protection();
     long lba = hit.rule().match().firstBlockOf(task.cdb);
     boolean travels = CdbLayout.of(task.cdb).protectCode(task.cdb) != 0;
     if (is(hit.command(), "WRITE(")) {
@@ -194,7 +194,7 @@ final class DataEffects {
   /** The bytes of the data buffer for each block, with any protection that is interleaved. */
   private static int strideOf(Effect.Hit hit) {
     Task task = hit.task();
-    int both = blockSize(hit) + hit.unit().drive().protection().bytesPerBlock();
+    int both = blockSize(hit) + hit.unit().drive().state().protection().bytesPerBlock();
     boolean interleaved =
         CdbLayout.of(task.cdb()).protectCode(task.cdb()) != 0
             && task.dataIn().length() + task.dataOut().length() >= Match.countOf(task.cdb()) * both;

@@ -67,7 +67,7 @@ public final class FaultInjector {
     this.scheduler = scheduler;
     index = new RuleIndex(rules, target.table());
     formatFaults = new FormatFaults(() -> rules, () -> power.cutForARule(1, 0));
-    target.unit().drive().setProgressHook(formatFaults);
+    target.unit().drive().formats().setProgressHook(formatFaults);
     target.unit().spindle().setSpinUpTime(this::spinUpTime);
   }
 

@@ -121,7 +121,7 @@ final class RuleWarnings {
       warnings.add("the drive has no such command, so a guest is unlikely to send it");
     }
     if (Fields.bare(rule.text().getOrDefault("corrupt", "")).equals("protection")
-        && drive.protection().type() == 0) {
+        && drive.state().protection().type() == 0) {
       warnings.add("it can never fire until the drive is formatted with protection information");
     }
   }

@@ -112,6 +112,17 @@ final class DurableFiles {
     Files.deleteIfExists(folder.resolve(name));
   }
 
+  /** Only the files that are appended to can show a change that is not durable. */
+  void syncJournals() throws IOException {
+    for (Path path : list()) {
+      if (path.toString().endsWith(".log") && Files.isRegularFile(path, NOFOLLOW_LINKS)) {
+        try (FileChannel file = FileChannel.open(path, NOFOLLOW_LINKS)) {
+          HostCalls.sync(path, () -> file.force(false));
+        }
+      }
+    }
+  }
+
   /** Makes the names durable. */
   void sync() throws IOException {
     syncFolder(folder);

@@ -17,8 +17,17 @@ public final class FillPattern {
     }
   }
 
+  public static FillPattern zeros() {
+    return Zeros.PATTERN;
+  }
+
   /** Where in {@link #repeated} the bytes for this position of the image begin. */
   int indexOf(long position) {
     return (int) (position % unitBytes);
+  }
+
+  /** Made at its first use. */
+  private static final class Zeros {
+    static final FillPattern PATTERN = new FillPattern(new byte[Long.BYTES]);
   }
 }

@@ -71,10 +71,4 @@ public interface Image extends Closeable {
 
   /** Makes every completed write durable; on Linux that includes those through the mapping. */
   void sync() throws IOException;
-
-  /**
-   * Fails if the host has failed to write any part back since the last call. The next sync then
-   * fails too.
-   */
-  void checkWriteBack(long position, int length) throws IOException;
 }

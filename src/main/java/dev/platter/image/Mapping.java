@@ -109,6 +109,11 @@ final class Mapping implements AutoCloseable {
     calls.clear();
   }
 
+  void releasePages() {
+    forgetAll();
+    memory.releasePages();
+  }
+
   /** Whether all of a range is known to be hot. */
   boolean isHot(long position, int length) {
     return hot.covers(position, length);

@@ -71,9 +71,31 @@ public final class RawImage implements Image {
         writable ? FileChannel.open(file.path(), READ, WRITE) : FileChannel.open(file.path(), READ);
     isKnownFileSystem = isInPlace(file.path());
     overwritesInPlace = writable && isKnownFileSystem;
+    if (writable) {
+      syncInherited();
+    }
     if (size > 0) {
       map();
     }
+  }
+
+  /**
+   * A killed owner may have left writes in the page cache alone, and nothing may build on those.
+   * The first sync may only report what the host has lost of them.
+   */
+  private void syncInherited() {
+    for (int attempt = 0; attempt == 0 || (attempt == 1 && syncFailed); attempt++) {
+      syncFailed = false;
+      try {
+        force();
+      } catch (IOException e) {
+        LOG.warn("the host has failed to write {} ({})", path, e.getMessage());
+      }
+    }
+  }
+
+  private void force() throws IOException {
+    awaitDisk(() -> HostCalls.sync(handle, () -> channel.force(false)));
   }
 
   private void map() {
@@ -309,7 +331,7 @@ public final class RawImage implements Image {
     HostCalls.before(HostCalls.Kind.PUNCH, handle, start, end);
     forget(start, end);
     if (!file.punch(start, end - start)) {
-      fill(start, end, new FillPattern(new byte[Long.BYTES]));
+      fill(start, end, FillPattern.zeros());
     }
   }
 
@@ -339,13 +361,8 @@ public final class RawImage implements Image {
     if (mapped != null) {
       mapped.noteWriteBack();
     }
-    awaitDisk(() -> HostCalls.sync(handle, () -> channel.force(false)));
+    force();
     requireWhole();
-  }
-
-  @Override
-  public void checkWriteBack(long position, int length) throws IOException {
-    file.awaitWriting(position, length);
   }
 
   /**
@@ -358,12 +375,28 @@ public final class RawImage implements Image {
       if (syncFailed) {
         throw new IOException("an earlier sync of " + path + " failed");
       }
-      syncFailed = true;
-      wait.flush();
-      syncFailed = false;
+      try {
+        wait.flush();
+      } catch (IOException e) {
+        syncFailed = true;
+        dropCache();
+        throw e;
+      }
     } finally {
       syncing.unlock();
     }
+  }
+
+  /**
+   * Linux keeps the pages that it has failed to write, and the next owner would take them for
+   * durable.
+   */
+  private void dropCache() {
+    Mapping mapped = mapping;
+    if (mapped != null) {
+      mapped.releasePages();
+    }
+    file.evict(0, size);
   }
 
   private void forget(long start, long end) {

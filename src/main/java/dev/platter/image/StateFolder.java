@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * durable when it returns.
  */
 public sealed class StateFolder implements Closeable permits SnapshotFolder {
-  public static final int VERSION = 4;
+  public static final int VERSION = 5;
 
   /** Makes sense of a file's content. */
   public interface Parser<T> {
@@ -172,7 +172,7 @@ public sealed class StateFolder implements Closeable permits SnapshotFolder {
     image = owner;
   }
 
-  /** Mends what earlier users may have left: root's files, and names that were not yet durable. */
+  /** Mends what earlier users may have left: root's files, and whatever was not yet durable. */
   public synchronized void prepareForWriting() throws IOException {
     change(
         "",
@@ -182,6 +182,7 @@ public sealed class StateFolder implements Closeable permits SnapshotFolder {
             DurableFiles.giveTo(folder, Objects.requireNonNull(image).path());
           }
           files.giveAllToOwner();
+          files.syncJournals();
           files.sync();
         });
   }

@@ -34,7 +34,7 @@ public final class HostFile implements AutoCloseable {
   private static final short F_UNLCK = 2;
   private static final int FLOCK_BYTES = 32;
   private static final int PUNCH_HOLE_KEEP_SIZE = 3;
-  private static final int SYNC_FILE_RANGE_WAIT = 1;
+
   private static final int SYNC_FILE_RANGE_WRITE = 2;
   private static final int SYNC_FILE_RANGE_WRITE_AND_WAIT = 7;
   private static final int FADV_WILLNEED = 3;
@@ -192,17 +192,12 @@ public final class HostFile implements AutoCloseable {
     if (LIBC.sync_file_range(fd, offset, length, SYNC_FILE_RANGE_WRITE_AND_WAIT) != 0) {
       throw failure(errno());
     }
-    LIBC.posix_fadvise(fd, offset, length, FADV_DONTNEED);
+    evict(offset, length);
   }
 
-  /**
-   * Waits for what is being written of a range, starting nothing, and reports any write error of
-   * the file.
-   */
-  public void awaitWriting(long offset, long length) throws IOException {
-    if (LIBC.sync_file_range(fd, offset, length, SYNC_FILE_RANGE_WAIT) != 0) {
-      throw failure(errno());
-    }
+  /** Drops the clean pages of a range that nobody has mapped from the page cache. */
+  public void evict(long offset, long length) {
+    LIBC.posix_fadvise(fd, offset, length, FADV_DONTNEED);
   }
 
   /** Starts reading a range into the page cache, without waiting for it. */

@@ -25,6 +25,7 @@ public final class MappedFile implements AutoCloseable {
   private static final int MAP_NORESERVE = 0x4000;
   private static final long MAP_FAILED = -1;
   private static final int MADV_RANDOM = 1;
+  private static final int MADV_DONTNEED = 4;
   private static final int MADV_POPULATE_WRITE = 23;
   private static final int MFD_CLOEXEC = 1;
 
@@ -140,6 +141,13 @@ public final class MappedFile implements AutoCloseable {
   public boolean prepareForStores(long offset, int length) {
     Objects.checkFromIndexSize(offset, length, size);
     return FileCalls.LIBC.madvise(base.address() + offset, length, MADV_POPULATE_WRITE) == 0;
+  }
+
+  /**
+   * Lets go of all pages, so that the page cache can drop them. The next access finds them again.
+   */
+  public void releasePages() {
+    FileCalls.LIBC.madvise(base.address(), size, MADV_DONTNEED);
   }
 
   long address() {

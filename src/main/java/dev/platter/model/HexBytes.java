@@ -4,8 +4,18 @@ import java.util.HexFormat;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
-/** Bytes that a model file writes in hex, such as "01 0a c0". */
+/** Bytes that a model or a state file has in hex, such as "01 0a c0". */
 public record HexBytes(String digits) {
+  public static final HexBytes NONE = new HexBytes("");
+
+  public static HexBytes of(byte[] bytes) {
+    return new HexBytes(HexFormat.of().formatHex(bytes));
+  }
+
+  public int length() {
+    return digits.length() / 2;
+  }
+
   public byte[] bytes() {
     return HexFormat.of().parseHex(digits);
   }

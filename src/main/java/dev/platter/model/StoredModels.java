@@ -2,9 +2,11 @@ package dev.platter.model;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.nio.ByteBuffer;
 import java.util.Map;
 import java.util.Set;
 import java.util.zip.CRC32;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the model that a drive was stored with. Nothing in it comes from today's models. */
 public final class StoredModels {
@@ -35,10 +37,26 @@ public final class StoredModels {
           0xEBA50595L,
           0xA70E6A7CL);
 
+  private record Parsed(ByteBuffer file, int formatVersion, Model model) {}
+
+  /** A start reads one file more than once, and the drives of a daemon often have the same. */
+  private static volatile @Nullable Parsed latest;
+
   private StoredModels() {}
 
   /** A mistake is an IllegalArgumentException. */
   public static Model parse(byte[] file, int formatVersion) {
+    Parsed known = latest;
+    if (known == null
+        || known.formatVersion() != formatVersion
+        || !known.file().equals(ByteBuffer.wrap(file))) {
+      known = new Parsed(ByteBuffer.wrap(file.clone()), formatVersion, read(file, formatVersion));
+      latest = known;
+    }
+    return known.model();
+  }
+
+  private static Model read(byte[] file, int formatVersion) {
     CRC32 crc = new CRC32();
     crc.update(file);
     Map<String, String> defaults = formatVersion == 1 ? VERSION_1_DEFAULTS : Map.of();

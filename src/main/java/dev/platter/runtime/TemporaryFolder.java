@@ -14,7 +14,7 @@ public final class TemporaryFolder implements AutoCloseable {
     this(System.getProperty("java.io.tmpdir"), "platter-run-");
   }
 
-  private TemporaryFolder(String parent, String prefix) throws IOException {
+  public TemporaryFolder(String parent, String prefix) throws IOException {
     try {
       folder = Files.createTempDirectory(Path.of(parent).toAbsolutePath(), prefix);
     } catch (IOException e) {

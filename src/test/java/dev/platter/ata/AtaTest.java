@@ -17,6 +17,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The ATA drive through ATA PASS-THROUGH, against its manual, ATA8-ACS and SAT. */
 class AtaTest extends AtaFixture {
@@ -93,6 +94,19 @@ class AtaTest extends AtaFixture {
     assertThat(setMax(6999, 1)).isEqualTo(DONE);
     assertThat(command(0xb1, 0xc0, 0, 0)).isEqualTo(DONE);
     assertThat(command(0x42, 0, 8192, 0)).as("no block lies on a flaw").isEqualTo(DONE);
+  }
+
+  /** Both write every sector, so a pending one is reallocated. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void noSectorFailsOnceAnEraseHasClearedAttribute197(boolean formatUnit) throws Exception {
+    damage(Flaw.Kind.UNREADABLE, 5);
+    assertThat(read(5, 1).outcome()).startsWith("03/11/");
+    assertThat(raw(197)).isOne();
+    command(0xf3, 0, 0, 0);
+    assertThat(formatUnit ? command(0xf7, 0x11, 0, 0) : security(0xf4, 0, "")).isIn(DONE, GOOD);
+    assertThat(raw(197)).isZero();
+    assertThat(read(5, 1).data()).isEqualTo(ZEROS);
   }
 
   @Test

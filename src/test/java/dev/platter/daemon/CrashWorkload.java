@@ -102,7 +102,7 @@ final class CrashWorkload {
       }
       assertThat(drive.defects().grown().size()).isIn(grownDefects);
       assertThat(ask(nexus, "1a 08 c1 00 ff").data()[6] & 0xFF).isIn(savedRecovery);
-      if (drive.isFormatCorrupt()) {
+      if (drive.state().isFormatCorrupt()) {
         assertThat(wipedWith).as("a format was running").isNotNegative();
         return;
       }

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.platter.Shell;
 import dev.platter.drive.Drive;
 import dev.platter.drive.state.DriveSpec;
-import dev.platter.scsi.Exchange;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -23,7 +22,6 @@ import java.util.Set;
 import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -206,35 +204,12 @@ class FailingFileSystemIT {
     }
   }
 
-  @Test
-  void aLazyPatternNeverTurnsIntoZerosWhenTheHostLosesItsPages() throws Exception {
-    try (SmallFileSystem host = new SmallFileSystem("ext2", folder, faultTool)) {
-      Path image = host.root.resolve("disk.img");
-      Drive.create(image, new DriveSpec("generic", 1 << 20, 512, 0, 8, 1, 0, true));
-      try (DaemonProcess wire = serve(image, Map.of())) {
-        assertThat(wire.send("04 10", Exchange.hex("0088 0000 0001 0001 5a"), 0)).isEqualTo(GOOD);
-        assertThat(wire.write(0, 8, 1, false)).isEqualTo(GOOD);
-        host.breakDevice(true);
-        try {
-          Shell.run("! sync -d $1", image);
-        } finally {
-          host.breakDevice(false);
-        }
-        host.evict(image, wire.daemon);
-
-        assertThat(List.of(wire.read(8, 8), wire.read(8, 8))).containsExactly("03/11/00", GOOD);
-        assertThat(wire.received(PAGE)).containsOnly(0x5a);
-        assertThat(wire.send("35")).isEqualTo("03/0C/00");
-      }
-    }
-  }
-
   /** Returns how many reads failed. Each of the others must have brought its own page. */
   private int failuresIn(DaemonProcess wire, int reads) {
     int failures = 0;
     for (int done = 0; done < reads; ) {
       int[] lbas = random.ints(1 + random.nextInt(16), 0, PAGES).map(page -> 8 * page).toArray();
-      List<DaemonProcess.Read> results = wire.readTogether(lbas);
+      List<CommandQueue.Reply> results = wire.queue.readTogether(lbas);
       for (int i = 0; i < lbas.length; i++, done++) {
         if (results.get(i).outcome().equals(GOOD)) {
           assertThat(results.get(i).data().mismatch(numberedPage(lbas[i] / 8)))

@@ -189,10 +189,10 @@ class HostTroubleIT {
   private static void comeAndGo(DaemonProcess wire, int times) throws IOException {
     for (int i = 0; i < times; i++) {
       if (i % 2 == 0) {
-        wire.post("2a 08 00000000 00 0008", DaemonProcess.blocksOf(8, i), 0);
+        wire.queue.post("2a 08 00000000 00 0008", DaemonProcess.blocksOf(8, i), 0);
       } else {
-        wire.ring.offer(0, 1000);
-        wire.ring.awaitError();
+        wire.queue.ring.offer(0, 1000);
+        wire.queue.ring.awaitError();
       }
       wire.reconnect();
     }

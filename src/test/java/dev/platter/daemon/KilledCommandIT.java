@@ -61,7 +61,7 @@ class KilledCommandIT {
     for (int sync = 1; !finished; sync++) {
       Path copy = Files.createDirectory(folder.resolve("copy" + sync));
       Shell.run(
-          "tar xf src/test/resources/dev/platter/drive/state/version-$1.tar.gz -C $2",
+          "tar xf src/test/resources/dev/platter/drive/store/version-$1.tar.gz -C $2",
           version,
           copy);
       Path image = copy.resolve("disk.img");

@@ -72,6 +72,15 @@ final class SmallFileSystem implements AutoCloseable {
         "\"$1\" limit $(findmnt -no SOURCE \"$2/mount\") $3", faultTool, folder, broken ? 4096 : 0);
   }
 
+  /** Stops XFS as an error in its log does, so that all that was not synced is lost. */
+  void shutDown() throws IOException, InterruptedException {
+    Shell.asRoot("xfs_io -x -c 'shutdown -f' \"$1\"", root);
+  }
+
+  void mountAgain() throws IOException, InterruptedException {
+    Shell.asRoot("cd \"$1\"; umount mount; mount -o loop,noatime device mount", folder);
+  }
+
   @Override
   public void close() throws IOException {
     try {

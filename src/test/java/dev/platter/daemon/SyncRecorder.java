@@ -64,11 +64,7 @@ record SyncRecorder(Path folder, Path library, Path image) {
         survivors.put(state().resolve(parts[1]), contentOf(parts[0], written, random));
       }
     }
-    // A crash is followed by another boot, with another id.
-    byte[] unsynced = survivors.get(state().resolve("unsynced.bin"));
-    if (unsynced != null) {
-      Arrays.fill(unsynced, 0, Math.min(8, unsynced.length), (byte) 'x');
-    }
+
     for (Path file : stateFiles()) {
       Files.delete(file);
     }

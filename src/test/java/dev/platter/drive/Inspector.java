@@ -6,6 +6,7 @@ import dev.platter.drive.defect.DefectTables;
 import dev.platter.drive.defect.Flaw;
 import dev.platter.drive.defect.PhysicalAddress;
 import dev.platter.drive.health.Health;
+import dev.platter.drive.health.Health.Count;
 import dev.platter.drive.medium.BlockCopy;
 import dev.platter.drive.medium.Medium;
 import dev.platter.drive.medium.WritePointers;
@@ -25,10 +26,22 @@ import jnr.ffi.Pointer;
 /**
  * Looks into a real drive for the simulator. Unlike a command, a look changes and counts nothing.
  */
-public record Inspector(Drive drive) implements Sight {
+public final class Inspector implements Sight {
+  private final Drive drive;
+
+  // Blocks move only with a new map or a spare, so the long list of their sectors is kept until
+  // then.
+  private DefectMap mapOfSectors;
+  private int sparesOfSectors;
+  private List<Extent> sectors;
+
+  public Inspector(Drive drive) {
+    this.drive = drive;
+  }
+
   @Override
   public long imageBytes() {
-    return drive.store().state().bytes();
+    return drive.state().bytes();
   }
 
   @Override
@@ -43,12 +56,12 @@ public record Inspector(Drive drive) implements Sight {
 
   @Override
   public int savedBlocks() {
-    return (int) drive.savedCapacity().blocks();
+    return (int) drive.state().capacity().blocks();
   }
 
   @Override
   public int protectionType() {
-    return drive.protection().type();
+    return drive.state().protection().type();
   }
 
   @Override
@@ -84,9 +97,15 @@ public record Inspector(Drive drive) implements Sight {
   @Override
   public List<Extent> sectors() {
     DefectMap map = drive.defects();
-    return LongStream.range(0, drive.maxBlocks(blockSize()))
-        .mapToObj(lba -> sectorAt(map.spotOf(lba)))
-        .toList();
+    if (!map.equals(mapOfSectors) || map.sparesLeft() != sparesOfSectors) {
+      mapOfSectors = map;
+      sparesOfSectors = map.sparesLeft();
+      sectors =
+          LongStream.range(0, drive.state().maxBlocks(blockSize()))
+              .mapToObj(lba -> sectorAt(map.spotOf(lba)))
+              .toList();
+    }
+    return sectors;
   }
 
   @Override
@@ -98,7 +117,7 @@ public record Inspector(Drive drive) implements Sight {
   public List<Extent> entries(boolean primary) {
     DefectTables tables = drive.defectState().tables();
     return (primary ? tables.primary() : tables.grown())
-        .stream().map(spot -> extentOf(spot, 1)).toList();
+        .stream().map(defect -> extentOf(defect.start(), defect.bytes())).toList();
   }
 
   @Override
@@ -109,12 +128,12 @@ public record Inspector(Drive drive) implements Sight {
 
   @Override
   public Damage damageOfHead(int head) {
-    return damageOf(drive.heads().damage().get(head));
+    return damageOf(drive.state().heads().damage().get(head));
   }
 
   @Override
   public Damage damageOfZone(int zone) {
-    return damageOf(drive.store().state().damagedZones().get(zone));
+    return damageOf(drive.state().zones().damageOf(zone));
   }
 
   @Override

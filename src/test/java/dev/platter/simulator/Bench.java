@@ -51,6 +51,7 @@ final class Bench implements AutoCloseable {
   /** How many calls the host had failed when this daemon started. */
   int faultsAtStart;
 
+  private Inspector sight;
   private final List<Nexus> initiators = new ArrayList<>();
 
   /** For each initiator, the unit attention that it has yet to get; else null. */
@@ -75,7 +76,7 @@ final class Bench implements AutoCloseable {
   }
 
   Inspector sight() {
-    return new Inspector(drive);
+    return sight;
   }
 
   Nexus nexus() {
@@ -90,7 +91,8 @@ final class Bench implements AutoCloseable {
             image,
             new DriveOptions(
                 false, FormatTime.of(Duration.ZERO), pacer, blueprint.volatileCache, snapshot));
-    drive.setProgressHook(pacer);
+    sight = new Inspector(drive);
+    drive.formats().setProgressHook(pacer);
     target = new Target(drive, SatLayer::ifNeeded, TargetPorts.local(), () -> List.of(target));
     initiators.clear();
     IntStream.range(0, INITIATORS).forEach(number -> initiators.add(target.connect()));

@@ -42,7 +42,8 @@ final class Blueprint {
         keys == null
             ? null
             : Files.writeString(folder.resolve("own.toml"), "[assumed]\nname = 'own'\n" + keys);
-    choices.bytes = (long) Draw.one(random, 256, 384, 512, 512, 768, 1024, 2304) * KIB;
+    choices.bytes =
+        (long) Draw.one(random, 256, 256, 256, 384, 384, 512, 512, 768, 1024, 2304) * KIB;
     if (keys != null) {
       choices.model = modelFile.toString();
       origin = "generic with " + keys.strip().replace("\n", ", ");
@@ -72,6 +73,10 @@ final class Blueprint {
             choices.physicalBlockSize,
             choices.alignmentOffset,
             drawZones(random));
+  }
+
+  boolean isZoned() {
+    return model.isHostManaged();
   }
 
   boolean isAta() {

@@ -83,6 +83,12 @@ final class Draw {
   Range rangeToWrite() {
     Range range = range();
     int zone = range.lba / drive.zoneBlocks();
+    while (drive.isSequential(range.lba)
+        && (drive.isFull(zone) || !drive.zones.get(zone).isWritable())
+        && zone + 1 < drive.zoneCount()
+        && !oneIn(8)) {
+      zone++;
+    }
     int pointer = zone * drive.zoneBlocks() + drive.zones.get(zone).pointer.written();
     if (!drive.isSequential(range.lba) || pointer >= drive.endOfZone(zone) || oneIn(16)) {
       return range;

@@ -275,6 +275,11 @@ record Formats(Bench bench, ExpectedDrive drive, Draw draw, Sweeps sweeps) {
     int lba = draw.lba();
     Extent sector = drive.surface.sectorOf(lba);
     int sectorBytes = drive.blockSize() * drive.sectorBlocks(drive.blockSize());
+    boolean wholeTrack = format != 0 && format != 3 && draw.oneIn(4);
+    // A drive need not list again what its primary list has.
+    if (!wholeTrack && drive.surface.isNearPrimary(sector)) {
+      return "";
+    }
     if (format == 0 || format == 3) {
       // A block that lies in a spare stands for the sector that it came from.
       if (!bench.sight().isAtHome(lba)) {
@@ -287,7 +292,7 @@ record Formats(Bench bench, ExpectedDrive drive, Draw draw, Sweeps sweeps) {
     boolean extended = format <= 2;
     boolean countsSectors = format == 2 || format == 5;
     int trackBytes = bench.sight().trackBytes(sector.cylinder());
-    if (draw.oneIn(4)) {
+    if (wholeTrack) {
       if (bench.blueprint.model.format().wholeTrack() == FormatRules.Descriptor.LISTED) {
         listed.add(Extent.of(sector.cylinder(), sector.head(), 0, trackBytes));
       }

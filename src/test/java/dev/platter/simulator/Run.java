@@ -1,5 +1,6 @@
 package dev.platter.simulator;
 
+import dev.platter.Scratch;
 import dev.platter.runtime.TemporaryFolder;
 import dev.platter.simulator.expected.Damage;
 import dev.platter.simulator.expected.ExpectedDrive;
@@ -36,7 +37,7 @@ final class Run {
     Random random = new Random(new SplittableRandom(~seed).nextLong());
     places = random.doubles(1 + random.nextInt(3)).toArray();
     Blueprint blueprint;
-    try (TemporaryFolder folder = TemporaryFolder.forImages("platter-simulator-")) {
+    try (TemporaryFolder folder = Scratch.newFolder()) {
       blueprint = blueprintIn(folder);
     }
     // Each run leaves some kinds out, so that the rare ones meet.
@@ -61,7 +62,7 @@ final class Run {
 
   /** Takes some of the steps, on a new drive. */
   Result play(List<Step> some) throws IOException {
-    try (TemporaryFolder folder = TemporaryFolder.forImages("platter-simulator-");
+    try (TemporaryFolder folder = Scratch.newFolder();
         Bench opened = new Bench(blueprintIn(folder), folder.path())) {
       bench = opened;
       try {

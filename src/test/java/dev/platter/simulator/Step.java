@@ -8,50 +8,50 @@ record Step(Kind kind, long seed) {
    * With how often each comes, whether it needs a medium that holds data, and which drives have it.
    */
   enum Kind {
-    READ(10, true, any()),
-    READ_ALL(1, true, any()),
+    READ(10, true),
+    READ_ALL(1, true),
     VERIFY(2, true, offers(0x2F)),
     GET_LBA_STATUS(2, true, offers(0x42)),
-    READ_CAPACITY(1, true, any()),
-    WRITE(24, true, any()),
+    READ_CAPACITY(1, true),
+    WRITE(24, true),
     WRITE_SAME(3, true, offers(0x41)),
     UNMAP(4, true, offers(0x42)),
     WRITE_ATOMIC(3, true, offers(0x9C)),
     ORWRITE(1, true, offers(0x8B)),
     COMPARE_AND_WRITE(1, true, offers(0x89)),
     MARK_BAD(2, true, offers(0x3F).or(Blueprint::isAta)),
-    FLUSH(5, true, any()),
-    ZONE_ACTION(8, true, zoned()),
-    ZONE_DAMAGE(1, false, zoned()),
-    REPORT_ZONES(2, true, zoned()),
-    ADD_FLAW(6, false, any()),
-    REMOVE_FLAW(1, false, any()),
-    DAMAGE_HEAD(1, false, any()),
+    FLUSH(5, true),
+    ZONE_ACTION(8, true, Blueprint::isZoned),
+    ZONE_DAMAGE(1, false, Blueprint::isZoned),
+    REPORT_ZONES(2, true, Blueprint::isZoned),
+    ADD_FLAW(6, false),
+    REMOVE_FLAW(1, false),
+    DAMAGE_HEAD(1, false),
     REASSIGN(4, true, offers(0x07)),
     READ_GROWN_LIST(1, true, offers(0x37)),
     SELF_TEST(1, true, blueprint -> !blueprint.isPicky()),
-    CHANGE_MODE(3, true, any()),
-    CLIP(2, true, zoned().negate()),
+    CHANGE_MODE(3, true),
+    CLIP(2, true, Predicate.not(Blueprint::isZoned)),
     FORMAT(6, false, offers(0x04)),
     FORMAT_WITH_PRESET(1, false, offers(0x38)),
     ERASE_ATA(4, false, Blueprint::isAta),
     SANITIZE(3, false, offers(0x48).or(Blueprint::isAta)),
     DEPOPULATE(2, false, blueprint -> blueprint.model.offers(0x9E, 0x18)),
-    RESET(1, false, any()),
-    CUT_POWER(3, false, any()),
-    TERMINATE(1, false, any()),
-    KILL(2, false, any()),
-    CRASH(3, false, any()),
-    SNAPSHOT(1, false, any()),
-    COPY(1, false, any()),
-    RESIZE(1, false, any()),
-    UPGRADE(1, false, any()),
-    EXPORT(1, false, any()),
-    KILL_IN_NEXT(5, false, any()),
-    FAIL_IN_NEXT(3, false, any()),
-    FILL_HOST(2, false, any()),
-    WRITE_BACK(2, false, any()),
-    FAIL_WRITE_BACK(2, false, any());
+    RESET(1, false),
+    CUT_POWER(3, false),
+    TERMINATE(1, false),
+    KILL(2, false),
+    CRASH(3, false),
+    SNAPSHOT(1, false),
+    COPY(1, false),
+    RESIZE(1, false),
+    UPGRADE(1, false),
+    EXPORT(1, false),
+    KILL_IN_NEXT(5, false),
+    FAIL_IN_NEXT(3, false),
+    FILL_HOST(2, false),
+    WRITE_BACK(2, false),
+    FAIL_WRITE_BACK(2, false);
 
     final int weight;
     final boolean needsData;
@@ -59,18 +59,14 @@ record Step(Kind kind, long seed) {
     @SuppressWarnings("ImmutableEnumChecker")
     final Predicate<Blueprint> fits;
 
+    Kind(int weight, boolean needsData) {
+      this(weight, needsData, blueprint -> true);
+    }
+
     Kind(int weight, boolean needsData, Predicate<Blueprint> fits) {
       this.weight = weight;
       this.needsData = needsData;
       this.fits = fits;
-    }
-
-    private static Predicate<Blueprint> any() {
-      return blueprint -> true;
-    }
-
-    private static Predicate<Blueprint> zoned() {
-      return blueprint -> blueprint.model.isHostManaged();
     }
 
     private static Predicate<Blueprint> offers(int opcode) {

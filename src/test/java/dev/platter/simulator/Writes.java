@@ -276,7 +276,7 @@ record Writes(Bench bench, ExpectedDrive drive, Draw draw) {
     }
     int number = range.lba() / drive.zoneBlocks();
     int pointer = number * drive.zoneBlocks() + zone.pointer.written();
-    if (zone.pointer.finished() || pointer >= drive.endOfZone(number)) {
+    if (drive.isFull(number)) {
       return "05/24/00";
     }
     return range.lba() != pointer || drive.firstOfSector(range.end()) != range.end()

@@ -75,9 +75,7 @@ record ZoneActions(Bench bench, ExpectedDrive drive, Draw draw) {
                   ? "d"
                   : !drive.isSequential(start)
                       ? "0"
-                      : zone.pointer.finished() || pointer >= drive.endOfZone(number)
-                          ? "e"
-                          : pointer == start ? "123" : "234";
+                      : drive.isFull(number) ? "e" : pointer == start ? "123" : "234";
       Mismatch.unless(
           conditions.contains(Integer.toHexString(condition))
               && zones.getLong(at + 16) == start

@@ -69,8 +69,10 @@ public final class Attributes {
    * failure.
    */
   private int followingSpares(Attribute attribute) {
-    long atFirst = 10L * (drive.spares() - drive.model().wear().grownDefects()) - drive.spares();
-    long now = 10L * drive.defects().sparesLeft() - drive.spares();
+    long atFirst =
+        10L * (drive.state().construction().spares() - drive.model().wear().grownDefects())
+            - drive.state().construction().spares();
+    long now = 10L * drive.defects().sparesLeft() - drive.state().construction().spares();
     int margin = attribute.value() - attribute.threshold();
     if (atFirst <= 0 || margin <= 0 || now == atFirst) {
       return attribute.value();

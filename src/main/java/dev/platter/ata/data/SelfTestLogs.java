@@ -134,7 +134,9 @@ public final class SelfTestLogs {
           case INTERRUPTED -> 0x20;
           case OTHER_FAILURE -> 0x40;
           case READ_FAILURE ->
-              0x70 | tenthsLeft((double) run.lba() / drive.maxBlocks(drive.capacity().blockSize()));
+              0x70
+                  | tenthsLeft(
+                      (double) run.lba() / drive.state().maxBlocks(drive.capacity().blockSize()));
           case RUNNING -> 0xF0 | tenthsLeft(drive.selfTests().progress());
         };
   }

@@ -2,6 +2,7 @@ package dev.platter.cli.options;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
+import dev.platter.drive.store.Notices;
 import dev.platter.view.Terminal;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -13,7 +14,7 @@ public final class ImageAtRest {
   private ImageAtRest() {}
 
   public static Drive open(Path image, boolean readOnly, CommandSpec command) throws IOException {
-    List<String> notices = Drive.noticesFor(image);
+    List<String> notices = Notices.about(image);
     Drive drive = Drive.open(image, DriveOptions.atRest(readOnly));
     announce(notices, command);
     return drive;

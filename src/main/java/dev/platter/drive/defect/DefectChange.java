@@ -11,7 +11,7 @@ import java.util.stream.Collectors;
  * @param rewritten the blocks that are no longer bad
  */
 public record DefectChange(
-    List<PhysicalAddress> grown,
+    List<DefectExtent> grown,
     List<RetiredSectors.Entry> retired,
     List<PhysicalAddress> mended,
     List<Flaw> flaws,
@@ -27,7 +27,7 @@ public record DefectChange(
   }
 
   public static DefectChange ofReallocations(
-      List<PhysicalAddress> grown,
+      List<DefectExtent> grown,
       List<RetiredSectors.Entry> retired,
       List<Long> rewritten,
       List<Long> lost) {

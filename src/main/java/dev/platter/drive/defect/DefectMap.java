@@ -4,6 +4,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -19,7 +21,10 @@ import org.jspecify.annotations.Nullable;
  * alone are stored. Any thread may use it.
  */
 public final class DefectMap {
-  /** A list entry, with the first block that it displaced or else the nearest one. */
+  /**
+   * A sector that a list names, by its defect's first byte, with the first block that it displaced
+   * or else the nearest one.
+   */
   public record Defect(PhysicalAddress spot, long lba) {}
 
   /**
@@ -32,12 +37,18 @@ public final class DefectMap {
   private final long blocks;
   private final PhysicalBlocks physical;
   private final long physicalCount;
-  private final List<PhysicalAddress> primary;
-  private final long[] primarySectors;
+
+  /** By sector, what each has of the primary defects. */
+  private final NavigableMap<Long, DefectExtent> primary = new TreeMap<>();
+
   private final long[] slipped;
 
   private final long endOfSpares;
+  private final Set<DefectExtent> grownEntries = new LinkedHashSet<>();
+
+  /** The sectors that those touch. */
   private final List<Defect> grown = new ArrayList<>();
+
   private final Set<Long> retired = new HashSet<>();
 
   // In these two, a block is the index of a physical one.
@@ -53,9 +64,14 @@ public final class DefectMap {
     this.blocks = blocks;
     physical = geometry.blocks();
     physicalCount = physical.countFor(blocks);
-    primary = tables.primary();
-    primarySectors = primary.stream().mapToLong(geometry::sectorAt).sorted().distinct().toArray();
-    slipped = tables.primarySlipped() ? primarySectors : new long[0];
+    tables.primary().stream()
+        .flatMap(geometry::piecesOf)
+        .forEach(
+            piece -> primary.merge(geometry.sectorAt(piece.start()), piece, DefectExtent::joined));
+    slipped =
+        tables.primarySlipped()
+            ? primary.keySet().stream().mapToLong(Long::longValue).toArray()
+            : new long[0];
     // Defects that were merged into the primary list may have pushed blocks past the user area.
     nextSpare =
         Math.max(
@@ -63,8 +79,8 @@ public final class DefectMap {
             geometry.sectorAt(homeOf(blocks - 1)) + 1);
     endOfSpares = nextSpare + spares;
     sparesLeft = spares - (slippedBefore(endOfSpares) - slippedBefore(nextSpare));
-    for (PhysicalAddress spot : tables.grown()) {
-      complete &= retire(spot);
+    for (DefectExtent defect : tables.grown()) {
+      complete &= add(defect);
     }
   }
 
@@ -73,8 +89,11 @@ public final class DefectMap {
   }
 
   public List<Defect> primary() {
-    return primary.stream()
-        .map(spot -> new Defect(spot, physical.firstLbaOf(nearestBlock(geometry.sectorAt(spot)))))
+    return primary.entrySet().stream()
+        .map(
+            sector ->
+                new Defect(
+                    sector.getValue().start(), physical.firstLbaOf(nearestBlock(sector.getKey()))))
         .toList();
   }
 
@@ -129,13 +148,8 @@ public final class DefectMap {
     return complete;
   }
 
-  synchronized List<PhysicalAddress> grownSpots() {
-    return grown.stream().map(Defect::spot).toList();
-  }
-
-  /** Retires the sector that holds a block now; false, changing nothing, without a spare. */
-  public synchronized boolean reassign(long lba) {
-    return retire(spotOf(lba));
+  synchronized List<DefectExtent> grownEntries() {
+    return List.copyOf(grownEntries);
   }
 
   boolean hasBlock(long lba) {
@@ -178,7 +192,12 @@ public final class DefectMap {
   }
 
   public boolean isPrimary(PhysicalAddress spot) {
-    return Arrays.binarySearch(primarySectors, geometry.sectorAt(spot)) >= 0;
+    return primaryIn(spot) != null;
+  }
+
+  /** What the sector at a place has of the primary defects. */
+  @Nullable DefectExtent primaryIn(PhysicalAddress spot) {
+    return primary.get(geometry.sectorAt(spot));
   }
 
   public synchronized boolean isRetired(PhysicalAddress spot) {
@@ -190,14 +209,27 @@ public final class DefectMap {
     return geometry.spotOf(usableFrom(spare == null ? nextSpare : geometry.sectorAt(spare) + 1));
   }
 
-  /** Lists a spot unless its sector is listed already; false if that takes a missing spare. */
-  public synchronized boolean add(PhysicalAddress spot) {
-    long sector = geometry.sectorAt(spot);
-    return !isUsable(sector) || retire(spot);
+  /**
+   * Lists a defect, and moves the blocks that lie on it. If the spares run out it returns false,
+   * and lists only the sectors before that.
+   */
+  public synchronized boolean add(DefectExtent defect) {
+    DefectExtent done = null;
+    boolean fits = true;
+    for (Iterator<DefectExtent> pieces = geometry.piecesOf(defect).iterator();
+        fits && pieces.hasNext(); ) {
+      DefectExtent piece = pieces.next();
+      fits = retire(piece.start());
+      done = !fits ? done : done == null ? piece : done.joined(piece);
+    }
+    if (done != null) {
+      grownEntries.add(fits ? defect : done);
+    }
+    return fits;
   }
 
-  /** Lists a spot, and moves the block that is there; false, changing nothing, without a spare. */
-  synchronized boolean retire(PhysicalAddress spot) {
+  /** Moves the block at a place; false, changing nothing, without a spare. */
+  private synchronized boolean retire(PhysicalAddress spot) {
     long sector = geometry.sectorAt(spot);
     long block = blockInSpare.getOrDefault(sector, nearestBlock(sector));
     if (blockIn(sector) != null) {
@@ -211,8 +243,9 @@ public final class DefectMap {
     } else if (sector >= nextSpare && sector < endOfSpares && isUsable(sector)) {
       sparesLeft--;
     }
-    retired.add(sector);
-    grown.add(new Defect(spot, physical.firstLbaOf(block)));
+    if (retired.add(sector)) {
+      grown.add(new Defect(spot, physical.firstLbaOf(block)));
+    }
     return true;
   }
 

@@ -21,7 +21,7 @@ public final class DefectMove {
   /** It starts without grown defects, and gets them one by one, in step with the new map. */
   private final DefectMap replayed;
 
-  private final List<PhysicalAddress> primary;
+  private final List<DefectExtent> primary;
 
   public DefectMove(
       Geometry from, long oldBlocks, int spares, DefectTables tables, long newBlocks) {
@@ -36,13 +36,13 @@ public final class DefectMove {
             oldBlocks,
             spares,
             tables.withLists(tables.primary(), tables.primarySlipped(), List.of()));
+    long lastSector =
+        newBlocks >= oldBlocks ? Long.MAX_VALUE : from.sectorAt(replayed.homeOf(newBlocks - 1));
     primary =
-        newBlocks >= oldBlocks
-            ? tables.primary()
-            : tables.primary().stream()
-                .filter(
-                    spot -> from.sectorAt(spot) <= from.sectorAt(replayed.homeOf(newBlocks - 1)))
-                .toList();
+        tables.primary().stream()
+            .flatMap(from::piecesOf)
+            .filter(piece -> from.sectorAt(piece.start()) <= lastSector)
+            .toList();
   }
 
   /** The new geometry depends on it. */
@@ -52,8 +52,10 @@ public final class DefectMove {
 
   /** Call it once. */
   public DefectTables onto(Geometry to) {
-    List<PhysicalAddress> newPrimary =
-        primary.stream().map(spot -> place(spot, to, to.spotOf(from.sectorAt(spot)))).toList();
+    List<DefectExtent> newPrimary =
+        primary.stream()
+            .map(piece -> place(piece, to, to.spotOf(from.sectorAt(piece.start()))))
+            .toList();
     DefectMap map =
         new DefectMap(
             to,
@@ -62,12 +64,14 @@ public final class DefectMove {
             DefectTables.of(newPrimary).withLists(newPrimary, tables.primarySlipped(), List.of()));
     // By old sector: where those that hold no block any more have gone.
     Map<Long, PhysicalAddress> moved = new HashMap<>();
-    primary.forEach(spot -> moved.put(from.sectorAt(spot), to.spotOf(from.sectorAt(spot))));
-    for (PhysicalAddress spot : tables.grown()) {
-      PhysicalAddress sector = sectorFor(spot, map, moved);
-      replayed.retire(spot);
-      if (sector != null && map.retire(place(spot, to, sector))) {
-        moved.put(from.sectorAt(spot), sector);
+    primary.stream()
+        .map(piece -> from.sectorAt(piece.start()))
+        .forEach(sector -> moved.put(sector, to.spotOf(sector)));
+    for (DefectExtent piece : tables.grown().stream().flatMap(from::piecesOf).toList()) {
+      PhysicalAddress sector = sectorFor(piece.start(), map, moved);
+      replayed.add(piece);
+      if (sector != null && map.add(place(piece, to, sector))) {
+        moved.put(from.sectorAt(piece.start()), sector);
       }
     }
     List<Flaw> flaws = new ArrayList<>();
@@ -89,7 +93,7 @@ public final class DefectMove {
     Map<Long, BadBlock> badBlocks = new HashMap<>(tables.badBlocks());
     badBlocks.keySet().removeIf(lba -> lba >= newBlocks);
     return new DefectTables(
-        newPrimary, tables.primarySlipped(), map.grownSpots(), flaws, badBlocks, retired);
+        newPrimary, tables.primarySlipped(), map.grownEntries(), flaws, badBlocks, retired);
   }
 
   /** The start of the new sector for an old place; null if there is none. */
@@ -108,6 +112,10 @@ public final class DefectMove {
     PhysicalAddress sector =
         map.geometry().spotOf(map.geometry().sectorAt(map.homeOf(newBlocks - 1)) + beyond);
     return map.blockAt(sector) == null && !map.isRetired(sector) ? sector : null;
+  }
+
+  private DefectExtent place(DefectExtent piece, Geometry to, PhysicalAddress sector) {
+    return DefectExtent.between(place(piece.start(), to, sector), place(piece.last(), to, sector));
   }
 
   /** Keeps the offset within the sector, which tells the flaws of one sector apart. */

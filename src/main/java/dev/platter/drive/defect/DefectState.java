@@ -24,7 +24,7 @@ public final class DefectState {
 
   private final DefectMap map;
   private final Geometry geometry;
-  private final List<PhysicalAddress> primary;
+  private final List<DefectExtent> primary;
   private final boolean primarySlipped;
 
   /** What lies under depopulated heads. It is only kept, for when they are restored. */
@@ -71,9 +71,10 @@ public final class DefectState {
     affected.addAll(change.badBlocks().keySet());
     change.mended().forEach(spot -> noteBlockAt(spot, affected));
     change.flaws().forEach(flaw -> noteBlockAt(flaw.spot(), affected));
-    for (PhysicalAddress spot : change.grown()) {
-      noteBlockAt(spot, affected);
-      Checks.require(map.retire(spot), "a grown defect has no spare");
+    for (DefectExtent defect : change.grown()) {
+      requireOnTheSurface(defect);
+      geometry.piecesOf(defect).forEach(piece -> noteBlockAt(piece.start(), affected));
+      Checks.require(map.add(defect), "a grown defect has no spare");
     }
     change.retired().forEach(this::addRetired);
     change.mended().forEach(this::removeFlaws);
@@ -89,7 +90,8 @@ public final class DefectState {
   }
 
   public synchronized DefectTables tables() {
-    return new DefectTables(primary, primarySlipped, map.grownSpots(), flaws(), badBlocks, retired)
+    return new DefectTables(
+            primary, primarySlipped, map.grownEntries(), flaws(), badBlocks, retired)
         .plus(dormant);
   }
 
@@ -142,6 +144,55 @@ public final class DefectState {
         : flawsAt(spot).stream().map(Flaw::kind).max(Comparator.naturalOrder()).orElse(null);
   }
 
+  /**
+   * What a list keeps of the sector at a place: the bytes that have its flaws, or all if it has
+   * none. So the entry stays on its flaw through any change of block size, and takes no more spares
+   * than it must.
+   */
+  public DefectExtent defectAt(PhysicalAddress spot) {
+    return Stream.concat(
+            flawsAt(spot).stream().map(flaw -> DefectExtent.pointAt(flaw.spot())),
+            Stream.ofNullable(map.primaryIn(spot)))
+        .reduce(DefectExtent::joined)
+        .orElse(geometry.sectorWith(spot));
+  }
+
+  /** Gives an entry that has only its start the length that it would get today. */
+  public DefectExtent measured(DefectExtent entry) {
+    if (entry.bytes() > 0) {
+      return entry;
+    }
+    DefectExtent start = DefectExtent.pointAt(entry.start());
+    return geometry.isOnATrack(entry.start())
+        ? start.joined(DefectExtent.pointAt(defectAt(entry.start()).last()))
+        : start;
+  }
+
+  /**
+   * Moves the blocks before {@code end} off flaws of some kind or worse, for as long as there are
+   * spares. Returns the places that it has retired. It is for a copy, of which only the lists are
+   * kept.
+   */
+  public List<PhysicalAddress> reallocateAll(long end, Flaw.Kind least) {
+    List<PhysicalAddress> places = new ArrayList<>();
+    for (long lba : flawedBlocks()) {
+      while (lba < end && isOnFlaw(lba, least)) {
+        PhysicalAddress spot = map.spotOf(lba);
+        if (!map.add(defectAt(spot))) {
+          return places;
+        }
+        places.add(spot);
+      }
+    }
+    return places;
+  }
+
+  /** Whether a block lies on a flaw of some kind or worse. */
+  public boolean isOnFlaw(long lba, Flaw.Kind least) {
+    Flaw.Kind flaw = flawUnder(lba);
+    return flaw != null && flaw.compareTo(least) >= 0;
+  }
+
   /** The flaws in the sector at a place. */
   public synchronized List<Flaw> flawsAt(PhysicalAddress spot) {
     return flawsBySector.getOrDefault(geometry.sectorAt(spot), List.of());
@@ -157,7 +208,8 @@ public final class DefectState {
 
   /** The first block of each sector that lies on a flaw or a primary defect, in ascending order. */
   public synchronized List<Long> flawedBlocks() {
-    return Stream.concat(primary.stream(), flaws.stream().map(Flaw::spot))
+    return Stream.concat(
+            map.primary().stream().map(DefectMap.Defect::spot), flaws.stream().map(Flaw::spot))
         .map(map::blockAt)
         .filter(Objects::nonNull)
         .sorted()
@@ -205,6 +257,11 @@ public final class DefectState {
   private void addRetired(RetiredSectors.Entry entry) {
     retired.add(entry);
     retiredBytes = Math.max(retiredBytes, entry.offset() + entry.length());
+  }
+
+  private void requireOnTheSurface(DefectExtent defect) {
+    requireOnTheSurface(defect.start());
+    requireOnTheSurface(defect.last());
   }
 
   private void requireOnTheSurface(PhysicalAddress spot) {

@@ -1,5 +1,6 @@
 package dev.platter.drive.defect;
 
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
@@ -12,9 +13,9 @@ import java.util.stream.Stream;
  * @param grown in the order of discovery, which decides the spare that each one took
  */
 public record DefectTables(
-    List<PhysicalAddress> primary,
+    List<DefectExtent> primary,
     boolean primarySlipped,
-    List<PhysicalAddress> grown,
+    List<DefectExtent> grown,
     List<Flaw> flaws,
     Map<Long, BadBlock> badBlocks,
     List<RetiredSectors.Entry> retired) {
@@ -27,13 +28,24 @@ public record DefectTables(
   }
 
   /** As a drive leaves the factory. */
-  public static DefectTables of(List<PhysicalAddress> primary) {
+  public static DefectTables of(List<DefectExtent> primary) {
     return new DefectTables(primary, true, List.of(), List.of(), Map.of(), List.of());
   }
 
   public DefectTables withLists(
-      List<PhysicalAddress> newPrimary, boolean slipped, List<PhysicalAddress> newGrown) {
+      List<DefectExtent> newPrimary, boolean slipped, List<DefectExtent> newGrown) {
     return new DefectTables(newPrimary, slipped, newGrown, flaws, badBlocks, retired);
+  }
+
+  /** With the grown list moved into the primary one. */
+  public DefectTables merged() {
+    return withLists(
+        Stream.concat(primary.stream(), grown.stream())
+            .distinct()
+            .sorted(Comparator.comparing(DefectExtent::start))
+            .toList(),
+        primarySlipped,
+        List.of());
   }
 
   public DefectTables withoutFlaws() {
@@ -48,9 +60,9 @@ public record DefectTables(
   /** With only those list entries and flaws whose places pass a test. */
   DefectTables where(Predicate<PhysicalAddress> test) {
     return new DefectTables(
-        primary.stream().filter(test).toList(),
+        primary.stream().filter(defect -> test.test(defect.start())).toList(),
         primarySlipped,
-        grown.stream().filter(test).toList(),
+        grown.stream().filter(defect -> test.test(defect.start())).toList(),
         flaws.stream().filter(flaw -> test.test(flaw.spot())).toList(),
         badBlocks,
         retired);
@@ -59,7 +71,9 @@ public record DefectTables(
   /** With another's list entries and flaws after its own. */
   DefectTables plus(DefectTables other) {
     return new DefectTables(
-        Stream.concat(primary.stream(), other.primary.stream()).sorted().toList(),
+        Stream.concat(primary.stream(), other.primary.stream())
+            .sorted(Comparator.comparing(DefectExtent::start))
+            .toList(),
         primarySlipped,
         Stream.concat(grown.stream(), other.grown.stream()).toList(),
         Stream.concat(flaws.stream(), other.flaws.stream()).toList(),

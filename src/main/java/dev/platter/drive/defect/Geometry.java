@@ -3,6 +3,7 @@ package dev.platter.drive.defect;
 import dev.platter.model.Model;
 import java.util.List;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Numbers the physical sectors of a zoned surface, track by track from the outside in, for one
@@ -70,6 +71,28 @@ public record Geometry(
   /** The sector's number within its track. The gap at the end belongs to the last one. */
   public int sectorOnTrack(PhysicalAddress spot) {
     return Math.min(spot.bytesFromIndex() / sectorSize, sectorsPerTrack(spot.cylinder()) - 1);
+  }
+
+  /** All of the sector at a place. */
+  public DefectExtent sectorWith(PhysicalAddress spot) {
+    int sector = sectorOnTrack(spot);
+    int start = sector * sectorSize;
+    boolean isLast = sector == sectorsPerTrack(spot.cylinder()) - 1;
+    return new DefectExtent(
+        spot.cylinder(),
+        spot.head(),
+        start,
+        isLast ? trackBytes(spot.cylinder()) - start : sectorSize);
+  }
+
+  /** Cuts a defect into a piece for each sector that it touches. */
+  public Stream<DefectExtent> piecesOf(DefectExtent defect) {
+    return IntStream.rangeClosed(sectorOnTrack(defect.start()), sectorOnTrack(defect.last()))
+        .mapToObj(
+            sector ->
+                sectorWith(
+                        new PhysicalAddress(defect.cylinder(), defect.head(), sector * sectorSize))
+                    .within(defect));
   }
 
   public int userCylinders() {

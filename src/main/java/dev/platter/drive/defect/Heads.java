@@ -45,7 +45,7 @@ public record Heads(
     return has(Heads::cannotWrite);
   }
 
-  public static boolean cannotWrite(Flaw.Kind kind) {
+  private static boolean cannotWrite(Flaw.Kind kind) {
     return kind != Flaw.Kind.WEAK;
   }
 
@@ -60,6 +60,11 @@ public record Heads(
               Flaw.Kind kind = damage.get(map.spotOf(block).head());
               return kind != null && which.test(kind);
             });
+  }
+
+  /** The first block of a range that lies under a head that cannot write; its end for none. */
+  public long firstUnwritable(DefectMap map, long lba, long end) {
+    return blocksUnder(map, lba, end, Heads::cannotWrite).findFirst().orElse(end);
   }
 
   public Heads withDamage(Map<Integer, Flaw.Kind> next) {

@@ -5,9 +5,10 @@ import dev.platter.drive.defect.Heads;
 import dev.platter.drive.defect.RetiredSectors;
 import dev.platter.drive.medium.Medium;
 import dev.platter.drive.state.Capacity;
+import dev.platter.drive.state.Corruption;
 import dev.platter.drive.state.DriveState;
-import dev.platter.drive.state.StateStore;
 import dev.platter.drive.state.ZoneLayout;
+import dev.platter.drive.store.StateStore;
 import dev.platter.image.Image;
 import dev.platter.model.Model;
 import java.io.IOException;
@@ -33,7 +34,7 @@ public final class Depopulation implements Sweep {
    * @param change a head, or {@link Heads#RESTORATION}
    * @param blocks zero for as many as fit
    */
-  public Depopulation(StateStore store, Medium medium, int change, long blocks) {
+  Depopulation(StateStore store, Medium medium, int change, long blocks) {
     this.store = store;
     this.medium = medium;
     this.change = change;
@@ -53,15 +54,15 @@ public final class Depopulation implements Sweep {
   }
 
   /** What some heads hold, in whole zones or else whole holes of the image. */
-  public static long bytesUnder(int heads, Model model, DriveState state) {
-    ZoneLayout zones = state.zones();
+  static long bytesUnder(int heads, Model model, DriveState state) {
+    ZoneLayout zones = state.zoneLayout();
     return state.bytes() * heads / model.mechanics().heads()
         & -(zones == null ? Image.HOLE_ALIGNMENT : zones.zoneBytes());
   }
 
   /** Whether the heads that remain can have the capacity. */
   public boolean fits() {
-    ZoneLayout zones = store.state().zones();
+    ZoneLayout zones = store.state().zoneLayout();
     return capacity.blocks() > 0
         && capacity.blocks() <= bytes / capacity.blockSize()
         && (zones == null
@@ -69,11 +70,11 @@ public final class Depopulation implements Sweep {
             || (zones.fits(capacity.bytes()) && capacity.bytes() % zones.zoneBytes() == 0));
   }
 
+  @Override
   public void begin() throws DriveException {
     store.update(
         next -> {
-          next.formatCorrupt = true;
-          next.requested = null;
+          next.corruption = new Corruption(null);
           next.heads = next.heads.changing(change);
         });
   }
@@ -93,10 +94,8 @@ public final class Depopulation implements Sweep {
     Consumer<DriveState.Draft> done =
         next -> {
           next.heads = new Heads(next.heads.damage(), removed, removed.isEmpty() ? 0 : bytes, null);
-          next.capacity = capacity;
-          next.formatCorrupt = false;
-          next.writeRequired = false;
-          next.setPattern("");
+          next.layOut(
+              capacity, store.state().protection(), new byte[0], /* writeRequired= */ false);
         };
     DriveState after = store.state().edit(done);
     RetiredSectors.wipeAll(store.folder());

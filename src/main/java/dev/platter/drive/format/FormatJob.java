@@ -11,7 +11,10 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.slf4j.event.Level;
 
-/** The format engine: sweeps the medium on a thread of its own, no faster than the format time. */
+/**
+ * One job of the format engine. It sweeps the medium on a thread of its own, no faster than the
+ * format time.
+ */
 public final class FormatJob {
   /** How a format ended. Anything but success leaves the drive format-corrupt. */
   public enum Outcome {
@@ -63,7 +66,7 @@ public final class FormatJob {
   private volatile boolean cancelled;
   private boolean sleeping;
 
-  public FormatJob(
+  FormatJob(
       Image image,
       Sweep sweep,
       ProgressHook progressHook,
@@ -106,7 +109,7 @@ public final class FormatJob {
     }
   }
 
-  public void start() {
+  void start() {
     thread.start();
   }
 

@@ -2,6 +2,7 @@ package dev.platter.drive.format;
 
 import dev.platter.drive.DriveException;
 import dev.platter.drive.DriveException.Reason;
+import dev.platter.drive.defect.DefectExtent;
 import dev.platter.drive.defect.DefectList;
 import dev.platter.drive.defect.DefectMap;
 import dev.platter.drive.defect.DefectState;
@@ -11,32 +12,31 @@ import dev.platter.drive.defect.PhysicalAddress;
 import dev.platter.drive.defect.RetiredSectors;
 import dev.platter.drive.format.FormatPlan.Option;
 import dev.platter.drive.medium.Medium;
+import dev.platter.drive.state.Corruption;
 import dev.platter.drive.state.DriveSpec;
 import dev.platter.drive.state.DriveState;
 import dev.platter.drive.state.FormatRecord;
-import dev.platter.drive.state.StateStore;
+import dev.platter.drive.store.StateStore;
 import dev.platter.model.FormatRules;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 
 /** One FORMAT UNIT or ATA erase: the changes of state before the medium is written, and after. */
-public final class FormatOperation implements Sweep {
+final class FormatOperation implements Sweep {
   private static final int MAX_RECORDED_PARAMETERS = 252;
 
   private final StateStore store;
   private final Medium medium;
   private final FormatPlan plan;
 
-  /** The defects as they will be, apart from the drive's own until the format has succeeded. */
-  private final DefectState laidOut;
-
-  private final DefectMap map;
+  /** The lists as they will be, but for what the format finds. */
+  private final DefectTables planned;
 
   /** Lays out the new medium, or refuses the plan. It changes nothing. */
-  public FormatOperation(StateStore store, Medium medium, FormatPlan plan) throws DriveException {
+  FormatOperation(StateStore store, Medium medium, FormatPlan plan) throws DriveException {
     this.store = store;
     this.medium = medium;
     this.plan = plan;
@@ -45,20 +45,26 @@ public final class FormatOperation implements Sweep {
     if ((lacksAList() || lacksGrown) && plan.has(Option.STOP_WITHOUT_A_LIST)) {
       throw new DriveException(Reason.LIST_UNREADABLE, "a defect list is unreadable");
     }
-    laidOut =
+    DefectState laidOut =
         store
             .state()
-            .edit(next -> next.capacity = plan.capacity())
+            .edit(this::layOutBlocks)
             .index(store.model(), layOut(store.defects().tables()));
-    map = laidOut.map();
+    DefectMap map = laidOut.map();
     boolean fits = map.isComplete();
-    boolean skipsPrimary = store.model().format().primaryInList() == FormatRules.Descriptor.IGNORED;
-    for (PhysicalAddress spot : plan.defects()) {
-      fits = fits && ((skipsPrimary && map.isPrimary(spot)) || map.add(spot));
+    boolean listsPrimary =
+        plan.has(Option.IGNORE_PRIMARY)
+            && store.model().format().primaryInList() == FormatRules.Descriptor.LISTED;
+    for (DefectExtent defect : plan.defects()) {
+      if (listsPrimary
+          || !map.geometry().piecesOf(defect).allMatch(piece -> map.isPrimary(piece.start()))) {
+        fits = fits && map.add(defect);
+      }
     }
+    planned = laidOut.tables();
     if (!fits
-        || map.grownCount() > DriveSpec.MAX_DEFECTS
-        || map.primaryCount() > 2 * DriveSpec.MAX_DEFECTS) {
+        || Math.max(map.grownCount(), planned.grown().size()) > DriveSpec.MAX_DEFECTS
+        || Math.max(map.primaryCount(), planned.primary().size()) > 2 * DriveSpec.MAX_DEFECTS) {
       throw new DriveException(Reason.NO_SPARES, "the defect list needs more spares than exist");
     }
   }
@@ -74,19 +80,27 @@ public final class FormatOperation implements Sweep {
 
   @Override
   public long patternBytes() {
-    return Sweep.isZeros(plan.block()) || store.state().lazyFill() ? 0 : plan.capacity().bytes();
+    return Sweep.isZeros(plan.block()) || store.state().construction().lazyFill()
+        ? 0
+        : plan.capacity().bytes();
   }
 
-  /** Reserves the disk space, and records that the format has begun. */
+  @Override
+  public Duration passTime(Duration formatTime) {
+    Duration fast = Duration.ofSeconds(store.model().format().fastFormatSeconds());
+    return plan.has(Option.FAST) && fast.compareTo(formatTime) < 0 ? fast : formatTime;
+  }
+
+  @Override
   public void begin() throws DriveException {
     medium.reserve(0, patternBytes());
-    boolean remembers = store.model().mode().remembersRequestedSize();
+    boolean remembers =
+        store.model().mode().remembersRequestedSize()
+            && !plan.capacity().equals(store.state().capacity());
     store.update(
         next -> {
-          next.formatCorrupt = true;
+          next.corruption = new Corruption(remembers ? plan.capacity() : null);
           next.heads = next.heads.changing(null);
-          next.requested =
-              remembers && !plan.capacity().equals(next.capacity) ? plan.capacity() : null;
         });
   }
 
@@ -96,34 +110,42 @@ public final class FormatOperation implements Sweep {
       Sweep.requireHeadsThatWrite(store.state());
     }
     boolean lackedAList = lacksAList();
-    int certified = plan.has(Option.CERTIFY) ? certify() : 0;
-    DefectTables lists = laidOut.tables();
-    List<RetiredSectors.Entry> kept = wipeRetired(lists.retired());
+    // Flaws may have been made or mended while the format ran.
+    DefectState found =
+        store
+            .state()
+            .edit(this::layOutBlocks)
+            .index(
+                store.model(),
+                store
+                    .defects()
+                    .tables()
+                    .withLists(planned.primary(), planned.primarySlipped(), planned.grown()));
+    int certified = plan.has(Option.CERTIFY) ? certify(found) : 0;
+    if (plan.has(Option.REALLOCATE)) {
+      found.reallocateAll(Long.MAX_VALUE, Flaw.Kind.UNWRITABLE);
+    }
+    DefectTables lists = found.tables();
+    List<RetiredSectors.Entry> kept = wipeRetired(lists.retired(), found.map());
     byte[] parameters = new byte[Math.min(plan.parameters().remaining(), MAX_RECORDED_PARAMETERS)];
     plan.parameters().get(plan.parameters().position(), parameters);
     FormatRecord record =
-        new FormatRecord(HexFormat.of().formatHex(parameters), certified, map.reassignments());
+        new FormatRecord(
+            HexFormat.of().formatHex(parameters), certified, found.map().reassignments());
 
     Consumer<DriveState.Draft> formatted =
         next -> {
-          next.capacity = plan.capacity();
+          layOutBlocks(next);
           next.unreadableLists.remove(DefectList.GROWN);
-
-          next.protection = plan.protection();
-          next.setPattern(Sweep.recordOf(plan.block()));
           next.savePages(plan.pagesToSave());
           next.lastFormat = record;
-
-          next.formatCorrupt = false;
-          next.requested = null;
-          next.writeRequired = plan.has(Option.REQUIRE_WRITES);
           if (plan.has(Option.REMOVE_PASSWORD)) {
             next.ata = next.ata.withUserPassword("", false);
           }
         };
     medium.emptyZones();
     medium.reinitialize(store.state().edit(formatted));
-    // Flaws may have been made while the format ran, so those come from the current tables.
+
     store.recordFormat(
         formatted,
         current ->
@@ -138,7 +160,7 @@ public final class FormatOperation implements Sweep {
   }
 
   /** Returns the sectors that still hold their old data. */
-  private List<RetiredSectors.Entry> wipeRetired(List<RetiredSectors.Entry> entries)
+  private List<RetiredSectors.Entry> wipeRetired(List<RetiredSectors.Entry> entries, DefectMap map)
       throws IOException {
     if (plan.has(Option.WIPE_RETIRED)) {
       RetiredSectors.wipeAll(store.folder());
@@ -151,28 +173,26 @@ public final class FormatOperation implements Sweep {
   }
 
   /** Returns how many defects it found that were in neither list. */
-  private int certify() throws DriveException {
-    int found = 0;
-    for (long lba : laidOut.flawedBlocks()) {
-      while (lba < plan.capacity().blocks() && laidOut.flawUnder(lba) != null) {
-        found += map.isPrimary(map.spotOf(lba)) ? 0 : 1;
-        if (!map.reassign(lba)) {
-          throw new DriveException(Reason.NO_SPARES, "certification ran out of spares");
-        }
-      }
+  private int certify(DefectState defects) throws DriveException {
+    long blocks = plan.capacity().blocks();
+    List<PhysicalAddress> retired = defects.reallocateAll(blocks, Flaw.Kind.WEAK);
+    if (defects.flawedBlocks().stream().anyMatch(lba -> lba < blocks)) {
+      throw new DriveException(Reason.NO_SPARES, "certification ran out of spares");
     }
-    return found;
+    return (int) retired.stream().filter(spot -> !defects.map().isPrimary(spot)).count();
+  }
+
+  private void layOutBlocks(DriveState.Draft next) {
+    next.layOut(plan.capacity(), plan.protection(), plan.block(), plan.has(Option.REQUIRE_WRITES));
   }
 
   private DefectTables layOut(DefectTables old) {
-    boolean merges = plan.has(Option.MERGE_GROWN);
-    List<PhysicalAddress> grown = uses(DefectList.GROWN) ? old.grown() : List.of();
-    return old.withLists(
-        merges
-            ? Stream.concat(old.primary().stream(), grown.stream()).distinct().sorted().toList()
-            : old.primary(),
-        uses(DefectList.PRIMARY),
-        merges ? List.of() : grown);
+    DefectTables used =
+        old.withLists(
+            old.primary(),
+            uses(DefectList.PRIMARY),
+            uses(DefectList.GROWN) ? old.grown() : List.of());
+    return plan.has(Option.MERGE_GROWN) ? used.merged() : used;
   }
 
   private boolean uses(DefectList list) {

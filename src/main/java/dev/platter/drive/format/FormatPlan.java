@@ -1,10 +1,11 @@
 package dev.platter.drive.format;
 
+import dev.platter.drive.defect.DefectExtent;
 import dev.platter.drive.defect.DefectList;
-import dev.platter.drive.defect.PhysicalAddress;
 import dev.platter.drive.state.Capacity;
 import dev.platter.drive.state.Protection;
 import java.nio.ByteBuffer;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -21,7 +22,7 @@ public record FormatPlan(
     Capacity capacity,
     Protection protection,
     ByteBuffer pattern,
-    List<PhysicalAddress> defects,
+    List<DefectExtent> defects,
     Set<Option> options,
     Map<Integer, byte[]> pagesToSave,
     ByteBuffer parameters) {
@@ -36,6 +37,8 @@ public record FormatPlan(
     /** Moves the grown list into the primary one, which frees its spares. */
     MERGE_GROWN,
     REMOVE_PASSWORD,
+    /** Blocks leave the flaws that a write of them would leave, as far as there are spares. */
+    REALLOCATE,
     /** It comes from FORMAT WITH PRESET. */
     PRESET,
     /** With {@link #WIPE_RETIRED}: an unwritable sector is an error. */
@@ -48,11 +51,17 @@ public record FormatPlan(
     REQUIRE_WRITES
   }
 
-  /** Zeros over the whole medium, in the layout that it has. */
+  /** An ATA erase, which writes zeros to every block of the layout that the medium has. */
   public static FormatPlan zeros(Capacity capacity, Option... options) {
     ByteBuffer none = ByteBuffer.allocate(0);
     return new FormatPlan(
-        capacity, Protection.NONE, none, List.of(), Set.of(options), Map.of(), none);
+        capacity,
+        Protection.NONE,
+        none,
+        List.of(),
+        EnumSet.of(Option.REALLOCATE, options),
+        Map.of(),
+        none);
   }
 
   public boolean has(Option option) {

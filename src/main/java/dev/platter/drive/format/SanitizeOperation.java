@@ -1,19 +1,18 @@
 package dev.platter.drive.format;
 
 import dev.platter.drive.DriveException;
+import dev.platter.drive.defect.DefectExtent;
 import dev.platter.drive.defect.DefectState;
 import dev.platter.drive.defect.Flaw;
-import dev.platter.drive.defect.PhysicalAddress;
 import dev.platter.drive.defect.RetiredSectors;
 import dev.platter.drive.medium.Medium;
 import dev.platter.drive.medium.WritePointers;
 import dev.platter.drive.state.DriveState;
 import dev.platter.drive.state.SanitizeRecord;
-import dev.platter.drive.state.StateStore;
+import dev.platter.drive.store.StateStore;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
@@ -22,7 +21,7 @@ import org.slf4j.LoggerFactory;
 /**
  * Destroys all data, in retired sectors and beyond a clipped capacity too, and keeps the layout.
  */
-public final class SanitizeOperation implements Sweep {
+final class SanitizeOperation implements Sweep {
   private static final Logger LOG = LoggerFactory.getLogger(SanitizeOperation.class);
 
   private final StateStore store;
@@ -30,11 +29,11 @@ public final class SanitizeOperation implements Sweep {
   private final SanitizeRecord erasure;
   private final List<byte[]> passes = new ArrayList<>();
 
-  public SanitizeOperation(StateStore store, Medium medium, SanitizeRecord erasure) {
+  SanitizeOperation(StateStore store, Medium medium, SanitizeRecord erasure) {
     this.store = store;
     this.medium = medium;
     this.erasure = erasure;
-    ByteBuffer pattern = ByteBuffer.wrap(HexFormat.of().parseHex(erasure.pattern()));
+    ByteBuffer pattern = ByteBuffer.wrap(erasure.pattern().bytes());
     for (int pass = 0; pass < erasure.passes(); pass++) {
       byte[] block = Sweep.blockOf(pattern, store.state().capacity().blockSize());
       // SBC-4, 5.30.2.2: it is the last pass that has the pattern as it was given.
@@ -54,36 +53,36 @@ public final class SanitizeOperation implements Sweep {
 
   @Override
   public long patternBytes() {
-    boolean writes = !store.state().lazyFill() && !passes.stream().allMatch(Sweep::isZeros);
+    boolean writes =
+        !store.state().construction().lazyFill() && !passes.stream().allMatch(Sweep::isZeros);
     return writes ? medium.image().size() : 0;
   }
 
-  /** Reserves the disk space, and records that the operation has begun. */
+  @Override
   public void begin() throws DriveException {
     medium.reserve(0, patternBytes());
+    if (erasure.keptZones() != null) {
+      // Without its data, a pointer holds only as far as it is durable.
+      medium.sync();
+    }
     store.update(next -> next.erasure = erasure);
   }
 
   @Override
   public FormatJob.Outcome finish() throws DriveException, IOException {
-    if (!erasure.pattern().isEmpty()) {
+    if (erasure.pattern().length() > 0) {
       Sweep.requireHeadsThatWrite(store.state());
     }
-    List<PhysicalAddress> grown = grownAfterwards();
+    List<DefectExtent> grown = grownAfterwards();
     RetiredSectors.wipeAll(store.folder());
     byte[] last = passes.get(passes.size() - 1);
 
-    Consumer<DriveState.Draft> sanitized =
-        next -> {
-          next.erasure = null;
-          next.writeRequired = false;
-          next.setPattern(Sweep.recordOf(last));
-        };
+    Consumer<DriveState.Draft> sanitized = next -> next.endErasure(last);
     WritePointers pointers = medium.pointers();
     if (erasure.keptZones() == null) {
       medium.emptyZones();
     } else if (erasure.keptZones() == SanitizeRecord.KeptZones.FINISHED && pointers != null) {
-      for (int zone : pointers.used().toArray()) {
+      for (int zone : pointers.used().stream().toArray()) {
         pointers.finish(zone);
       }
       medium.sync();
@@ -99,14 +98,11 @@ public final class SanitizeOperation implements Sweep {
   }
 
   /** SBC-4, 4.11.3: sectors that the operation could not reach are put out of use. */
-  private List<PhysicalAddress> grownAfterwards() throws IOException {
+  private List<DefectExtent> grownAfterwards() throws IOException {
     DefectState copy = store.state().index(store.model(), store.defects().tables());
+    copy.reallocateAll(Long.MAX_VALUE, Flaw.Kind.UNWRITABLE);
     for (long lba : copy.flawedBlocks()) {
-      Flaw.Kind flaw = copy.flawUnder(lba);
-      while (flaw != null && flaw != Flaw.Kind.WEAK && copy.map().reassign(lba)) {
-        flaw = copy.flawUnder(lba);
-      }
-      if (flaw == Flaw.Kind.UNWRITABLE) {
+      if (copy.flawUnder(lba) == Flaw.Kind.UNWRITABLE) {
         throw new IOException("block " + lba + " is unwritable, and there is no spare");
       }
     }
@@ -134,14 +130,8 @@ public final class SanitizeOperation implements Sweep {
   }
 
   /** EXIT FAILURE MODE: makes the medium usable, with whatever a failed operation left on it. */
-  public static void abandon(StateStore store, Medium medium, boolean keepsZones)
-      throws DriveException {
-    Consumer<DriveState.Draft> abandoned =
-        next -> {
-          next.erasure = null;
-          next.setPattern("");
-          next.writeRequired = false;
-        };
+  static void abandon(StateStore store, Medium medium, boolean keepsZones) throws DriveException {
+    Consumer<DriveState.Draft> abandoned = next -> next.endErasure(new byte[0]);
     try {
       if (!keepsZones) {
         medium.emptyZones();

@@ -4,12 +4,15 @@ import dev.platter.drive.DriveException;
 import dev.platter.drive.state.DriveState;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.List;
 
 /** A job for the format engine: what to write over the medium, and what to record afterwards. */
 public interface Sweep {
+  /** Reserves the disk space, and records that the job has begun. */
+  void begin() throws DriveException;
+
   /** The content of every block, for each pass in turn. There may be none. */
   List<byte[]> passes();
 
@@ -20,6 +23,11 @@ public interface Sweep {
   FormatJob.Outcome finish() throws DriveException, IOException;
 
   default void recordFailure() {}
+
+  /** How long each pass takes at least, given the time of a whole format. */
+  default Duration passTime(Duration formatTime) {
+    return formatTime;
+  }
 
   /** Where a job that was cut short goes on, in steps over all passes. */
   default int stepsDone() {
@@ -40,11 +48,6 @@ public interface Sweep {
 
   static boolean isZeros(byte[] block) {
     return Arrays.equals(block, new byte[block.length]);
-  }
-
-  /** A block as the drive's state has it. */
-  static String recordOf(byte[] block) {
-    return isZeros(block) ? "" : HexFormat.of().formatHex(block);
   }
 
   static void requireHeadsThatWrite(DriveState state) throws IOException {

@@ -1,6 +1,6 @@
 package dev.platter.drive.health;
 
-import dev.platter.drive.state.StateStore;
+import dev.platter.drive.store.StateStore;
 import dev.platter.input.Checks;
 import dev.platter.model.Wear;
 import dev.platter.runtime.Counter;
@@ -195,7 +195,7 @@ public final class Health {
     if (store.model().wear().predictedFailure() != 0) {
       return Prediction.WORN;
     }
-    int spares = store.state().spares();
+    int spares = store.state().construction().spares();
     if (spares > 0 && store.defects().map().sparesLeft() * 10 <= spares) {
       return Prediction.FEW_SPARES;
     }
@@ -223,11 +223,16 @@ public final class Health {
     scanResults.clear();
   }
 
-  /** A format or a sanitize operation empties both logs (SBC-4, 4.33.2 and 5.30.2.2). */
+  /**
+   * A format or a sanitize operation empties both logs (SBC-4, 4.33.2 and 5.30.2.2). On an ATA
+   * drive, a sector stays pending until it has been reallocated.
+   */
   public synchronized void forgetMediumErrors() {
     if (!pending.isEmpty() || !scanResults.all().isEmpty()) {
-      unsavedPending.addAll(pending.keySet());
-      pending.clear();
+      if (!store.model().ata().present()) {
+        unsavedPending.addAll(pending.keySet());
+        pending.clear();
+      }
       scanResults.clear();
       save();
     }

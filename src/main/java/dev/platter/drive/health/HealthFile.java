@@ -1,9 +1,9 @@
 package dev.platter.drive.health;
 
-import dev.platter.drive.state.JournaledFile;
-import dev.platter.drive.state.StoredDrive;
-import dev.platter.drive.state.StoredJson;
-import dev.platter.drive.state.WornBlocks;
+import dev.platter.drive.store.JournaledFile;
+import dev.platter.drive.store.StoredDrive;
+import dev.platter.drive.store.StoredJson;
+import dev.platter.drive.store.WornBlocks;
 import dev.platter.image.StateFolder;
 import java.io.IOException;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.platter.drive.health;
 
-import dev.platter.drive.state.Added;
+import dev.platter.image.Added;
 import dev.platter.input.Checks;
 import dev.platter.model.Wear;
 import java.util.ArrayList;

@@ -1,6 +1,6 @@
 package dev.platter.drive.health;
 
-import dev.platter.drive.state.Added;
+import dev.platter.image.Added;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -2,7 +2,7 @@ package dev.platter.drive.health;
 
 import dev.platter.drive.defect.DefectState;
 import dev.platter.drive.defect.Flaw;
-import dev.platter.drive.state.StateStore;
+import dev.platter.drive.store.StateStore;
 import dev.platter.input.BlockRange;
 import dev.platter.model.Mechanics;
 import dev.platter.model.Wear;
@@ -108,7 +108,7 @@ public final class SelfTests {
 
   /** The first block that a test would fail on; negative for none. It logs nothing. */
   public long firstFailure(TestKind kind) {
-    long blocks = store.state().capacity().blocks();
+    long blocks = store.capacity().blocks();
     Set<Long> pending = health.pendingDefects().keySet();
     long end = kind == TestKind.EXTENDED ? blocks : blocks / SHORT_PART + 1;
     return LongStream.concat(
@@ -134,7 +134,7 @@ public final class SelfTests {
             .orElse(-1);
     double share =
         spans.stream().mapToDouble(span -> span.last() - span.first() + 1).sum()
-            / store.state().capacity().blocks();
+            / store.capacity().blocks();
     Duration time =
         Duration.ofNanos(foreground ? 0 : (long) (sweepTime.toNanos() * Math.min(1, share)));
     return begin(TestKind.SELECTIVE, foreground, time, lba);
@@ -232,7 +232,7 @@ public final class SelfTests {
     health.add(Health.Count.SELF_TESTS, 1);
     wholeNanos = whole.toNanos();
     double part =
-        lba < 0 || kind != TestKind.EXTENDED ? 1 : (lba + 1.0) / store.state().capacity().blocks();
+        lba < 0 || kind != TestKind.EXTENDED ? 1 : (lba + 1.0) / store.capacity().blocks();
     Duration time = Duration.ofNanos((long) (whole.toNanos() * part));
     Run run =
         new Run(

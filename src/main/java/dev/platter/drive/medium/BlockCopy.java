@@ -15,7 +15,13 @@ public record BlockCopy(long lba, int count, HeapPayload data, HeapPayload tuple
     return copy;
   }
 
-  public void writeTo(Medium medium) throws DriveException {
-    medium.write(lba, count, data, tuples);
+  /** One of the blocks, which shares their memory. */
+  public BlockCopy blockAt(int index) {
+    return new BlockCopy(lba + index, 1, partOf(data, index), partOf(tuples, index));
+  }
+
+  private HeapPayload partOf(HeapPayload all, int index) {
+    int size = all.bytes().capacity() / count;
+    return new HeapPayload(all.bytes().slice(index * size, size));
   }
 }

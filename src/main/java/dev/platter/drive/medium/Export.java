@@ -36,7 +36,7 @@ public final class Export {
     DraftFile draft = DraftFile.create(out);
     try (draft) {
       long bytes = state.capacity().bytes();
-      if (!state.lazyPattern().isEmpty() && bytes > draft.usableSpace()) {
+      if (state.format().pattern().length() > 0 && bytes > draft.usableSpace()) {
         throw new IOException("it needs " + bytes + " bytes");
       }
       draft.content().setLength(bytes);
@@ -85,7 +85,7 @@ public final class Export {
     if (state.erasure() != null) {
       throw new IOException("the drive is being sanitized; serve it until that has succeeded");
     }
-    if (state.formatCorrupt()) {
+    if (state.isFormatCorrupt()) {
       throw new IOException("the drive is format-corrupt, so it holds no data; format it first");
     }
   }
@@ -96,7 +96,7 @@ public final class Export {
     HeapPayload piece = new HeapPayload(PIECE_BYTES);
 
     for (long lba = 0; ; ) {
-      if (state.lazyPattern().isEmpty() && state.unwrittenPattern().isEmpty()) {
+      if (state.format().pattern().length() == 0) {
         lba =
             Math.max(
                 lba, medium.image().nextData(lba * capacity.blockSize()) / capacity.blockSize());

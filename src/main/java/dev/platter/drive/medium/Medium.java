@@ -4,76 +4,84 @@ import dev.platter.drive.DriveException;
 import dev.platter.drive.state.DriveState;
 import dev.platter.drive.state.ZoneLayout;
 import dev.platter.image.Image;
-import dev.platter.image.LazyFill;
 import dev.platter.image.StateFolder;
 import dev.platter.model.Mechanics;
-import java.io.Flushable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
-import java.util.HashMap;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
 import java.util.function.ToLongFunction;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The recorded bytes of a drive, as on a flawless surface: data and protection information. */
 public final class Medium implements AutoCloseable {
-  private static final String PROTECTION_FILE = "protection.bin";
-
   private static final String INITIALIZED_FILE = "initialized.bin";
+  private static final long INITIALIZED_GROUP_BYTES = 32 << 20;
 
-  /** The files in the state folder that grow with the image. */
+  /**
+   * The files in the state folder that each sweep makes anew. They may be as large as the image.
+   */
   public static final List<String> SIDE_FILES =
-      List.of(PROTECTION_FILE, LazyFill.MAP_FILE, INITIALIZED_FILE);
+      List.of(ProtectionFile.FILE, LazyFill.FILE, INITIALIZED_FILE);
 
-  private static final byte[] ZEROS = new byte[1024];
-  private static final ThreadLocal<ByteBuffer> TUPLES =
-      ThreadLocal.withInitial(() -> ByteBuffer.allocate(1024).order(ByteOrder.nativeOrder()));
+  /** Data that must be looked at passes through here, where the guest cannot change it. */
+  private static final int STAGE_BYTES = 1 << 16;
+
+  private static final ThreadLocal<HeapPayload> STAGE =
+      ThreadLocal.withInitial(() -> new HeapPayload(STAGE_BYTES));
 
   private final Image image;
   private final StateFolder folder;
   private final boolean writable;
+  private final AtomicJournal atomicJournal;
   private int blockSize;
   private int protectionBytes;
-  // Stored inverted, so that a hole reads as the all-ones value that a format leaves.
-  private @Nullable Image protection;
+  private int sectorBytes;
+  private @Nullable ProtectionFile protection;
   private @Nullable LazyFill lazyFill;
-  private @Nullable InitializedBlocks initialized;
+
+  /** The blocks that have been written since a fast format that requires it. */
+  private @Nullable Marks initialized;
+
   private @Nullable WritePointers pointers;
 
   /** What a zone gives past its write pointer, repeated. */
   private ByteBuffer unwritten = ByteBuffer.allocate(0);
 
-  private int sectorBytes;
-
   public Medium(Image image, StateFolder folder, boolean writable) {
     this.image = image;
     this.folder = folder;
     this.writable = writable;
+    atomicJournal = new AtomicJournal(folder);
   }
 
   public Image image() {
     return image;
   }
 
+  public AtomicJournal atomicJournal() {
+    return atomicJournal;
+  }
+
   /** The files that go with the image in this state, and their sizes. */
   public static Map<String, Long> sideFiles(DriveState state) {
-    long blocks = state.maxBlocks(state.capacity().blockSize());
-    Map<String, Long> files = new HashMap<>();
+    int blockSize = state.capacity().blockSize();
+    long blocks = state.maxBlocks(blockSize);
+    Map<String, Long> files = new TreeMap<>();
     if (state.protection().type() != 0) {
-      files.put(PROTECTION_FILE, blocks * state.protection().bytesPerBlock());
+      files.put(ProtectionFile.FILE, blocks * state.protection().bytesPerBlock());
     }
-    if (!state.lazyPattern().isEmpty()) {
-      files.put(LazyFill.MAP_FILE, LazyFill.mapBytes(state.bytes()));
+    if (state.hasLazyPattern()) {
+      files.put(LazyFill.FILE, LazyFill.fileBytes(state.bytes(), blockSize));
     }
-    if (state.writeRequired()) {
-      files.put(INITIALIZED_FILE, InitializedBlocks.fileBytes(blocks));
+    if (state.format().writeRequired()) {
+      files.put(INITIALIZED_FILE, INITIALIZED_GROUP_BYTES + blocks);
     }
-    if (state.zones() != null) {
-      files.put(WritePointers.FILE, WritePointers.FILE_BYTES);
+    ZoneLayout zones = state.zoneLayout();
+    if (zones != null) {
+      files.put(WritePointers.FILE, WritePointers.fileBytes(zones, state.bytes()));
     }
     return files;
   }
@@ -81,41 +89,29 @@ public final class Medium implements AutoCloseable {
   public void attach(DriveState state) throws IOException {
     blockSize = state.capacity().blockSize();
     protectionBytes = state.protection().bytesPerBlock();
-    ZoneLayout zones = state.zones();
-    if (zones != null) {
-      attachZones(zones, state);
-    }
+    sectorBytes = Math.max(blockSize, state.construction().advancedFormat().physicalBlockSize());
+    byte[] pattern = state.format().pattern().bytes();
     // A format that was cut short may have left them in any state; the next one makes them anew.
-    Map<String, Long> files = state.holdsData() ? sideFiles(state) : Map.of();
-    Long protectionSize = files.get(PROTECTION_FILE);
-    if (protectionSize != null) {
-      protection = folder.map(PROTECTION_FILE, protectionSize, writable);
+    if (state.holdsData()) {
+      protection =
+          protectionBytes == 0
+              ? null
+              : new ProtectionFile(map(ProtectionFile.FILE, state), protectionBytes);
+      lazyFill =
+          state.hasLazyPattern() ? new LazyFill(image, map(LazyFill.FILE, state), pattern) : null;
+      initialized =
+          state.format().writeRequired()
+              ? new Marks(map(INITIALIZED_FILE, state), INITIALIZED_GROUP_BYTES)
+              : null;
     }
-    if (files.containsKey(LazyFill.MAP_FILE)) {
-      byte[] unit = HexFormat.of().parseHex(state.lazyPattern());
-      lazyFill = LazyFill.open(image, folder, state.bytes(), unit, writable);
-    }
-    Long marksSize = files.get(INITIALIZED_FILE);
-    if (marksSize != null) {
-      initialized = new InitializedBlocks(folder.map(INITIALIZED_FILE, marksSize, writable));
-    }
-  }
-
-  private void attachZones(ZoneLayout zones, DriveState state) throws IOException {
-    sectorBytes = Math.max(blockSize, state.physicalBlockSize());
-    unwritten = ByteBuffer.allocate((int) Mechanics.Zoning.MIN_BYTES);
-    byte[] block = HexFormat.of().parseHex(state.unwrittenPattern());
-    while (block.length > 0 && unwritten.hasRemaining()) {
-      unwritten.put(block);
-    }
-    if (pointers == null) {
-      Image file = folder.map(WritePointers.FILE, WritePointers.FILE_BYTES, writable);
-      try {
-        pointers = new WritePointers(zones, image.size(), file);
-      } catch (IOException | IllegalArgumentException e) {
-        try (file) {
-          throw folder.damaged(WritePointers.FILE, String.valueOf(e.getMessage()));
-        }
+    ZoneLayout zones = state.zoneLayout();
+    if (zones != null) {
+      unwritten = ByteBuffer.allocate((int) Mechanics.Zoning.MIN_BYTES);
+      while (pattern.length > 0 && unwritten.hasRemaining()) {
+        unwritten.put(pattern);
+      }
+      if (pointers == null) {
+        openPointers(zones, state);
       }
     }
   }
@@ -125,17 +121,6 @@ public final class Medium implements AutoCloseable {
     return pointers;
   }
 
-  /** Moves the write pointer, if there is one, past blocks that have just been written at it. */
-  public void advance(long lba, int blocks) throws DriveException {
-    try {
-      if (pointers != null) {
-        pointers.advance(lba * blockSize, (lba + blocks) * blockSize);
-      }
-    } catch (IOException e) {
-      throw DriveException.ofWrite(e);
-    }
-  }
-
   /** False past a write pointer, where a read does not touch the surface. */
   public boolean isRecorded(long lba) {
     return pointers == null || lba * blockSize < pointers.endOfData(lba * blockSize);
@@ -143,7 +128,7 @@ public final class Medium implements AutoCloseable {
 
   /** The first block of the sequential zone that has this one; negative outside such zones. */
   long startOfZone(long lba) {
-    int zone = pointers == null ? -1 : pointers.sequentialZoneAt(lba * blockSize);
+    int zone = sequentialZoneOf(lba);
     return pointers == null || zone < 0 ? -1 : zone * pointers.layout().zoneBytes() / blockSize;
   }
 
@@ -152,27 +137,26 @@ public final class Medium implements AutoCloseable {
     return lba * blockSize % sectorBytes == 0;
   }
 
-  /** Moves each of these blocks' write pointers back to it. */
+  /** Moves each of these blocks' write pointers back to it, durably. */
   void fallBackTo(List<Long> lbas) throws DriveException {
-    if (pointers != null) {
-      ZoneLayout layout = pointers.layout();
+    if (pointers != null && !lbas.isEmpty()) {
+      sync();
       try {
-        pointers.moveBack(
-            lbas.stream()
-                .map(lba -> lba * blockSize)
-                .collect(
-                    Collectors.toMap(layout::numberAt, position -> position % layout.zoneBytes())));
+        for (long lba : lbas) {
+          pointers.set(
+              sequentialZoneOf(lba), (lba - startOfZone(lba)) * blockSize, /* finished= */ false);
+        }
       } catch (IOException e) {
         throw DriveException.ofWrite(e);
       }
+      sync();
     }
   }
 
   /** Resets all write pointers, if there are any. */
   public void emptyZones() throws IOException {
     if (pointers != null) {
-      pointers.moveBack(
-          pointers.used().boxed().collect(Collectors.toMap(zone -> zone, zone -> 0L)));
+      pointers.resetAll();
     }
   }
 
@@ -180,7 +164,6 @@ public final class Medium implements AutoCloseable {
   public void reinitialize(DriveState formatted) throws IOException {
     detach();
     Map<String, Long> files = sideFiles(formatted);
-    folder.remove(LazyFill.UNSYNCED_FILE);
     for (String name : SIDE_FILES) {
       folder.blank(name, files.getOrDefault(name, 0L));
     }
@@ -199,9 +182,8 @@ public final class Medium implements AutoCloseable {
   /** Touches the pages of transfers that are about to come, so that their cache misses overlap. */
   public <T> void anticipate(T[] transfers, int from, int to, ToLongFunction<T> lbaOf) {
     image.anticipate(transfers, from, to, lbaOf, blockSize);
-    Image tuples = protection;
-    if (tuples != null) {
-      tuples.anticipate(transfers, from, to, lbaOf, protectionBytes);
+    if (protection != null) {
+      protection.file.anticipate(transfers, from, to, lbaOf, protectionBytes);
     }
   }
 
@@ -215,15 +197,16 @@ public final class Medium implements AutoCloseable {
     }
   }
 
-  public void zero(long lba, long blocks) throws IOException {
+  /** Not for sequential zones. */
+  public void zero(long lba, long blocks) throws IOException, DriveException {
+    atomicJournal.dropLeftover();
     if (protection != null) {
-      protection.zero(lba * protectionBytes, (lba + blocks) * protectionBytes);
+      protection.release(lba, blocks);
     }
-    if (lazyFill == null) {
-      image.zero(lba * blockSize, (lba + blocks) * blockSize);
-    } else {
-      lazyFill.zero(lba * blockSize, (lba + blocks) * blockSize);
+    if (lazyFill != null) {
+      lazyFill.beforeZeroing(lba * blockSize, (lba + blocks) * blockSize);
     }
+    image.zero(lba * blockSize, (lba + blocks) * blockSize);
     if (initialized != null) {
       initialized.mark(lba, lba + blocks);
     }
@@ -243,16 +226,19 @@ public final class Medium implements AutoCloseable {
     }
   }
 
-  /** The end of the hole at this position, or the position itself if it is not in one. */
+  /** The end of the hole at this block's start, or the position itself if it is not in one. */
   public long endOfHole(long position) throws IOException {
     long data = image.nextData(position);
-    return lazyFill == null ? data : Math.min(data, lazyFill.endOfWritten(position));
+    return lazyFill == null || data == position
+        ? data
+        : Math.min(data, lazyFill.endOfRealZeros(position));
   }
 
   /** The start of the next hole that reads as zeros. */
   public long nextHole(long position) throws IOException {
-    boolean inPattern = lazyFill != null && lazyFill.endOfWritten(position) == position;
-    return inPattern ? image.size() : image.nextHole(position);
+    long hole = image.nextHole(position);
+    long block = (hole + blockSize - 1) / blockSize * blockSize;
+    return lazyFill != null && lazyFill.endOfRealZeros(block) <= block ? image.size() : hole;
   }
 
   public void read(long lba, int blocks, Payload data, @Nullable Payload tuples)
@@ -264,19 +250,116 @@ public final class Medium implements AutoCloseable {
         readZones(pointers, lba * blockSize, blocks * blockSize, data);
       }
       if (protection != null && tuples != null) {
-        protection.read(lba * protectionBytes, blocks * protectionBytes, tuples, 0, Medium::decode);
+        protection.read(lba, blocks, tuples);
       }
     } catch (IOException e) {
       throw DriveException.ofRead(e);
     }
   }
 
+  /**
+   * In a sequential zone, the blocks must lie at its pointer, which follows them. Without {@code
+   * tuples}, the protection information becomes all ones.
+   */
+  public void write(long lba, int blocks, Payload data, @Nullable Payload tuples)
+      throws DriveException {
+    int zone = blocks == 0 ? -1 : sequentialZoneOf(lba);
+    if (pointers != null && pointers.needsSync()) {
+      sync();
+    }
+    try {
+      long sum = store(lba, blocks, data, tuples, zone >= 0);
+      if (pointers != null && zone >= 0) {
+        pointers.advance(zone, (long) blocks * blockSize, sum);
+      }
+      if (initialized != null && !initialized.hasAll(lba, lba + blocks)) {
+        initialized.mark(lba, lba + blocks);
+      }
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+  }
+
+  /** Changes what blocks hold. It moves no pointer, and no block counts as written by it. */
+  public void replace(BlockCopy copy) throws DriveException {
+    if (!isRecorded(copy.lba())) {
+      return;
+    }
+    if (sequentialZoneOf(copy.lba()) >= 0) {
+      // The checksum of a live pointer would no longer fit.
+      sync();
+    }
+    try {
+      store(copy.lba(), copy.count(), copy.data(), copy.tuples(), /* sums= */ false);
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+  }
+
+  /** Makes one block zeros that can be read, wherever a write pointer stands. */
+  public void blank(long lba) throws DriveException {
+    HeapPayload zeros = new HeapPayload(blockSize);
+    if (sequentialZoneOf(lba) < 0) {
+      write(lba, 1, zeros, null);
+    } else {
+      replace(new BlockCopy(lba, 1, zeros, new HeapPayload(0)));
+    }
+  }
+
+  public void sync() throws DriveException {
+    try {
+      if (pointers == null) {
+        syncData();
+      } else {
+        pointers.sync(this::syncData);
+      }
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    WritePointers zones = pointers;
+    try (image;
+        zones) {
+      detach();
+    }
+  }
+
+  private Image map(String file, DriveState state) throws IOException {
+    return folder.map(file, Objects.requireNonNull(sideFiles(state).get(file)), writable);
+  }
+
+  private void openPointers(ZoneLayout zones, DriveState state) throws IOException {
+    Image file = map(WritePointers.FILE, state);
+    try {
+      pointers = new WritePointers(zones, image.size(), file);
+    } catch (IOException | IllegalArgumentException e) {
+      try (file) {
+        throw e instanceof IOException unreadable
+            ? unreadable
+            : folder.damaged(WritePointers.FILE, String.valueOf(e.getMessage()));
+      }
+    }
+    if (state.holdsData()) {
+      pointers.recover(this::sum);
+    }
+  }
+
+  private int sequentialZoneOf(long lba) {
+    return pointers == null ? -1 : pointers.sequentialZoneAt(lba * blockSize);
+  }
+
   private void readRecorded(long position, int length, Payload data, int offset)
       throws IOException {
     if (lazyFill == null) {
       image.read(position, length, data, offset, Payload::put);
-    } else {
-      lazyFill.read(position, length, data, offset, Payload::put);
+      return;
+    }
+    for (int done = 0; done < length; done += stageBytes()) {
+      int piece = Math.min(length - done, stageBytes());
+      data.put(offset + done, load(position + done, piece), 0, piece);
     }
   }
 
@@ -297,104 +380,91 @@ public final class Medium implements AutoCloseable {
     }
   }
 
-  /** Without {@code tuples}, the protection information becomes all ones. */
-  public void write(long lba, int blocks, Payload data, @Nullable Payload tuples)
-      throws DriveException {
-    try {
-
-      if (protection != null) {
-        // All ones turns checking off, so a kill between the two files leaves readable blocks.
-        protection.write(lba * protectionBytes, blocks * protectionBytes, data, Medium::erase);
-      }
-      if (lazyFill == null) {
-        image.write(lba * blockSize, blocks * blockSize, data, Payload::get);
-      } else {
-        lazyFill.write(lba * blockSize, blocks * blockSize, data, Payload::get);
-      }
-      if (protection != null && tuples != null) {
-        protection.write(lba * protectionBytes, blocks * protectionBytes, tuples, Medium::encode);
-      }
-      if (initialized != null) {
-        initialized.mark(lba, lba + blocks);
-      }
-    } catch (IOException e) {
-      throw DriveException.ofWrite(e);
+  /** Returns this thread's stage, with what some blocks hold. */
+  private ByteBuffer load(long position, int length) throws IOException {
+    HeapPayload stage = STAGE.get();
+    image.read(position, length, stage, 0, Payload::put);
+    if (lazyFill != null) {
+      lazyFill.complete(position, stage.bytes().array(), length);
     }
+    return stage.bytes();
   }
 
-  public void sync() throws DriveException {
-    try {
-      Flushable data = lazyFill == null ? image::sync : lazyFill::sync;
-      if (pointers == null) {
-        data.flush();
-      } else {
-        pointers.sync(data);
-      }
-      if (protection != null) {
-        protection.sync();
-      }
-
-      if (initialized != null) {
-        initialized.sync();
-      }
-    } catch (IOException e) {
-      throw DriveException.ofWrite(e);
+  private long sum(long start, long end) throws IOException {
+    long sum = 0;
+    for (long at = start; at < end; at += stageBytes()) {
+      int piece = (int) Math.min(end - at, stageBytes());
+      sum += WritePointers.sumOf(at, load(at, piece).array(), piece, sectorBytes);
     }
+    return sum;
   }
 
-  @Override
-  public void close() throws IOException {
-    WritePointers zones = pointers;
-    try (image;
-        zones) {
-      detach();
+  /** Returns the checksum of the data, if it is asked for. */
+  private long store(long lba, int blocks, Payload data, @Nullable Payload tuples, boolean sums)
+      throws IOException, DriveException {
+    atomicJournal.dropLeftover();
+    if (protection != null) {
+      // So a kill between the two files leaves readable blocks.
+      protection.erase(lba, blocks);
+    }
+    long sum = 0;
+    if (lazyFill == null && !sums) {
+      image.write(lba * blockSize, blocks * blockSize, data, Payload::get);
+    } else {
+      sum = storeStaged(lba * blockSize, blocks * blockSize, data, sums);
+    }
+    if (protection != null && tuples != null) {
+      protection.write(lba, blocks, tuples);
+    }
+    return sum;
+  }
+
+  private long storeStaged(long position, int length, Payload data, boolean sums)
+      throws IOException {
+    HeapPayload stage = STAGE.get();
+    long sum = 0;
+    for (int done = 0; done < length; done += stageBytes()) {
+      int piece = Math.min(length - done, stageBytes());
+      data.get(done, stage.bytes(), 0, piece);
+      if (lazyFill != null) {
+        lazyFill.beforeWrite(position + done, stage.bytes().array(), piece);
+      }
+      image.write(position + done, piece, stage, Payload::get);
+      sum +=
+          sums
+              ? WritePointers.sumOf(position + done, stage.bytes().array(), piece, sectorBytes)
+              : 0;
+    }
+    return sum;
+  }
+
+  private int stageBytes() {
+    return STAGE_BYTES - STAGE_BYTES % blockSize;
+  }
+
+  private void syncData() throws IOException {
+    image.sync();
+    if (lazyFill != null) {
+      lazyFill.sync();
+    }
+    if (protection != null) {
+      protection.file.sync();
+    }
+    if (initialized != null) {
+      initialized.sync();
     }
   }
 
   private void detach() throws IOException {
-    if (protection != null) {
-      protection.close();
+    ProtectionFile tuples = protection;
+    LazyFill pattern = lazyFill;
+    Marks marks = initialized;
+    try (tuples;
+        pattern;
+        marks) {
       protection = null;
-    }
-    if (lazyFill != null) {
-      lazyFill.close();
       lazyFill = null;
-    }
-    if (initialized != null) {
-      initialized.close();
       initialized = null;
     }
-  }
-
-  private static void decode(Payload target, int offset, ByteBuffer stored, int index, int length) {
-    ByteBuffer tuples = TUPLES.get();
-    for (int done = 0; done < length; done += tuples.capacity()) {
-      int piece = Math.min(length - done, tuples.capacity());
-      target.put(
-          offset + done, invert(tuples.put(0, stored, index + done, piece), piece), 0, piece);
-    }
-  }
-
-  private static void encode(Payload source, int offset, ByteBuffer stored, int index, int length) {
-    ByteBuffer tuples = TUPLES.get();
-    for (int done = 0; done < length; done += tuples.capacity()) {
-      int piece = Math.min(length - done, tuples.capacity());
-      source.get(offset + done, tuples, 0, piece);
-      stored.put(index + done, invert(tuples, piece), 0, piece);
-    }
-  }
-
-  private static void erase(
-      Payload unused, int unusedOffset, ByteBuffer stored, int index, int length) {
-    for (int done = 0; done < length; done += ZEROS.length) {
-      stored.put(index + done, ZEROS, 0, Math.min(length - done, ZEROS.length));
-    }
-  }
-
-  private static ByteBuffer invert(ByteBuffer tuples, int length) {
-    for (int at = 0; at < length; at += Long.BYTES) {
-      tuples.putLong(at, ~tuples.getLong(at));
-    }
-    return tuples;
   }
 }

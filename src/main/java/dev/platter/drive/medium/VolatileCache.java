@@ -32,7 +32,9 @@ public final class VolatileCache {
       throws DriveException {
     int room = Math.min(MAX_BLOCKS, MAX_BYTES / medium.blockSize());
     for (long block = lba; block < lba + blocks; block++) {
-      if (!replaced.containsKey(block)) {
+      // The first write after FFMT 2 goes through, since a block cannot become unwritten again.
+      if (!replaced.containsKey(block)
+          && medium.first(/* written= */ true, block, block + 1) == block) {
         replaced.put(block, BlockCopy.readFrom(medium, block, 1));
       }
       if (replaced.size() > room) {
@@ -76,11 +78,11 @@ public final class VolatileCache {
         lost.add(old);
       }
     }
+    replaced.clear();
     medium.fallBackTo(pointers);
     for (BlockCopy old : lost) {
-      old.writeTo(medium);
+      medium.replace(old);
     }
-    replaced.clear();
     return lost.size();
   }
 }

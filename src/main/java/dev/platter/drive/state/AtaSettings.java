@@ -1,5 +1,6 @@
 package dev.platter.drive.state;
 
+import dev.platter.image.Added;
 import dev.platter.input.Checks;
 import java.util.HashMap;
 import java.util.Map;
@@ -20,7 +21,8 @@ public record AtaSettings(
     long overlayBlocks,
     boolean smartEnabled,
     @Added Map<Setting, Long> saved) {
-  static final AtaSettings FACTORY = new AtaSettings("", false, "", 0xFFFE, 0, true, Map.of());
+  public static final AtaSettings FACTORY =
+      new AtaSettings("", false, "", 0xFFFE, 0, true, Map.of());
 
   /** The settings that are one number each, where a switch is 0 or 1. */
   public enum Setting {

@@ -42,8 +42,8 @@ public record ModelUpgrade(Model old, Model edition, Model model) {
     // The block sizes decide how many cylinders a zone has, and so where each defect lies.
     Model model = edition.keeping(old, kept);
     if (!model.mechanics().blockSizes().contains(state.capacity().blockSize())
-        || (state.requested() != null
-            && !model.mechanics().blockSizes().contains(state.requested().blockSize()))
+        || (state.requestedCapacity() != null
+            && !model.mechanics().blockSizes().contains(state.requestedCapacity().blockSize()))
         || !state.geometry(model).equals(state.geometry(old))) {
       kept.addAll(List.of("block-sizes", "presets"));
       model = edition.keeping(old, kept);

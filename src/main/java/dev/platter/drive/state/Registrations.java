@@ -1,5 +1,6 @@
 package dev.platter.drive.state;
 
+import dev.platter.image.Added;
 import dev.platter.input.Checks;
 import java.util.List;
 import java.util.Map;

@@ -36,35 +36,32 @@ public record Resize(
         "a drive with zones cannot shrink; make a new one");
     long oldBlocks = old.maxBlocks(blockSize);
     long blocks = bytes / blockSize;
-    DefectMove move = new DefectMove(old.geometry(model), oldBlocks, old.spares(), before, blocks);
+    DefectMove move =
+        new DefectMove(old.geometry(model), oldBlocks, old.construction().spares(), before, blocks);
     DriveState state =
         old.edit(
             next -> {
-              next.bytes = bytes;
-              next.factoryDefects = Math.min(next.factoryDefects, move.primaryCount());
-              // What a guest has hidden stays hidden.
-              long visible = next.capacity.blocks();
-              next.capacity =
-                  new Capacity(
-                      blockSize, visible == oldBlocks ? blocks : Math.min(visible, blocks));
-              Capacity requested = next.requested;
+              Construction made = next.construction;
+              next.construction =
+                  new Construction(
+                      bytes,
+                      made.spares(),
+                      Math.min(made.factoryDefects(), move.primaryCount()),
+                      made.advancedFormat(),
+                      made.lazyFill());
+              next.setBlocks(blocksAt(bytes, old.capacity(), old));
+              Capacity requested = old.requestedCapacity();
               if (requested != null) {
-                int size = requested.blockSize();
-                long most = bytes / size;
-                next.requested =
-                    most == 0
-                        ? null
-                        : new Capacity(
-                            size,
-                            requested.blocks() == old.maxBlocks(size)
-                                ? most
-                                : Math.min(requested.blocks(), most));
+                long left = blocksAt(bytes, requested, old);
+                next.corruption =
+                    new Corruption(left == 0 ? null : new Capacity(requested.blockSize(), left));
               }
               // The steps of a sanitize operation are parts of the size.
               next.erasure = next.erasure == null ? null : next.erasure.at(0);
               next.ata = next.ata.overlayBlocks() < blocks ? next.ata : next.ata.withOverlay(0);
             });
-    DriveSpec.requireFewEnoughCylinders(state.geometry(model), state.spares(), model.name());
+    DriveSpec.requireFewEnoughCylinders(
+        state.geometry(model), state.construction().spares(), model.name());
     DefectTables after = move.onto(state.geometry(model));
     Set<Long> kept =
         after.retired().stream().map(RetiredSectors.Entry::offset).collect(Collectors.toSet());
@@ -73,6 +70,14 @@ public record Resize(
         after,
         countOf(before) - countOf(after),
         before.retired().stream().filter(entry -> !kept.contains(entry.offset())).toList());
+  }
+
+  /** What a guest has hidden stays hidden. */
+  private static long blocksAt(long bytes, Capacity capacity, DriveState old) {
+    long most = bytes / capacity.blockSize();
+    return capacity.blocks() == old.maxBlocks(capacity.blockSize())
+        ? most
+        : Math.min(capacity.blocks(), most);
   }
 
   private static int countOf(DefectTables tables) {

@@ -1,19 +1,21 @@
 package dev.platter.drive.state;
 
+import dev.platter.image.Added;
 import dev.platter.input.Checks;
+import dev.platter.model.HexBytes;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A sanitize operation. It is stored from its start until it has succeeded, so that it can resume.
  *
- * @param pattern of the last pass, in hex; empty to erase without writing
+ * @param pattern of the last pass; empty to erase without writing
  * @param inverts each pass inverts the pattern of the one before
  * @param mayBeAbandoned after a failure, the drive may go back into use without another try
  * @param stepsDone the steps of the format engine, over all passes, that are durable
  * @param keptZones what becomes of the write pointers; null to reset them
  */
 public record SanitizeRecord(
-    String pattern,
+    HexBytes pattern,
     int passes,
     boolean inverts,
     boolean mayBeAbandoned,
@@ -27,14 +29,14 @@ public record SanitizeRecord(
   }
 
   public SanitizeRecord {
-    Checks.requireHex(pattern, 1 << 16);
+    Checks.requireHex(pattern.digits(), 1 << 16);
     Checks.require(
         passes >= 1 && passes <= 31 && stepsDone >= 0, "the number of passes is out of range");
   }
 
   /** One that has yet to begin. */
   public static SanitizeRecord of(
-      String pattern, int passes, boolean inverts, boolean mayBeAbandoned) {
+      HexBytes pattern, int passes, boolean inverts, boolean mayBeAbandoned) {
     return new SanitizeRecord(
         pattern, passes, inverts, mayBeAbandoned, /* failed= */ false, 0, null);
   }

@@ -1,4 +1,4 @@
-/** What a drive remembers, the files that hold it, and their migrations. */
+/** What a drive remembers, as values that change whole. */
 @NullMarked
 package dev.platter.drive.state;
 

@@ -7,8 +7,8 @@ import dev.platter.drive.defect.DefectState;
 import dev.platter.drive.defect.DefectTables;
 import dev.platter.drive.defect.Flaw;
 import dev.platter.drive.defect.PhysicalAddress;
-import dev.platter.drive.state.StateStore;
-import dev.platter.drive.state.ZoneLayout;
+import dev.platter.drive.state.ZoneState;
+import dev.platter.drive.store.StateStore;
 import dev.platter.input.Checks;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -79,7 +79,7 @@ public final class FlawInjector {
         head >= 0 && head < count, "there is no head " + head + "; use 0 to " + (count - 1));
     synchronized (surface) {
       Map<Integer, Flaw.Kind> damage = new HashMap<>(store.state().heads().damage());
-      boolean changes = set(damage, head, kind);
+      boolean changes = (kind == null ? damage.remove(head) : damage.put(head, kind)) != kind;
       store.update(next -> next.heads = next.heads.withDamage(damage));
       return changes;
     }
@@ -87,29 +87,27 @@ public final class FlawInjector {
 
   /** Likewise for a zone, which is read-only if unwritable, and offline if unreadable. */
   public boolean setZone(int zone, Flaw.@Nullable Kind kind) throws DriveException {
-    ZoneLayout layout = store.state().zones();
-    int count = layout == null ? 0 : layout.countIn(store.state().capacity().bytes());
-    Checks.require(count > 0, "the drive has no zones; make one of the model zoned");
-    Checks.require(
-        zone >= 0 && zone < count, "there is no zone " + zone + "; use 0 to " + (count - 1));
-    Checks.require(
-        kind != Flaw.Kind.WEAK, "a zone cannot be weak; make it unwritable or unreadable");
     synchronized (surface) {
-      boolean changes = store.state().damagedZones().get(zone) != kind;
-      store.update(next -> set(next.damagedZones, zone, kind));
-      return changes;
+      ZoneState zones = store.state().zones();
+      if (zones == null) {
+        throw new IllegalArgumentException("the drive has no zones; make one of the model zoned");
+      }
+      int count = zones.layout().countIn(store.state().capacity().bytes());
+      Checks.require(
+          zone >= 0 && zone < count, "there is no zone " + zone + "; use 0 to " + (count - 1));
+      Checks.require(
+          kind != Flaw.Kind.WEAK, "a zone cannot be weak; make it unwritable or unreadable");
+      store.update(next -> next.zones = zones.withDamage(zone, kind));
+      return zones.damageOf(zone) != kind;
     }
-  }
-
-  private static boolean set(Map<Integer, Flaw.Kind> damage, int number, Flaw.@Nullable Kind kind) {
-    return (kind == null ? damage.remove(number) : damage.put(number, kind)) != kind;
   }
 
   /** The flaws, with each damaged head or zone as one. */
   public int count() {
+    ZoneState zones = store.state().zones();
     return store.defects().flawCount()
         + store.state().heads().damage().size()
-        + store.state().damagedZones().size();
+        + (zones == null ? 0 : zones.damagedCount());
   }
 
   /** Mends every flaw, head and zone, and both lists. The entries of the lists stay. */
@@ -118,7 +116,7 @@ public final class FlawInjector {
       store.rewrite(
           next -> {
             next.unreadableLists.clear();
-            next.damagedZones.clear();
+            next.zones = next.zones == null ? null : ZoneState.sound(next.zones.layout());
             next.heads = next.heads.withDamage(Map.of());
           },
           DefectTables::withoutFlaws);
@@ -149,7 +147,7 @@ public final class FlawInjector {
   }
 
   private List<PhysicalAddress> spotsOf(long[] lbas) {
-    long blocks = store.state().capacity().blocks();
+    long blocks = store.capacity().blocks();
     for (long lba : lbas) {
       Checks.require(
           lba >= 0 && lba < blocks, "there is no block " + lba + "; use 0 to " + (blocks - 1));

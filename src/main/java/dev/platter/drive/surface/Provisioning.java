@@ -5,7 +5,7 @@ import dev.platter.drive.medium.BlockCopy;
 import dev.platter.drive.medium.HeapPayload;
 import dev.platter.drive.medium.Medium;
 import dev.platter.drive.medium.Payload;
-import dev.platter.drive.state.StateStore;
+import dev.platter.drive.store.StateStore;
 import java.io.IOException;
 import java.util.Arrays;
 
@@ -38,7 +38,7 @@ public final class Provisioning {
     if (blocks == 0) {
       return;
     }
-    long failed = surface.firstUnderFailedHead(lba, lba + blocks);
+    long failed = store.state().heads().firstUnwritable(store.defects().map(), lba, lba + blocks);
     if (failed < lba + blocks) {
       release(lba, failed - lba, recovery);
       throw new DriveException(DriveException.Reason.HEAD_FAILED, failed);

@@ -2,13 +2,14 @@ package dev.platter.drive.surface;
 
 import dev.platter.drive.DriveException;
 import dev.platter.drive.defect.DefectChange;
+import dev.platter.drive.defect.DefectExtent;
 import dev.platter.drive.defect.DefectState;
 import dev.platter.drive.defect.Flaw;
 import dev.platter.drive.defect.PhysicalAddress;
 import dev.platter.drive.defect.RetiredSectors;
 import dev.platter.drive.medium.BlockCopy;
 import dev.platter.drive.medium.Medium;
-import dev.platter.drive.state.StateStore;
+import dev.platter.drive.store.StateStore;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -24,7 +25,7 @@ final class Reallocations {
   private final Medium medium;
   private final DefectState defects;
   private final RetiredSectors retired;
-  private final List<PhysicalAddress> grown = new ArrayList<>();
+  private final List<DefectExtent> grown = new ArrayList<>();
 
   /** By the first block of each physical one. */
   private final Map<Long, PhysicalAddress> spareOfBlock = new HashMap<>();
@@ -47,9 +48,10 @@ final class Reallocations {
     if (grown.size() == defects.map().sparesLeft()) {
       return false;
     }
-    PhysicalAddress old = spotOf(lba);
+    DefectExtent old = defects.defectAt(spotOf(lba));
     long[] blocks = defects.map().blocksWith(lba).toArray();
-    retired.keep(old, BlockCopy.readFrom(medium, blocks[0], blocks.length).data().bytes().array());
+    retired.keep(
+        old.start(), BlockCopy.readFrom(medium, blocks[0], blocks.length).data().bytes().array());
     grown.add(old);
     lastSpare = defects.map().spareAfter(lastSpare);
     spareOfBlock.put(blocks[0], lastSpare);

@@ -5,10 +5,9 @@ import dev.platter.drive.defect.DefectState;
 import dev.platter.drive.defect.Flaw;
 import dev.platter.drive.health.Health;
 import dev.platter.drive.health.ScanResult;
-import dev.platter.drive.medium.HeapPayload;
 import dev.platter.drive.medium.Medium;
 import dev.platter.drive.state.DriveSpec;
-import dev.platter.drive.state.StateStore;
+import dev.platter.drive.store.StateStore;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -68,7 +67,7 @@ public final class Repairs {
         if (defects.isUnreadable(lba)
             || defects.badBlock(lba) != null
             || medium.first(/* written= */ true, lba, lba + 1) > lba) {
-          medium.write(lba, 1, new HeapPayload(medium.blockSize()), null);
+          medium.blank(lba);
           zeroed.add(lba);
         }
       }
@@ -92,7 +91,7 @@ public final class Repairs {
       List<ScanResult> found = new ArrayList<>();
       long minute = health.poweredTime().toMinutes();
       long next = 0;
-      for (long lba : defects.troubleIn(0, store.state().capacity().blocks())) {
+      for (long lba : defects.troubleIn(0, store.capacity().blocks())) {
         if (lba < next) {
           continue;
         }

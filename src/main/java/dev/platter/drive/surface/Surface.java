@@ -6,24 +6,23 @@ import dev.platter.drive.defect.BadBlock;
 import dev.platter.drive.defect.DefectChange;
 import dev.platter.drive.defect.DefectState;
 import dev.platter.drive.defect.Flaw;
-import dev.platter.drive.defect.Heads;
 import dev.platter.drive.defect.PhysicalBlocks;
 import dev.platter.drive.health.Health;
 import dev.platter.drive.health.Health.Count;
 import dev.platter.drive.health.ScanResult;
 import dev.platter.drive.medium.BlockCopy;
-import dev.platter.drive.medium.HeapPayload;
 import dev.platter.drive.medium.Medium;
 import dev.platter.drive.medium.Payload;
 import dev.platter.drive.medium.VolatileCache;
 import dev.platter.drive.state.DriveSpec;
-import dev.platter.drive.state.DriveState;
-import dev.platter.drive.state.StateStore;
-import dev.platter.drive.state.ZoneLayout;
+import dev.platter.drive.state.ZoneState;
+import dev.platter.drive.store.StateStore;
 import dev.platter.image.Fetcher;
+import dev.platter.runtime.RangeLock;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -58,7 +57,10 @@ public final class Surface {
   private final Fetcher fetcher;
   private final @Nullable VolatileCache cache;
 
+  private final RangeLock rangeLock = new RangeLock();
+
   public Surface(StateStore store, Medium medium, Health health, boolean volatileCache) {
+
     this.store = store;
     this.medium = medium;
     this.health = health;
@@ -99,33 +101,17 @@ public final class Surface {
     } else {
       cache.write(lba, blocks, data, tuples);
     }
-    medium.advance(lba, blocks);
+
     health.add(Count.BYTES_WRITTEN, (long) blocks * medium.blockSize());
     return null;
   }
 
-  /** Writes all blocks durably or none, whatever fails and whenever the daemon dies. Runs alone. */
-  public ErrorRecovery.@Nullable Event writeAtomically(
-      long lba, int blocks, HeapPayload data, HeapPayload tuples, ErrorRecovery recovery)
+  /** Fails as a write of these blocks would on the surface, with nothing written. */
+  synchronized void requireWritable(long lba, int blocks, ErrorRecovery recovery)
       throws DriveException {
-    BlockCopy old = BlockCopy.readFrom(medium, lba, blocks);
-    try {
-      AtomicJournal.begin(store.folder(), new BlockCopy(lba, blocks, data, tuples));
-      try {
-        return write(lba, blocks, data, tuples, recovery);
-      } catch (DriveException e) {
-        old.writeTo(medium);
-        throw e;
-      } finally {
-        writeBack(lba, blocks);
-        try {
-          medium.sync();
-        } finally {
-          AtomicJournal.end(store.folder());
-        }
-      }
-    } catch (IOException e) {
-      throw DriveException.ofWrite(e);
+    DriveException failure = WritePlan.of(store, medium, lba, lba + blocks, recovery).failure();
+    if (failure != null) {
+      throw noteWriteFailure(failure);
     }
   }
 
@@ -164,6 +150,11 @@ public final class Surface {
     }
   }
 
+  /** Data and protection information lie apart, so each transfer of both holds its range. */
+  public RangeLock rangeLock() {
+    return rangeLock;
+  }
+
   /** Takes blocks out of the volatile cache. They are durable after the next sync. */
   public void writeBack(long lba, long blocks) {
     if (cache != null) {
@@ -176,7 +167,12 @@ public final class Surface {
     if (store.defects().badBlock(lba) == BadBlock.MARKED) {
       throw new DriveException(Reason.MARKED_BAD, lba);
     }
-    medium.read(lba, 1, data, tuples);
+    rangeLock.lock(lba, 1);
+    try {
+      medium.read(lba, 1, data, tuples);
+    } finally {
+      rangeLock.unlock(lba, 1);
+    }
     return !store.defects().isUnreadable(lba);
   }
 
@@ -198,11 +194,16 @@ public final class Surface {
 
   /** Flips a bit in a block's stored guard, for a fault rule. */
   public void corruptProtection(long lba) throws DriveException {
-    BlockCopy block = BlockCopy.readFrom(medium, lba, 1);
-    ByteBuffer tuples = block.tuples().bytes();
-    if (tuples.hasRemaining()) {
-      tuples.put(0, (byte) (tuples.get(0) ^ 1));
-      block.writeTo(medium);
+    rangeLock.lock(lba, 1);
+    try {
+      BlockCopy block = BlockCopy.readFrom(medium, lba, 1);
+      ByteBuffer tuples = block.tuples().bytes();
+      if (tuples.hasRemaining()) {
+        tuples.put(0, (byte) (tuples.get(0) ^ 1));
+        medium.replace(block);
+      }
+    } finally {
+      rangeLock.unlock(lba, 1);
     }
   }
 
@@ -212,16 +213,6 @@ public final class Surface {
 
   private boolean hasTrouble(long lba, int blocks) {
     return store.defects().hasTrouble(lba, blocks) || store.state().heads().isDamaged();
-  }
-
-  /** The first block of a range that lies under a head that cannot write; its end for none. */
-  long firstUnderFailedHead(long lba, long end) {
-    return store
-        .state()
-        .heads()
-        .blocksUnder(store.defects().map(), lba, end, Heads::cannotWrite)
-        .findFirst()
-        .orElse(end);
   }
 
   private long firstToReadUnder(Predicate<Flaw.Kind> head, long lba, long end) {
@@ -303,75 +294,40 @@ public final class Surface {
   private synchronized ErrorRecovery.@Nullable Event writeThroughTrouble(
       long lba, int blocks, Payload data, @Nullable Payload tuples, ErrorRecovery recovery)
       throws DriveException {
-    Reallocations reallocations = new Reallocations(store, medium);
-    List<Long> rewritten = new ArrayList<>();
-    ErrorRecovery.Event event = null;
-    long end = firstUnderFailedHead(lba, lba + blocks);
-    DriveException failure =
-        end < lba + blocks ? new DriveException(Reason.HEAD_FAILED, end) : null;
-    for (long block : store.defects().troubleIn(lba, end - lba)) {
-      Flaw.Kind flaw = reallocations.flawUnder(block);
-      boolean unreadable =
-          flaw == Flaw.Kind.UNREADABLE
-              || (flaw == Flaw.Kind.WEAK && !recovery.retriesRead(Purpose.READ));
-      // To write a part of a physical block, the drive must first read the rest.
-      if (unreadable && !covers(lba, blocks, block)) {
-        failure = new DriveException(Reason.UNREADABLE, block);
-        break;
-      }
-      if (flaw == Flaw.Kind.WEAK && !recovery.retriesWrite()) {
-        flaw = Flaw.Kind.UNWRITABLE;
-      }
-      if (flaw != null && flaw != Flaw.Kind.WEAK && recovery.reallocatesOnWrite()) {
-        if (!reallocations.moveToSoundSpare(block)) {
-          failure = new DriveException(Reason.REALLOCATION_FAILED, block);
-          break;
-        }
-        health.add(Count.WRITES_RECOVERED, 1);
-        event = new ErrorRecovery.Event(block, true);
-      } else if (flaw == Flaw.Kind.UNWRITABLE) {
-        failure = new DriveException(Reason.UNWRITABLE, block);
-        break;
-      }
-      rewritten.add(block);
-    }
+    WritePlan plan = WritePlan.of(store, medium, lba, lba + blocks, recovery);
+    DriveException failure = plan.failure();
     int written = failure == null ? blocks : (int) (failure.lba() - lba);
     writeBack(lba, written);
     medium.write(lba, written, data, tuples);
-    medium.advance(lba, written);
     health.add(Count.BYTES_WRITTEN, (long) written * medium.blockSize());
-    reallocations.commit(rewritten, List.of());
-    health.noteSuccess(rewritten);
-    health.noteSequel(rewritten, ScanResult.Sequel.WRITTEN);
+    plan.reallocations().commit(plan.rewritten(), List.of());
+    health.add(Count.WRITES_RECOVERED, plan.reallocated().size());
+    health.noteSuccess(plan.rewritten());
+    health.noteSequel(plan.rewritten(), ScanResult.Sequel.WRITTEN);
     if (failure != null) {
-      if (failure.reason() != Reason.HEAD_FAILED) {
-        health.noteUnrecovered(failure.lba());
-      }
-      health.add(Count.WRITES_FAILED, 1);
-      if (failure.reason() == Reason.REALLOCATION_FAILED
-          || failure.reason() == Reason.HEAD_FAILED) {
-        makeZoneReadOnly(failure.lba());
-      }
-      throw failure;
+      throw noteWriteFailure(failure);
     }
-    return event;
+    return plan.reallocated().isEmpty()
+        ? null
+        : new ErrorRecovery.Event(Collections.max(plan.reallocated()), true);
   }
 
-  /** A sequential zone cannot be written on past a block that will never take data. */
-  private void makeZoneReadOnly(long lba) throws DriveException {
-    ZoneLayout zones = store.state().zones();
-    if (zones != null && store.state().damagedZones().size() < DriveState.MAX_DAMAGED_ZONES) {
-      int zone = zones.numberAt(lba * medium.blockSize());
-      if (zone >= zones.conventional()) {
-        store.update(next -> next.damagedZones.putIfAbsent(zone, Flaw.Kind.UNWRITABLE));
+  private DriveException noteWriteFailure(DriveException failure) throws DriveException {
+    if (failure.reason() != Reason.HEAD_FAILED) {
+      health.noteUnrecovered(failure.lba());
+    }
+    health.add(Count.WRITES_FAILED, 1);
+    ZoneState zones = store.state().zones();
+    // A sequential zone cannot be written on past a block that will never take data.
+    if (zones != null
+        && (failure.reason() == Reason.REALLOCATION_FAILED
+            || failure.reason() == Reason.HEAD_FAILED)) {
+      int zone = zones.layout().numberAt(failure.lba() * medium.blockSize());
+      if (zone >= zones.layout().conventional()) {
+        store.update(next -> next.zones = zones.withFailure(zone));
       }
     }
-  }
-
-  /** Whether a transfer has all of a block's physical block that an initiator can address. */
-  private boolean covers(long lba, int blocks, long block) {
-    return physical().startOf(block) >= lba
-        && Math.min(physical().endOf(block), store.state().capacity().blocks()) <= lba + blocks;
+    return failure;
   }
 
   private PhysicalBlocks physical() {

@@ -3,7 +3,7 @@ package dev.platter.drive.timing;
 import dev.platter.drive.defect.DefectState;
 import dev.platter.drive.defect.PhysicalBlocks;
 import dev.platter.drive.state.DriveState;
-import dev.platter.drive.state.StateStore;
+import dev.platter.drive.store.StateStore;
 import dev.platter.model.Mechanics;
 import java.util.ArrayList;
 import java.util.HashMap;

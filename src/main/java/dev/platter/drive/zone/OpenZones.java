@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,14 +15,14 @@ import org.jspecify.annotations.Nullable;
 final class OpenZones {
   private final AtomicReferenceArray<Zone.@Nullable Condition> conditions;
 
-  /** The one that has been open longest comes first. */
+  /** The one that has been open longest comes first. Without a limit it stays empty. */
   private final Set<Integer> order = new LinkedHashSet<>();
 
   private final int limit;
 
   OpenZones(int zones, int maxOpen) {
     conditions = new AtomicReferenceArray<>(zones);
-    limit = maxOpen == 0 ? Integer.MAX_VALUE : maxOpen;
+    limit = maxOpen == 0 || maxOpen >= zones ? Integer.MAX_VALUE : maxOpen;
   }
 
   Zone.@Nullable Condition conditionOf(int zone) {
@@ -49,7 +50,9 @@ final class OpenZones {
   }
 
   void open(int zone, Zone.Condition how) {
-    order.add(zone);
+    if (limit != Integer.MAX_VALUE) {
+      order.add(zone);
+    }
     conditions.set(zone, how);
   }
 
@@ -59,6 +62,8 @@ final class OpenZones {
   }
 
   void closeAll() {
-    List.copyOf(order).forEach(this::close);
+    IntStream.range(0, conditions.length())
+        .filter(zone -> conditions.get(zone) != null)
+        .forEach(this::close);
   }
 }

@@ -3,9 +3,9 @@ package dev.platter.drive.zone;
 import dev.platter.drive.defect.Flaw;
 import dev.platter.drive.medium.WritePointers;
 import dev.platter.drive.state.Capacity;
-import dev.platter.drive.state.StateStore;
 import dev.platter.drive.state.ZoneLayout;
-import java.util.Map;
+import dev.platter.drive.store.StateStore;
+import java.util.Objects;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
@@ -83,8 +83,7 @@ public final class ZoneMap {
   }
 
   Zone.Condition conditionOf(int zone) {
-    Map<Integer, Flaw.Kind> damaged = store.state().damagedZones();
-    Flaw.Kind damage = damaged.isEmpty() ? null : damaged.get(zone);
+    Flaw.Kind damage = Objects.requireNonNull(store.state().zones()).damageOf(zone);
     if (damage != null) {
       return damage == Flaw.Kind.UNREADABLE ? Zone.Condition.OFFLINE : Zone.Condition.READ_ONLY;
     }

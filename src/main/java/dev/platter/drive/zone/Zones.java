@@ -3,12 +3,11 @@ package dev.platter.drive.zone;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.medium.Medium;
 import dev.platter.drive.medium.WritePointers;
-import dev.platter.drive.state.StateStore;
+import dev.platter.drive.store.StateStore;
 import dev.platter.drive.surface.Surface;
 import java.io.IOException;
-import java.util.List;
+import java.util.BitSet;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -117,19 +116,20 @@ public final class Zones {
     if (first.type() == Zone.Type.GAP) {
       return ZoneRefusal.GAP;
     }
-    List<Zone> zones =
-        map.from(lba).filter(zone -> zone.type() != Zone.Type.GAP).limit(count).toList();
-    if (first.type() != Zone.Type.SEQUENTIAL || first.start() != lba || zones.size() < count) {
+    int end = first.number() + count;
+    if (first.type() != Zone.Type.SEQUENTIAL || first.start() != lba || end > count()) {
       return ZoneRefusal.NO_WRITE_POINTER;
     }
-    for (Zone zone : zones) {
-      ZoneRefusal damage = damageOf(zone.condition());
+    BitSet zones = new BitSet();
+    zones.set(first.number(), end);
+    for (int zone = first.number(); zone < end; zone++) {
+      ZoneRefusal damage = damageOf(map.conditionOf(zone));
       if (damage != null) {
         return damage;
       }
     }
     // A zone is opened on its way to being finished.
-    if (action == Action.FINISH && zones.stream().anyMatch(Zones::needsOpening) && !makeRoom(1)) {
+    if (action == Action.FINISH && !those(zones, Zones::needsOpening).isEmpty() && !makeRoom(1)) {
       return ZoneRefusal.TOO_MANY_OPEN;
     }
     return perform(action, zones);
@@ -148,7 +148,9 @@ public final class Zones {
                       || condition == Zone.Condition.CLOSED
                       || condition == Zone.Condition.FULL;
         };
-    return perform(action, map.from(0).filter(zone -> picks.test(zone.condition())).toList());
+    BitSet all = new BitSet();
+    all.set(0, count());
+    return perform(action, those(all, picks));
   }
 
   /** As at power-on. No transfer may be running. */
@@ -156,58 +158,83 @@ public final class Zones {
     open.closeAll();
   }
 
-  private @Nullable ZoneRefusal perform(Action action, List<Zone> zones) throws DriveException {
+  /** The zones are given by their numbers, as there may be a million. */
+  private @Nullable ZoneRefusal perform(Action action, BitSet zones) throws DriveException {
     if (action == Action.OPEN) {
-      return openExplicitly(
-          zones.stream().filter(zone -> zone.condition() != Zone.Condition.FULL).toList());
+      return openExplicitly(those(zones, condition -> condition != Zone.Condition.FULL));
     }
     try {
       if (action == Action.FINISH) {
         finish(zones);
       } else if (action == Action.RESET) {
-        reset(zones.stream().filter(zone -> zone.condition() != Zone.Condition.EMPTY).toList());
+        reset(those(zones, condition -> condition != Zone.Condition.EMPTY));
       }
     } catch (IOException e) {
       throw DriveException.ofWrite(e);
     }
-    zones.forEach(zone -> open.close(zone.number()));
+    zones.stream().forEach(open::close);
     return null;
   }
 
-  private @Nullable ZoneRefusal openExplicitly(List<Zone> zones) {
+  private @Nullable ZoneRefusal openExplicitly(BitSet zones) {
     // Those that are open already must not be closed to make room for the others.
-    List<Zone> opened = zones.stream().filter(zone -> zone.condition().isOpen()).toList();
-    opened.forEach(zone -> open.open(zone.number(), Zone.Condition.EXPLICITLY_OPENED));
-    if (!makeRoom(zones.size() - opened.size())) {
-      opened.forEach(zone -> open.open(zone.number(), zone.condition()));
+    int wanted = those(zones, condition -> !condition.isOpen()).cardinality();
+    BitSet implicit = those(zones, condition -> condition == Zone.Condition.IMPLICITLY_OPENED);
+    implicit.stream().forEach(zone -> open.open(zone, Zone.Condition.EXPLICITLY_OPENED));
+    if (!makeRoom(wanted)) {
+      implicit.stream().forEach(zone -> open.open(zone, Zone.Condition.IMPLICITLY_OPENED));
       return ZoneRefusal.TOO_MANY_OPEN;
     }
-    zones.forEach(zone -> open.open(zone.number(), Zone.Condition.EXPLICITLY_OPENED));
+    zones.stream().forEach(zone -> open.open(zone, Zone.Condition.EXPLICITLY_OPENED));
     return null;
   }
 
-  private void finish(List<Zone> zones) throws IOException, DriveException {
-    for (Zone zone : zones) {
-      surface.writeBack(zone.start(), zone.blocks());
-      pointers.finish(zone.number());
+  private void finish(BitSet zones) throws IOException, DriveException {
+    forEachRun(zones, (lba, end) -> surface.writeBack(lba, end - lba));
+    for (int zone = zones.nextSetBit(0); zone >= 0; zone = zones.nextSetBit(zone + 1)) {
+      pointers.finish(zone);
     }
     medium.sync();
   }
 
-  private void reset(List<Zone> zones) throws IOException {
-    pointers.moveBack(zones.stream().collect(Collectors.toMap(Zone::number, zone -> 0L)));
-    zones.forEach(zone -> surface.writeBack(zone.start(), zone.blocks()));
-    for (Zone zone : zones) {
-      medium.image().zero(zone.start() * medium.blockSize(), zone.end() * medium.blockSize());
+  private void reset(BitSet zones) throws IOException {
+    // First, so that no power cut can take a pointer to a block that the cache once had.
+    forEachRun(zones, (lba, end) -> surface.writeBack(lba, end - lba));
+    pointers.reset(zones);
+    forEachRun(
+        zones,
+        (lba, end) -> medium.image().zero(lba * medium.blockSize(), end * medium.blockSize()));
+  }
+
+  private interface RunAction {
+    void on(long lba, long end) throws IOException;
+  }
+
+  /** For the blocks of each run of zones that follow each other. */
+  private void forEachRun(BitSet zones, RunAction action) throws IOException {
+    for (int zone = zones.nextSetBit(0);
+        zone >= 0;
+        zone = zones.nextSetBit(zones.nextClearBit(zone))) {
+      action.on(map.startOf(zone), map.endOf(zones.nextClearBit(zone) - 1));
     }
+  }
+
+  private BitSet those(BitSet zones, Predicate<Zone.Condition> picks) {
+    BitSet picked = new BitSet();
+    zones.stream().filter(zone -> picks.test(map.conditionOf(zone))).forEach(picked::set);
+    return picked;
+  }
+
+  private int count() {
+    return map.layout().countIn(store.state().capacity().bytes());
   }
 
   private boolean makeRoom(int wanted) {
     return open.makeRoom(wanted, zone -> map.conditionOf(zone).isOpen());
   }
 
-  private static boolean needsOpening(Zone zone) {
-    return zone.condition() == Zone.Condition.EMPTY || zone.condition() == Zone.Condition.CLOSED;
+  private static boolean needsOpening(Zone.Condition condition) {
+    return condition == Zone.Condition.EMPTY || condition == Zone.Condition.CLOSED;
   }
 
   private static @Nullable ZoneRefusal damageOf(Zone.Condition condition) {

@@ -2,6 +2,7 @@ package dev.platter.scsi.block;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
+import dev.platter.drive.medium.BlockCopy;
 import dev.platter.drive.medium.HeapPayload;
 import dev.platter.drive.surface.ErrorRecovery;
 import dev.platter.drive.surface.Surface;
@@ -74,7 +75,7 @@ public final class AtomicCommands {
     BlockBatch all =
         new BlockBatch(
             new HeapPayload(blocks * drive.capacity().blockSize()),
-            new HeapPayload(blocks * drive.protection().bytesPerBlock()));
+            new HeapPayload(blocks * drive.state().protection().bytesPerBlock()));
     transfer.receive(0, 0, blocks, all);
     if (!transfer.buffers.hasTuples()) {
       transfer.protect(0, blocks, all);
@@ -84,7 +85,9 @@ public final class AtomicCommands {
         task,
         blocks,
         bytes,
-        drive.surface().writeAtomically(lba, blocks, all.data(), all.tuples(), unit.modes()));
+        drive
+            .atomicWrites()
+            .write(new BlockCopy(lba, blocks, all.data(), all.tuples()), unit.modes()));
   }
 
   private int end(Task task, int blocks, int bytes, ErrorRecovery.@Nullable Event recovered)

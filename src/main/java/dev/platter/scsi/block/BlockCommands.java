@@ -53,7 +53,7 @@ final class BlockCommands {
       // The data must come from the medium, so what is cached goes there first.
       drive.surface().writeBack(lba, blocks);
     }
-    if (drive.protection().type() != 0) {
+    if (drive.state().protection().type() != 0) {
       StagedTransfer transfer = StagedTransfer.begin(unit, task);
       return TransferCompletion.ofRead(
           unit, Surface.Purpose.READ, transfer.read(blocks), transfer.recovered());
@@ -82,7 +82,7 @@ final class BlockCommands {
     count(Health.Count.WRITE_COMMANDS, blocks);
     int bytes = blocks * drive.capacity().blockSize();
     ErrorRecovery.Event recovered;
-    if (drive.protection().type() != 0) {
+    if (drive.state().protection().type() != 0) {
       StagedTransfer transfer = StagedTransfer.begin(unit, task);
       bytes = transfer.write(blocks);
       recovered = transfer.recovered();

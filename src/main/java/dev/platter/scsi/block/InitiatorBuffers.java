@@ -32,7 +32,7 @@ final class InitiatorBuffers {
       boolean tuplesTravel,
       int blocks) {
     blockSize = drive.capacity().blockSize();
-    tupleBytes = drive.protection().bytesPerBlock();
+    tupleBytes = drive.state().protection().bytesPerBlock();
     buffer = data;
     separate = null;
     interleaved = false;

@@ -76,13 +76,14 @@ final class LongCommands {
 
   private HeapPayload tuplesIn(ByteBuffer block) {
     return new HeapPayload(
-        block.slice(drive.capacity().blockSize(), drive.protection().bytesPerBlock()));
+        block.slice(drive.capacity().blockSize(), drive.state().protection().bytesPerBlock()));
   }
 
   private int checkedLength(byte[] cdb) throws Sense {
     int at = isTen(cdb) ? 7 : 12;
     int asked = Bytes.u16(cdb, at);
-    int actual = drive.capacity().blockSize() + drive.protection().bytesPerBlock() + CHECK_BYTES;
+    int actual =
+        drive.capacity().blockSize() + drive.state().protection().bytesPerBlock() + CHECK_BYTES;
     if (asked != 0 && asked != actual) {
       throw Sense.badCdb(at).withIncorrectLength(asked - actual);
     }

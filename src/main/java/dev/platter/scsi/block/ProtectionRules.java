@@ -24,7 +24,7 @@ final class ProtectionRules {
   private int applicationMask;
 
   void begin(LogicalUnit unit, CdbLayout layout, byte[] cdb) {
-    protection = unit.drive().protection();
+    protection = unit.drive().state().protection();
     intervalBytes = unit.drive().capacity().blockSize() >> protection.exponent();
     hostOwnsApplicationTag = unit.modes().hostOwnsApplicationTag();
     firstLba = layout.lba(cdb);

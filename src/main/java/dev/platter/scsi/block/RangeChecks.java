@@ -48,7 +48,7 @@ public final class RangeChecks {
   }
 
   static void checkProtectCode(Drive drive, CdbLayout layout, int code) throws Sense {
-    int type = drive.protection().type();
+    int type = drive.state().protection().type();
     // Under type 2, protection goes with the 32-byte commands alone, and they with it alone.
     if (layout == CdbLayout.THIRTY_TWO ? type != 2 : type == 2 && code != 0) {
       throw new Sense(Condition.INVALID_COMMAND_OPERATION_CODE).inCdb(0);

@@ -34,7 +34,7 @@ final class ReadCapacity {
     requirePmiForAnLba(task.cdb(), 8, 14);
     Capacity capacity = shownCapacity();
     ByteBuffer reply = ByteBuffer.allocate(32);
-    Protection protection = drive.protection();
+    Protection protection = drive.state().protection();
     if (protection.type() != 0) {
       reply.put(12, (byte) (((protection.type() - 1) << 1) | 1)); // P_TYPE, PROT_EN
       reply.put(13, (byte) (protection.exponent() << 4));
@@ -53,7 +53,7 @@ final class ReadCapacity {
 
   /** The reply cannot say "no blocks", so an empty drive gives a last LBA of zero. */
   private Capacity shownCapacity() throws Sense {
-    if (!drive.isFormatCorrupt()) {
+    if (!drive.state().isFormatCorrupt()) {
       return drive.capacity();
     }
     return switch (drive.model().format().corruptCapacity()) {

@@ -4,6 +4,7 @@ import dev.platter.drive.DriveException;
 import dev.platter.drive.medium.HeapPayload;
 import dev.platter.drive.surface.ErrorRecovery;
 import dev.platter.drive.surface.Surface;
+import dev.platter.runtime.RangeLock;
 import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;
@@ -54,7 +55,7 @@ final class StagedTransfer {
     transfer.task = task;
     transfer.lba = layout.lba(task.cdb());
     transfer.blockSize = unit.drive().capacity().blockSize();
-    transfer.tupleBytes = unit.drive().protection().bytesPerBlock();
+    transfer.tupleBytes = unit.drive().state().protection().bytesPerBlock();
     transfer.tuplesTravel = layout.protectCode(task.cdb()) != 0;
     transfer.recovered = null;
     transfer.rules.begin(unit, layout, task.cdb());
@@ -79,23 +80,33 @@ final class StagedTransfer {
   int read(int blocks) throws Sense {
     buffers.begin(unit.drive(), task.dataIn(), task.protectionIn(), tuplesTravel, blocks);
     Transfers.requireRoom(task.dataIn(), buffers.bytes(blocks));
-    for (int first = 0; first < blocks; first += batchAt(first, blocks)) {
-      int count = batchAt(first, blocks);
-      try {
-        load(first, count, true, Surface.Purpose.READ);
-      } catch (Sense sense) {
-        int arrived = TransferCompletion.blocksRead(unit, sense, lba + first);
-        buffers.send(first, arrived, stored);
-        throw sense.afterMoving(buffers.bytes(first + arrived));
+    lock().lock(lba, blocks);
+    try {
+      for (int first = 0; first < blocks; first += batchAt(first, blocks)) {
+        int count = batchAt(first, blocks);
+        try {
+          load(first, count, true, Surface.Purpose.READ);
+        } catch (Sense sense) {
+          int arrived = TransferCompletion.blocksRead(unit, sense, lba + first);
+          buffers.send(first, arrived, stored);
+          throw sense.afterMoving(buffers.bytes(first + arrived));
+        }
+        buffers.send(first, count, stored);
       }
-      buffers.send(first, count, stored);
+    } finally {
+      lock().unlock(lba, blocks);
     }
     return buffers.bytes(blocks);
   }
 
   int write(int blocks) throws Sense {
     Transfers.require(task.dataOut(), expect(blocks));
-    writeFrom(0, blocks);
+    lock().lock(lba, blocks);
+    try {
+      writeFrom(0, blocks);
+    } finally {
+      lock().unlock(lba, blocks);
+    }
     return buffers.bytes(blocks);
   }
 
@@ -121,7 +132,12 @@ final class StagedTransfer {
   /** Reads the blocks, and compares them with those given: none, one for all, or one each. */
   int verify(int blocks, int givenBlocks) throws Sense {
     Transfers.require(task.dataOut(), expect(givenBlocks));
-    compare(blocks, givenBlocks);
+    lock().lock(lba, blocks);
+    try {
+      compare(blocks, givenBlocks);
+    } finally {
+      lock().unlock(lba, blocks);
+    }
     return buffers.bytes(givenBlocks);
   }
 
@@ -194,6 +210,10 @@ final class StagedTransfer {
       Sense sense = unit.senseFor(e);
       throw sense.afterMoving(buffers.bytes(first + sense.blocksBefore(lba + first)));
     }
+  }
+
+  private RangeLock lock() {
+    return unit.drive().surface().rangeLock();
   }
 
   private void compareTuples(int block) throws Sense {

@@ -86,7 +86,7 @@ final class WriteSame {
       throw Sense.badCdb(flagsAt, 0);
     }
     transfer.receive(0, 0, sent, batch);
-    int tupleBytes = drive.protection().bytesPerBlock();
+    int tupleBytes = drive.state().protection().bytesPerBlock();
     ByteBuffer data = batch.data().bytes();
     ByteBuffer tuples = batch.tuples().bytes();
     for (int i = 1; i < BlockBatch.BYTES / size; i++) {
@@ -95,7 +95,7 @@ final class WriteSame {
     }
     boolean hasTuples = transfer.buffers.hasTuples();
     makesTuples = tupleBytes > 0 && !hasTuples;
-    if (hasTuples && drive.protection().type() != 3 && tuples.getLong(0) != -1) {
+    if (hasTuples && drive.state().protection().type() != 3 && tuples.getLong(0) != -1) {
       firstReference = tuples.getInt(4);
     }
     return !hasTuples && data.slice(0, size).equals(ByteBuffer.allocate(size));
@@ -151,7 +151,7 @@ final class WriteSame {
     if (makesTuples) {
       rules.generate(done, count, batch);
     }
-    int exponent = drive.protection().exponent();
+    int exponent = drive.state().protection().exponent();
     for (int i = 0; firstReference != null && i < count << exponent; i++) {
       batch
           .tuples()

@@ -1,6 +1,7 @@
 package dev.platter.scsi.format;
 
 import dev.platter.drive.Drive;
+import dev.platter.drive.defect.DefectExtent;
 import dev.platter.drive.defect.DefectMap;
 import dev.platter.drive.defect.Geometry;
 import dev.platter.drive.defect.PhysicalAddress;
@@ -17,7 +18,7 @@ final class DefectDescriptors {
   /** A descriptor in a physical format. */
   record Address(PhysicalAddress spot, boolean isWholeTrack, boolean startsRange) {}
 
-  private static final int MAX_SPOTS = 65536;
+  private static final int MAX_SECTORS = 65536;
 
   private final Drive drive;
   private final DefectMap map;
@@ -34,12 +35,14 @@ final class DefectDescriptors {
   }
 
   /** The places that the rest of the list names. */
-  List<PhysicalAddress> spotsFrom(int start) throws Sense {
-    List<PhysicalAddress> spots = new ArrayList<>();
+  List<DefectExtent> defectsFrom(int start) throws Sense {
+    List<DefectExtent> defects = new ArrayList<>();
+    long sectors = 0;
     for (int at = start; at < list.length; at += format.bytes) {
       int firstAt = at;
+      Stream<DefectExtent> named;
       if (format.namesBlocks()) {
-        spots.add(map.homeOf(blockAt(at)));
+        named = Stream.of(geometry.sectorWith(map.homeOf(blockAt(at))));
       } else {
         Address first = addressAt(at);
         if (!drive.model().format().outsideUserArea() && !isInUserArea(first.spot())) {
@@ -48,15 +51,18 @@ final class DefectDescriptors {
         if (first.startsRange()) {
           at += format.bytes;
         }
-        spotsIn(first, first.startsRange() ? endOfRange(first, at) : first)
-            .limit(MAX_SPOTS + 1)
-            .forEach(spots::add);
+        named = defectsIn(first, first.startsRange() ? endOfRange(first, at) : first);
       }
-      if (spots.size() > MAX_SPOTS) {
+      for (DefectExtent defect : named.limit(MAX_SECTORS + 1).toList()) {
+        sectors +=
+            geometry.sectorOnTrack(defect.last()) + 1 - geometry.sectorOnTrack(defect.start());
+        defects.add(defect);
+      }
+      if (sectors > MAX_SECTORS) {
         throw Sense.badParameter(firstAt);
       }
     }
-    return spots;
+    return defects;
   }
 
   long blockAt(int at) throws Sense {
@@ -123,29 +129,23 @@ final class DefectDescriptors {
     return last;
   }
 
-  private Stream<PhysicalAddress> spotsIn(Address first, Address last) {
+  /**
+   * A number of bytes from the index names that one byte, and a sector number all of the sector.
+   */
+  private Stream<DefectExtent> defectsIn(Address first, Address last) {
     PhysicalAddress start = first.spot();
     if (!first.isWholeTrack()) {
-      return Stream.concat(
-          Stream.of(start),
-          sectors(
-              start.cylinder(),
-              start.head(),
-              geometry.sectorOnTrack(start) + 1,
-              geometry.sectorOnTrack(last.spot()) + 1));
+      return Stream.of(
+          DefectExtent.between(
+              start,
+              format.countsSectors() ? geometry.sectorWith(last.spot()).last() : last.spot()));
     }
     if (drive.model().format().wholeTrack() == FormatRules.Descriptor.IGNORED) {
       return Stream.empty();
     }
     return IntStream.rangeClosed(start.cylinder(), last.spot().cylinder())
-        .boxed()
-        .flatMap(
-            cylinder -> sectors(cylinder, start.head(), 0, geometry.sectorsPerTrack(cylinder)));
-  }
-
-  private Stream<PhysicalAddress> sectors(int cylinder, int head, int from, int to) {
-    return IntStream.range(from, to)
-        .mapToObj(sector -> new PhysicalAddress(cylinder, head, sector * geometry.sectorSize()));
+        .mapToObj(
+            cylinder -> new DefectExtent(cylinder, start.head(), 0, geometry.trackBytes(cylinder)));
   }
 
   private Sense badPlace(int at) {

@@ -49,7 +49,7 @@ final class ElementCommands {
     if ((cdb[14] & 0x0F) > 1) {
       throw Sense.badCdb(14, 3); // REPORT TYPE
     }
-    Heads heads = drive.heads();
+    Heads heads = drive.state().heads();
     long room = Bytes.u32(cdb, 10);
     ByteBuffer reply = ByteBuffer.allocate(ENTRY_BYTES * (1 + count)).position(ENTRY_BYTES);
     for (int head = 0; head < count; head++) {
@@ -70,7 +70,7 @@ final class ElementCommands {
             .putShort((short) (restorable ? 1 : 0))
             .put(STORAGE_ELEMENT)
             .put((byte) health)
-            .putLong(drive.blocksOfAHead())
+            .putLong(drive.formats().blocksOfAHead())
             .putLong(0);
       }
     }
@@ -83,11 +83,12 @@ final class ElementCommands {
   int remove(Task task, Initiator initiator) throws Sense, DriveException {
     unit.microcode().requireNoneDeferred();
     long head = Bytes.u32(task.cdb(), 10) - 1;
-    if (head < 0 || head >= count || !drive.planDepopulation((int) head, 0).fits()) {
+    if (head < 0 || head >= count || !drive.formats().planDepopulation((int) head, 0).fits()) {
       throw Sense.badCdb(10);
     }
-    if (!drive.heads().removed().contains((int) head)) {
-      Depopulation plan = drive.planDepopulation((int) head, Bytes.field(task.cdb(), 2, 8));
+    if (!drive.state().heads().removed().contains((int) head)) {
+      Depopulation plan =
+          drive.formats().planDepopulation((int) head, Bytes.field(task.cdb(), 2, 8));
       if (!plan.fits()) {
         throw Sense.badCdb(2);
       }
@@ -99,8 +100,8 @@ final class ElementCommands {
   /** SBC-4, 5.29. It also takes back a depopulation that has failed. */
   int restore(Task task, Initiator initiator) throws Sense, DriveException {
     unit.microcode().requireNoneDeferred();
-    if (!drive.heads().removed().isEmpty() || drive.heads().unfinished() != null) {
-      unit.formats().begin(drive.planDepopulation(Heads.RESTORATION, 0), initiator);
+    if (!drive.state().heads().removed().isEmpty() || drive.state().heads().unfinished() != null) {
+      unit.formats().begin(drive.formats().planDepopulation(Heads.RESTORATION, 0), initiator);
     }
     return 0;
   }

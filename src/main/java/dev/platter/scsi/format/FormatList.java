@@ -1,7 +1,7 @@
 package dev.platter.scsi.format;
 
 import dev.platter.drive.Drive;
-import dev.platter.drive.defect.PhysicalAddress;
+import dev.platter.drive.defect.DefectExtent;
 import dev.platter.drive.state.Protection;
 import dev.platter.model.Model;
 import dev.platter.scsi.Bytes;
@@ -17,7 +17,7 @@ record FormatList(
     Protection protection,
     ByteBuffer pattern,
     boolean securityInitialize,
-    List<PhysicalAddress> defects,
+    List<DefectExtent> defects,
     ByteBuffer bytes) {
 
   private static final int MIN_INTERVAL_BYTES = 32;
@@ -50,7 +50,7 @@ record FormatList(
     int patternAt = headerBytes(task) + 4;
     int patternBytes = patternLength(drive, Transfers.parameters(task, patternAt), patternAt - 4);
     byte[] list = Transfers.parameters(task, patternAt + patternBytes);
-    Protection old = drive.protection();
+    Protection old = drive.state().protection();
     return new FormatList(
         OptionBits.ofSecurityInitialize(drive.model(), list),
         isAnInterval(blockSize, old.exponent()) ? old : new Protection(old.type(), 0),
@@ -85,7 +85,7 @@ record FormatList(
         protection,
         ByteBuffer.wrap(list, patternAt, patternBytes),
         options.hasPattern() && (start[headerBytes] & SI) != 0,
-        new DefectDescriptors(drive, format, list).spotsFrom(defectsAt),
+        new DefectDescriptors(drive, format, list).defectsFrom(defectsAt),
         ByteBuffer.wrap(list));
   }
 

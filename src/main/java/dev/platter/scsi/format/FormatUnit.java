@@ -97,11 +97,11 @@ final class FormatUnit {
   int formatWithPreset(Task task, Initiator initiator) throws Sense, DriveException {
     unit.microcode().requireNoneDeferred();
     Integer blockSize = model.format().presetsById().get((int) Bytes.u32(task.cdb(), 2));
-    if (blockSize == null || unit.drive().maxBlocks(blockSize) == 0) {
+    if (blockSize == null || unit.drive().state().maxBlocks(blockSize) == 0) {
       throw Sense.badCdb(2).because("presets");
     }
     OptionBits bits = OptionBits.withoutList(model, Bytes.bit(task.cdb(), 1, 7));
-    Capacity capacity = new Capacity(blockSize, unit.drive().maxBlocks(blockSize));
+    Capacity capacity = new Capacity(blockSize, unit.drive().state().maxBlocks(blockSize));
     Set<Option> options = bits.planOptions();
     options.add(Option.PRESET);
     return begin(task, initiator, capacity, FormatList.absent(bits, Protection.NONE), options);

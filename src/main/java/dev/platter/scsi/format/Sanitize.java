@@ -4,6 +4,7 @@ import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.state.SanitizeRecord;
 import dev.platter.model.Capabilities;
+import dev.platter.model.HexBytes;
 import dev.platter.model.Model;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Sense;
@@ -12,7 +13,7 @@ import dev.platter.scsi.Transfers;
 import dev.platter.scsi.unit.Command;
 import dev.platter.scsi.unit.Initiator;
 import dev.platter.scsi.unit.LogicalUnit;
-import java.util.HexFormat;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
@@ -60,14 +61,14 @@ final class Sanitize implements Command.Handler {
     }
     unit.microcode().requireNoneDeferred();
     boolean keepsZones = Bytes.bit(cdb, 1, 6) && drive.zones() != null; // ZNR
-    SanitizeRecord failed = drive.erasure();
+    SanitizeRecord failed = drive.state().erasure();
     boolean restricted = failed != null && !failed.mayBeAbandoned();
     if (action == EXIT_FAILURE_MODE) {
       if (restricted) {
         throw Sense.badCdb(1, 4);
       }
       if (failed != null) {
-        drive.exitSanitizeFailure(keepsZones);
+        drive.formats().exitSanitizeFailure(keepsZones);
         unit.announceCapacity(initiator);
       }
       return 0;
@@ -78,7 +79,7 @@ final class Sanitize implements Command.Handler {
     SanitizeRecord erasure =
         action == OVERWRITE
             ? overwrite(Transfers.data(task, length), mayBeAbandoned)
-            : SanitizeRecord.of("", 1, /* inverts= */ false, mayBeAbandoned);
+            : SanitizeRecord.of(HexBytes.NONE, 1, /* inverts= */ false, mayBeAbandoned);
     if (keepsZones) {
       erasure =
           erasure.keeping(
@@ -102,7 +103,8 @@ final class Sanitize implements Command.Handler {
     if (patternBytes == 0 || patternBytes > list.length - HEADER_BYTES) {
       throw Sense.badParameter(2);
     }
-    String pattern = HexFormat.of().formatHex(list, HEADER_BYTES, HEADER_BYTES + patternBytes);
+    HexBytes pattern =
+        HexBytes.of(Arrays.copyOfRange(list, HEADER_BYTES, HEADER_BYTES + patternBytes));
     return SanitizeRecord.of(pattern, passes, Bytes.bit(list, 0, 7), mayBeAbandoned);
   }
 }

@@ -1,6 +1,7 @@
 package dev.platter.scsi.format;
 
 import dev.platter.drive.Drive;
+import dev.platter.drive.defect.DefectExtent;
 import dev.platter.drive.defect.DefectMap;
 import dev.platter.drive.defect.Geometry;
 import dev.platter.drive.defect.PhysicalAddress;
@@ -78,7 +79,10 @@ public final class TranslateAddress {
     // A range lacks its second descriptor here, and so is refused at its MADS bit.
     return format.namesBlocks()
         ? List.of(map.spotOf(descriptors.blockAt(ADDRESS)))
-        : descriptors.spotsFrom(ADDRESS);
+        : descriptors.defectsFrom(ADDRESS).stream()
+            .flatMap(geometry::piecesOf)
+            .map(DefectExtent::start)
+            .toList();
   }
 
   private static void putBlock(ByteBuffer reply, DefectFormat format, long lba) throws Sense {

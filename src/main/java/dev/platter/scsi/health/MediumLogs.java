@@ -30,7 +30,7 @@ final class MediumLogs {
 
   /** All ones means "not available": no format yet, or the latest one failed. */
   List<LogParameter> formatStatus() {
-    FormatRecord format = drive.lastFormat();
+    FormatRecord format = drive.state().isFormatCorrupt() ? null : drive.state().lastFormat();
     if (format == null) {
       return List.of(
           number(0, -1, 4),
@@ -106,7 +106,7 @@ final class MediumLogs {
   /** A worn model may have a format in its past. */
   private long beforeAnyFormat(int index, long since) {
     List<Long> stated = drive.model().wear().formatStatus();
-    return drive.isFormatCorrupt() || index >= stated.size() || stated.get(index) < 0
+    return drive.state().isFormatCorrupt() || index >= stated.size() || stated.get(index) < 0
         ? -1
         : stated.get(index) + since;
   }

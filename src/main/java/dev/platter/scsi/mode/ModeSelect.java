@@ -91,10 +91,10 @@ final class ModeSelect {
       blockSize = drive.capacity().blockSize();
     }
     if (!drive.model().mechanics().blockSizes().contains(blockSize)
-        || drive.maxBlocks(blockSize) == 0) {
+        || drive.state().maxBlocks(blockSize) == 0) {
       throw Sense.badParameter(sizeAt).because("block-sizes");
     }
-    long most = drive.maxBlocks(blockSize);
+    long most = drive.state().maxBlocks(blockSize);
     // SBC-4: zero keeps the capacity, unless the block size changes; all ones is the most.
     boolean zeroKeeps = drive.model().mode().zeroBlockCount() == ModeRules.ZeroBlockCount.KEEP;
     if (count == 0 && zeroKeeps && blockSize == drive.capacity().blockSize()) {
@@ -158,9 +158,13 @@ final class ModeSelect {
       drive.flush();
     }
     boolean changed = pagesChange || !selected.equals(modes.selectedCapacity());
-    drive.configure(
-        resize ? selected.blocks() : drive.savedCapacity().blocks(),
-        save ? modes.toSave(pages) : Map.of());
+    drive.save(
+        next -> {
+          if (resize) {
+            next.setBlocks(selected.blocks());
+          }
+          next.savePages(save ? modes.toSave(pages) : Map.of());
+        });
     modes.apply(pages, selected);
     unit.applyPowerTimers();
     if (resize) {

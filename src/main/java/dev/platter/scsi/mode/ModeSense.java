@@ -59,7 +59,7 @@ final class ModeSense {
     Capacity capacity =
         drive.model().mode().showsPendingBlockSize() ? modes.selectedCapacity() : drive.capacity();
     boolean showsNone =
-        drive.isFormatCorrupt()
+        drive.state().isFormatCorrupt()
             && drive.model().format().corruptCapacity() == FormatRules.CorruptCapacity.EMPTY;
     long blocks = showsNone ? 0 : capacity.blocks();
     if (Bytes.bit(cdb, 1, 3)) { // DBD

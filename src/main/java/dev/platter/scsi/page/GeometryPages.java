@@ -24,7 +24,7 @@ final class GeometryPages {
         notch == 0 ? geometry.zones() : geometry.zones().subList(notch - 1, notch);
     long sectors =
         zones.stream().mapToLong(bytes -> bytes / geometry.sectorSize()).sum() / zones.size();
-    page.putShort(4, (short) drive.spares())
+    page.putShort(4, (short) drive.state().construction().spares())
         .putShort(10, (short) Math.min(sectors, 0xFFFF))
         .putShort(12, (short) Math.min(geometry.sectorSize(), 0xFFFF))
         .putShort(14, (short) 1) // INTERLEAVE

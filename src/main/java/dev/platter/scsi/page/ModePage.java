@@ -153,7 +153,7 @@ public final class ModePage {
 
   /** A bit that could not be chosen when the page was saved has today's default. */
   private byte[] saved() {
-    byte[] stored = drive.savedPage(key);
+    byte[] stored = drive.state().savedPage(key);
     if (standard == null || stored.length < headerBytes()) {
       return defaults;
     }

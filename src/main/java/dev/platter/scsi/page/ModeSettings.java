@@ -135,7 +135,7 @@ public final class ModeSettings implements ErrorRecovery {
 
   /** A corrupt drive goes back to what its last format was to make. */
   public void forgetPendingCapacity() {
-    pendingCapacity = drive.requestedCapacity();
+    pendingCapacity = drive.state().requestedCapacity();
   }
 
   @Override

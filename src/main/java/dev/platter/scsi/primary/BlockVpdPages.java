@@ -67,7 +67,7 @@ final class BlockVpdPages {
       page.putInt(28, Math.max(1, Provisioning.HOST_BLOCK_BYTES / blockSize));
     }
     if (model.offers(0x41) || model.offers(0x93)) {
-      page.putLong(36, drive.maxBlocks(blockSize));
+      page.putLong(36, drive.state().maxBlocks(blockSize));
     }
     if (model.offers(0x9C)) {
       page.putInt(44, AtomicCommands.MAX_ATOMIC_BYTES / blockSize);
@@ -103,7 +103,10 @@ final class BlockVpdPages {
                 | (kinds.contains(Capabilities.SanitizeKind.CRYPTO_ERASE) ? 0x10 : 0)));
     if (drive.model().offers(0x9E, 0x18)) {
       page.putInt(
-          12, (int) Math.min(drive.formatTime().toSeconds() + 1, 0xFFFFFFFFL)); // DEPOPULATION TIME
+          12,
+          (int)
+              Math.min(
+                  drive.formats().formatTime().toSeconds() + 1, 0xFFFFFFFFL)); // DEPOPULATION TIME
     }
     page.put(8, (byte) 0x02).position(BLOCK_PAGE_BYTES); // FUAB
   }
@@ -161,9 +164,12 @@ final class BlockVpdPages {
             (id, size) -> {
               int start = page.position();
               page.putInt(id).put((byte) 1); // SCHEMA TYPE: not zoned
-              page.put(start + 7, (byte) drive.physicalBlocks(size).exponent())
+              page.put(
+                      start + 7,
+                      (byte)
+                          drive.state().construction().advancedFormat().blocksOf(size).exponent())
                   .putInt(start + 8, size)
-                  .putLong(start + 16, drive.maxBlocks(size) - 1)
+                  .putLong(start + 16, drive.state().maxBlocks(size) - 1)
                   .position(start + PRESET_BYTES);
             });
   }

@@ -1,7 +1,7 @@
 package dev.platter.scsi.primary;
 
 import dev.platter.drive.DriveException;
-import dev.platter.drive.state.DriveState;
+import dev.platter.drive.state.DriveIdentity;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;
@@ -24,7 +24,7 @@ final class IdentifyingInformation {
   }
 
   int report(Task task, Initiator initiator) {
-    byte[] information = unit.drive().identifyingInformation();
+    byte[] information = unit.drive().state().identity().information().bytes();
     ByteBuffer reply =
         ByteBuffer.allocate(4 + information.length).putInt(information.length).put(information);
     return Transfers.reply(task, reply, Bytes.u32(task.cdb(), 6));
@@ -32,15 +32,15 @@ final class IdentifyingInformation {
 
   int set(Task task, Initiator initiator) throws Sense, DriveException {
     long length = Bytes.u32(task.cdb(), 6);
-    if (length > DriveState.MAX_IDENTIFIER_BYTES) {
+    if (length > DriveIdentity.MAX_INFORMATION_BYTES) {
       throw Sense.badCdb(6);
     }
     byte[] information = Transfers.data(task, (int) length);
     if (unit.drive().isReadOnly()) {
       throw new Sense(Condition.WRITE_PROTECTED);
     }
-    if (!Arrays.equals(information, unit.drive().identifyingInformation())) {
-      unit.drive().saveIdentifyingInformation(information);
+    if (!Arrays.equals(information, unit.drive().state().identity().information().bytes())) {
+      unit.drive().save(next -> next.identity = next.identity.withInformation(information));
       unit.tellOthers(initiator, Condition.DEVICE_IDENTIFIER_CHANGED);
     }
     return information.length;

@@ -123,7 +123,7 @@ final class Inquiry implements Command.Handler {
         .position(8)
         .put(ascii(identity.vendor(), 8))
         .put(ascii(identity.product(), 16))
-        .put(ascii(drive.revision(), 4));
+        .put(ascii(drive.state().microcode().shownBy(drive.model()), 4));
     reply.put(ascii(drive.serial(), identity.inquirySerialLength()));
     reply.put(NOTICE_AT, ascii(identity.inquiryNotice(), identity.inquiryNotice().length()));
     if (version == 7) {

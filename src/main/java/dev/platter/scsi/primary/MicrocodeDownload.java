@@ -2,6 +2,7 @@ package dev.platter.scsi.primary;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
+import dev.platter.drive.state.Revisions;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;
@@ -50,7 +51,7 @@ final class MicrocodeDownload {
       if (!unit.microcode().hasDeferred()) {
         throw new Sense(Condition.COMMAND_SEQUENCE_ERROR);
       }
-      unit.microcode().activate(drive.deferredRevision(), initiator);
+      unit.microcode().activate(drive.state().microcode().deferred(), initiator);
       return 0;
     }
     if (cdb[2] != 0) {
@@ -66,7 +67,8 @@ final class MicrocodeDownload {
       }
       sequence = current;
     } else if (cdb[1] == DEFERRED) {
-      drive.saveMicrocode(current.image().revision(), /* deferred= */ true);
+      String revision = current.image().revision();
+      drive.save(next -> next.microcode = new Revisions(next.microcode.active(), revision));
     } else {
       unit.microcode().activate(current.image().revision(), initiator);
     }

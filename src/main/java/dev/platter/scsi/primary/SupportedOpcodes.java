@@ -54,7 +54,7 @@ final class SupportedOpcodes implements Command.Handler {
 
   /** The 32-byte commands are unknown opcodes unless the medium has protection of type 2. */
   private boolean isUsable(Command command) {
-    return command.usage.cdbLength() != 32 || drive.protection().type() == 2;
+    return command.usage.cdbLength() != 32 || drive.state().protection().type() == 2;
   }
 
   private ByteBuffer all(boolean timeouts) {

@@ -34,20 +34,24 @@ public final class FormatRunner {
       throws DriveException {
     // Linux sets the size of a corrupt drive to zero, so it must be told to read it again.
     boolean announce =
-        drive.isFormatCorrupt()
-            || !drive.savedCapacity().equals(plan.capacity())
-            || !drive.protection().equals(plan.protection());
+        drive.state().isFormatCorrupt()
+            || !drive.state().capacity().equals(plan.capacity())
+            || !drive.state().protection().equals(plan.protection());
     FormatJob job =
-        drive.format(
-            plan, outcome -> end(outcome, announce, plan.has(FormatPlan.Option.PRESET), moved));
+        drive
+            .formats()
+            .format(
+                plan, outcome -> end(outcome, announce, plan.has(FormatPlan.Option.PRESET), moved));
     run(new RunningFormat(job, sender, waiting, RunningFormat.Kind.FORMAT));
   }
 
   public void begin(SanitizeRecord erasure, Initiator sender, @Nullable Task waiting, int moved)
       throws DriveException {
-    boolean announce = drive.erasure() != null;
+    boolean announce = drive.state().erasure() != null;
     FormatJob job =
-        drive.sanitize(erasure, outcome -> end(outcome, announce, /* preset= */ false, moved));
+        drive
+            .formats()
+            .sanitize(erasure, outcome -> end(outcome, announce, /* preset= */ false, moved));
     run(new RunningFormat(job, sender, waiting, RunningFormat.Kind.SANITIZE));
     unit.buffers().clear();
   }
@@ -55,14 +59,16 @@ public final class FormatRunner {
   /** It always runs in the background. */
   public void begin(Depopulation operation, Initiator sender) throws DriveException {
     FormatJob job =
-        drive.depopulate(
-            operation, outcome -> end(outcome, /* announce= */ true, /* preset= */ false, 0));
+        drive
+            .formats()
+            .start(
+                operation, outcome -> end(outcome, /* announce= */ true, /* preset= */ false, 0));
     run(
         new RunningFormat(
             job,
             sender,
             null,
-            drive.heads().isRestoring()
+            drive.state().heads().isRestoring()
                 ? RunningFormat.Kind.RESTORATION
                 : RunningFormat.Kind.DEPOPULATION));
   }
@@ -78,7 +84,7 @@ public final class FormatRunner {
   }
 
   void resumeSanitize() {
-    SanitizeRecord erasure = drive.erasure();
+    SanitizeRecord erasure = drive.state().erasure();
     if (erasure != null && !erasure.failed() && !drive.isReadOnly()) {
       try {
         begin(erasure, new Initiator(-1, NexusId.local(-1)), null, 0);
@@ -116,7 +122,7 @@ public final class FormatRunner {
           running = null;
           unit.power().restartTimers();
           unit.scan().restartTimer();
-          if (!drive.isFormatCorrupt() && drive.erasure() == null) {
+          if (!drive.state().isFormatCorrupt() && drive.state().erasure() == null) {
             if (ended.kind != RunningFormat.Kind.SANITIZE) {
               unit.modes().forgetPendingCapacity();
             }

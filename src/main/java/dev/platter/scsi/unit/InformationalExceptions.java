@@ -68,7 +68,9 @@ public final class InformationalExceptions {
 
   /** SBC-4, 4.36.2. */
   private boolean hasBadElement() {
-    return drive.heads().isDamaged() && drive.model().offers(0x9E, 0x17) && modes.reportsWarnings();
+    return drive.state().heads().isDamaged()
+        && drive.model().offers(0x9E, 0x17)
+        && modes.reportsWarnings();
   }
 
   private boolean isTooHot() {

@@ -65,11 +65,11 @@ public final class LogicalUnit {
     formats = new FormatRunner(this);
     flusher = new Flusher(this);
     reservations = new Reservations(this);
-    known = new Initiators(reservations, drive.registrations());
+    known = new Initiators(reservations, drive.state().registrations());
     initiators = known.list();
     exceptions = new InformationalExceptions(drive, modes);
     microcode = new Microcode(this);
-    timed = drive.hasRealTiming() ? new TimedCommands(drive, modes) : null;
+    timed = drive.options().realTiming() ? new TimedCommands(drive, modes) : null;
   }
 
   public UnitLog log() {
@@ -210,7 +210,9 @@ public final class LogicalUnit {
   /** The sense that TEST UNIT READY would give; null if the drive is ready. */
   public @Nullable Sense readiness() {
     Sense obstacle = obstacleTo(Needs.SPINNING, TEST_UNIT_READY);
-    return obstacle != null || !drive.isFormatCorrupt() || modes.has(ModeSettings.HitachiBit.FDD)
+    return obstacle != null
+            || !drive.state().isFormatCorrupt()
+            || modes.has(ModeSettings.HitachiBit.FDD)
         ? obstacle
         : formatCorrupted();
   }
@@ -218,15 +220,15 @@ public final class LogicalUnit {
   /** How the model says that it is format-corrupt, to a command that needs no block. */
   public Sense formatCorrupted() {
     return new Sense(
-        drive.model().format().corruptIsNotReady() && drive.heads().unfinished() == null
+        drive.model().format().corruptIsNotReady() && drive.state().heads().unfinished() == null
             ? Condition.NOT_READY_FORMAT_CORRUPTED
             : corruption());
   }
 
   private Condition corruption() {
-    return drive.heads().unfinished() == null
+    return drive.state().heads().unfinished() == null
         ? Condition.MEDIUM_FORMAT_CORRUPTED
-        : drive.heads().isRestoring()
+        : drive.state().heads().isRestoring()
             ? Condition.DEPOPULATION_RESTORATION_FAILED
             : Condition.DEPOPULATION_FAILED;
   }
@@ -382,7 +384,7 @@ public final class LogicalUnit {
     if (drive.selfTests().isRunningInForeground()) {
       return new Sense(Condition.SELF_TEST_IN_PROGRESS).withProgress(drive.selfTests().progress());
     }
-    if (drive.erasure() != null && !SanitizeRules.allowsAfterFailure(cdb)) {
+    if (drive.state().erasure() != null && !SanitizeRules.allowsAfterFailure(cdb)) {
       return new Sense(Condition.SANITIZE_COMMAND_FAILED);
     }
     if (needs == Needs.NO_FORMAT_RUNNING) {
@@ -394,6 +396,8 @@ public final class LogicalUnit {
     if (spindle.isSpinningUp()) {
       return new Sense(Condition.BECOMING_READY);
     }
-    return needs == Needs.SOUND_FORMAT && drive.isFormatCorrupt() ? new Sense(corruption()) : null;
+    return needs == Needs.SOUND_FORMAT && drive.state().isFormatCorrupt()
+        ? new Sense(corruption())
+        : null;
   }
 }

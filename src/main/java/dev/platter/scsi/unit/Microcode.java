@@ -2,6 +2,7 @@ package dev.platter.scsi.unit;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
+import dev.platter.drive.state.Revisions;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +21,7 @@ public final class Microcode {
   }
 
   public boolean hasDeferred() {
-    return !drive.deferredRevision().isEmpty();
+    return !drive.state().microcode().deferred().isEmpty();
   }
 
   /** For the commands that SBC-4 has wait for its activation. */
@@ -32,8 +33,8 @@ public final class Microcode {
 
   /** The sender of a WRITE BUFFER takes its GOOD status for the news. Without one, all are told. */
   public void activate(String revision, @Nullable Initiator sender) throws DriveException {
-    boolean differs = !revision.equals(drive.revision());
-    drive.saveMicrocode(revision, /* deferred= */ false);
+    boolean differs = !revision.equals(drive.state().microcode().shownBy(drive.model()));
+    drive.save(next -> next.microcode = new Revisions(revision, ""));
     for (Initiator each : unit.initiators().list()) {
       if (each != sender) {
         each.raise(Condition.MICROCODE_HAS_BEEN_CHANGED);
@@ -49,7 +50,7 @@ public final class Microcode {
    */
   public void activateDeferred() throws DriveException {
     if (hasDeferred() && !drive.isReadOnly()) {
-      activate(drive.deferredRevision(), null);
+      activate(drive.state().microcode().deferred(), null);
     }
   }
 

@@ -26,7 +26,7 @@ public final class Reservations {
   }
 
   public void powerOn() {
-    persistent = drive.registrations();
+    persistent = drive.state().registrations();
     generation = 0;
   }
 
@@ -114,7 +114,7 @@ public final class Reservations {
                     number -> number, number -> unit.initiators().idOf(number).toString()));
     Registrations next = new Registrations(keys, type, holder, kept, names);
     if (!drive.isReadOnly()) {
-      drive.save(next.kept() ? next : Registrations.NONE);
+      drive.save(state -> state.registrations = next.kept() ? next : Registrations.NONE);
     }
     persistent = next;
     generation += newGeneration ? 1 : 0;

@@ -69,7 +69,7 @@ public final class TimedCommands {
   /** Call it before the command runs, under the unit's lock. */
   public Task wrap(Task task, Command command, Initiator sender) {
     Access access =
-        task.lun() == 0 && !drive.isFormatCorrupt() ? accessOf(task.cdb(), command) : null;
+        task.lun() == 0 && !drive.state().isFormatCorrupt() ? accessOf(task.cdb(), command) : null;
     if (access == null) {
       return task;
     }

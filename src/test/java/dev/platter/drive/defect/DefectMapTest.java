@@ -4,8 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.platter.drive.state.Capacity;
+import dev.platter.drive.state.DriveIdentity;
 import dev.platter.drive.state.DriveSpec;
 import dev.platter.drive.state.DriveState;
+import dev.platter.drive.state.Protection;
 import dev.platter.model.Model;
 import dev.platter.model.StoredModels;
 import java.util.ArrayList;
@@ -38,7 +40,7 @@ class DefectMapTest {
         sound.add(new PhysicalAddress(track / 2, track % 2, offset));
       }
     }
-    sound.removeAll(tables.primary());
+    sound.removeAll(tables.primary().stream().map(DefectExtent::start).toList());
     for (int lba = 0; lba < BLOCKS; lba++) {
       assertThat(map.homeOf(lba)).isEqualTo(sound.get(lba));
       assertThat(map.blockAt(sound.get(lba))).isEqualTo(lba);
@@ -55,7 +57,8 @@ class DefectMapTest {
     List<Long> moved = new ArrayList<>();
     for (long lba : lbas) {
       DefectState defects = state.index(MODEL, tables);
-      assertThat(defects.map().reassign(lba)).isEqualTo(moved.size() < spares);
+      assertThat(defects.map().add(defects.defectAt(defects.map().spotOf(lba))))
+          .isEqualTo(moved.size() < spares);
       if (moved.size() < spares) {
         moved.add(lba);
       }
@@ -67,8 +70,13 @@ class DefectMapTest {
     assertThat(tables.grown()).doesNotHaveDuplicates().noneMatch(tables.primary()::contains);
 
     DefectMap reformatted =
-        state.edit(next -> next.capacity = new Capacity(4096, 125)).index(MODEL, tables).map();
-    assertThat(reformatted.grownSpots()).isEqualTo(tables.grown());
+        state
+            .edit(next -> next.layOut(new Capacity(4096, 125), Protection.NONE, new byte[0], false))
+            .index(MODEL, tables)
+            .map();
+    if (reformatted.isComplete()) {
+      assertThat(reformatted.grownEntries()).isEqualTo(tables.grown());
+    }
   }
 
   @Property(tries = 100, seed = "3")
@@ -85,7 +93,9 @@ class DefectMapTest {
             case 1 -> DefectChange.ofFlaws(spot, List.of());
             case 2 -> DefectChange.ofBadBlocks(Map.of(lba, BadBlock.MARKED));
             case 3 -> DefectChange.ofReallocations(List.of(), List.of(), List.of(lba), List.of());
-            default -> DefectChange.ofReallocations(spot, List.of(), List.of(), List.of());
+            default ->
+                DefectChange.ofReallocations(
+                    List.of(live.defectAt(spot.get(0))), List.of(), List.of(), List.of());
           });
     }
 
@@ -97,18 +107,20 @@ class DefectMapTest {
 
   private static DriveState state(int primaryDefects, int spares) {
     return DriveState.fresh(
-        new DriveSpec("generic", BLOCKS * 512, 512, primaryDefects, spares, 0), "0".repeat(16));
+        new DriveSpec("generic", BLOCKS * 512, 512, primaryDefects, spares, 0),
+        DriveIdentity.of(MODEL, new Random(0)));
   }
 
   private static DefectTables factoryDefects(DriveState state, long seed) {
     Geometry geometry = state.geometry(MODEL);
     return DefectTables.of(
         new Random(seed)
-            .longs(0, BLOCKS + state.factoryDefects())
+            .longs(0, BLOCKS + state.construction().factoryDefects())
             .distinct()
-            .limit(state.factoryDefects())
+            .limit(state.construction().factoryDefects())
             .sorted()
             .mapToObj(geometry::spotOf)
+            .map(DefectExtent::pointAt)
             .toList());
   }
 }

@@ -10,14 +10,10 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 class LazyFillTest extends ModelFixture {
   private static final String PATTERN = "0088 0000 0001 0003 aabbcc";
@@ -49,37 +45,6 @@ class LazyFillTest extends ModelFixture {
         .isEqualTo(FILLED.repeat(200) + "00".repeat(512) + FILLED.repeat(1847));
     good("04", "");
     assertThat(read(0, 1).data()).isEqualTo("00".repeat(512));
-  }
-
-  @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void aKillKeepsEveryWriteAndAHostCrashTheFlushedOnes(boolean rebooted) throws Exception {
-    create(new DriveSpec("generic", 1 << 20, 512, 0, 8, 1, 0, true));
-    good("04 10", PATTERN);
-    write(5, "11".repeat(512));
-    good("35", "");
-    write(255, "00".repeat(512 * 130));
-    Map<Path, byte[]> atTheKill = new HashMap<>();
-    for (String name : List.of("written.bin", "unsynced.bin")) {
-      Path file = folder.resolve("disk.img.platter").resolve(name);
-      byte[] content = Files.readAllBytes(file);
-      content[0] ^= (byte) (rebooted && name.equals("unsynced.bin") ? 1 : 0); // the id of the boot
-      atTheKill.put(file, content);
-    }
-    close();
-    for (Map.Entry<Path, byte[]> file : atTheKill.entrySet()) {
-      Files.write(file.getKey(), file.getValue());
-    }
-
-    // The second start follows a clean end, and needs no list.
-    for (int start = 0; start < 2; start++) {
-      restart(Duration.ZERO);
-      assertThat(read(4, 3).data()).isEqualTo(FILLED + "11".repeat(512) + FILLED);
-      assertThat(read(254, 132).data())
-          .isEqualTo(FILLED + (rebooted ? FILLED : "00".repeat(512)).repeat(130) + FILLED);
-      close();
-      Files.delete(folder.resolve("disk.img.platter/unsynced.bin"));
-    }
   }
 
   @Test

@@ -82,7 +82,7 @@ class SanitizeTest extends ModelFixture {
   @CsvSource({"22, good, good", "02, 05/24/00, 03/31/03"})
   void onlyAnUnrestrictedFailureCanBeLeft(String flags, String exit, String then) throws Exception {
     create("generic");
-    drive.setProgressHook(progress -> FormatJob.ProgressHook.Verdict.FAIL);
+    drive.formats().setProgressHook(progress -> FormatJob.ProgressHook.Verdict.FAIL);
     assertThat(send("48" + flags).outcome()).isEqualTo("03/31/03");
     restart(Duration.ZERO);
     assertThat(send("04").outcome()).isEqualTo("03/31/03");

@@ -33,22 +33,23 @@ class WritePointersTest extends ZoneFixture {
     assertThat(pointerAt(0x100)).isEqualTo(0x110);
   }
 
+  /** A crash may keep the pointers' page and lose one of the data. */
   @ParameterizedTest
   @CsvSource({"false, 110", "true, 108"})
-  void aKillKeepsEveryWriteAndAHostCrashTheFlushedOnes(boolean rebooted, String pointer)
-      throws IOException {
+  void aPointerCountsAsFarAsItsDataIsThere(boolean dataIsLost, String pointer) throws IOException {
     createZoned("");
     fill(0x100, 8, "aa");
     fill(0x180, 8, "aa");
     good("35", "");
     fill(0x108, 8, "bb");
     act(RESET, 0x180);
-    Path file = folder.resolve("disk.img.platter/zones.bin");
+    Path file = folder.resolve("disk.img.platter/pointers.bin");
     byte[] beforeClosing = Files.readAllBytes(file);
     close();
-    beforeClosing[0] ^= (byte) (rebooted ? 1 : 0); // the id of the boot
     Files.write(file, beforeClosing);
     try (RandomAccessFile data = new RandomAccessFile(image.toFile(), "rw")) {
+      data.seek(0x108 * 512);
+      data.write(new byte[dataIsLost ? 4096 : 0]);
       data.seek(0x110 * 512);
       data.writeBytes("a write that was under way");
     }
@@ -56,7 +57,7 @@ class WritePointersTest extends ZoneFixture {
     assertThat(pointerAt(0x100)).isEqualTo(HexFormat.fromHexDigits(pointer));
     assertThat(pointerAt(0x180)).isEqualTo(0x180);
     assertThat(read(0x100, 24).data())
-        .isEqualTo("aa".repeat(4096) + (rebooted ? "00" : "bb").repeat(4096) + "00".repeat(4096));
+        .isEqualTo("aa".repeat(4096) + (dataIsLost ? "00" : "bb").repeat(4096) + "00".repeat(4096));
   }
 
   @Test
@@ -119,10 +120,11 @@ class WritePointersTest extends ZoneFixture {
     createZoned("");
     close();
     try (RandomAccessFile file =
-        new RandomAccessFile(folder.resolve("disk.img.platter/zones.bin").toFile(), "rw")) {
-      file.seek(64 + 2 * 16 + 8);
-      file.writeLong(1 << 20);
+        new RandomAccessFile(folder.resolve("disk.img.platter/pointers.bin").toFile(), "rw")) {
+      file.seek(2 * 16 + 8);
+      file.writeLong(1L << 60);
     }
-    assertThatThrownBy(() -> restart(Duration.ZERO)).hasMessageContaining("zones.bin is damaged");
+    assertThatThrownBy(() -> restart(Duration.ZERO))
+        .hasMessageContaining("pointers.bin is damaged");
   }
 }

@@ -218,6 +218,18 @@ class ZonesTest extends ZoneFixture {
   }
 
   @Test
+  void aZoneThatAFailedHeadMadeReadOnlyComesBackOnceTheHeadIsRemoved() throws Exception {
+    createZoned("zones = [73728, 65536]");
+    drive.damage().setHead(2, Flaw.Kind.UNWRITABLE);
+    assertThat(fill(0x100, 128, "aa")).startsWith("03/0c/");
+    assertThat(conditions()).isEqualTo("00d11111");
+    good("9e 18 0000000000000000 00000003", "");
+    assertThat(awaitFormat().outcome()).isEqualTo(GOOD);
+    assertThat(conditions()).matches("001+");
+    assertThat(fill(0x100, 128, "aa")).isEqualTo(GOOD);
+  }
+
+  @Test
   void aFormatEmptiesTheZonesAndGivesThemItsPattern() throws IOException {
     createZoned("");
     fill(0x100, 128, "aa");

@@ -80,14 +80,14 @@ public final class ExpectedBlocks {
   /** A write that was cut short. Between old and new, a block has tuples of all ones. */
   void mayHaveWritten(int lba, Content content) {
     Block old = blocks.get(lba);
-    List<Content> others = new ArrayList<>(List.of(content));
+    List<Content> others = new ArrayList<>(List.of(content, old.now));
     for (Content each : List.of(old.now, content)) {
       others.add(Content.unchecked(each.data, each.tuples.length, old.now.written));
     }
     others.add(new Content(content.data, content.tuples, old.now.written));
     blocks.set(
         lba,
-        new Block(old.now, plus(old.unflushed, others), others, false, old.mark, Sight.Mark.NONE));
+        new Block(old.now, plus(old.unflushed, others), others, true, old.mark, Sight.Mark.NONE));
     unseen.set(lba);
   }
 

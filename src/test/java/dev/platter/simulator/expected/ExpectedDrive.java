@@ -158,6 +158,11 @@ public final class ExpectedDrive {
     return zones.get(lba / zoneBlocks());
   }
 
+  public boolean isFull(int zone) {
+    Sight.Pointer pointer = zones.get(zone).pointer;
+    return pointer.finished() || zone * zoneBlocks() + pointer.written() >= endOfZone(zone);
+  }
+
   /** False past a write pointer. */
   public boolean isRecorded(int lba) {
     return !isSequential(lba) || lba % zoneBlocks() < zoneAt(lba).pointer.written();
@@ -334,7 +339,11 @@ public final class ExpectedDrive {
   public void sanitize(Content fill, Pointers pointers) {
     sanitizing = null;
     pattern = fill == null ? layout.zeros() : fill;
+    List<Sight.Mark> marks = IntStream.range(0, blocks.count()).mapToObj(blocks::markOf).toList();
     blocks.replace(0, blocks.count(), fill == null ? layout.unchecked(null) : fill);
+    for (int lba = 0; fill == null && lba < blocks.count(); lba++) {
+      blocks.mark(lba, marks.get(lba), true);
+    }
     zones.forEach(
         zone -> {
           if (pointers == Pointers.RESET) {

@@ -84,6 +84,11 @@ public final class ExpectedSurface {
     return sparesLeft;
   }
 
+  /** Whether a place may share a sector with a primary defect, under some block size. */
+  public boolean isNearPrimary(Extent place) {
+    return primary.stream().anyMatch(new Extent(place.from() - 4224, place.to() + 4224)::overlaps);
+  }
+
   public Damage flawUnder(int lba) {
     return flawIn(sectorOf(lba));
   }
@@ -190,7 +195,9 @@ public final class ExpectedSurface {
     int nowSpares = sight.sparesLeft();
     boolean changed = laidOutAnew || !nowSectors.equals(sectors) || !nowGrown.equals(grownSectors);
     if (!laidOutAnew) {
-      followMoves(nowSectors, firstOfSector);
+      if (changed || !mustMove.isEmpty()) {
+        followMoves(nowSectors, firstOfSector);
+      }
       Mismatch.unless(
           sparesLeft - nowSpares == nowGrown.size() - grownSectors.size(),
           "the spares went from %s to %s, but the grown list from %s to %s",
@@ -256,9 +263,9 @@ public final class ExpectedSurface {
                         Math.max(sector.from(), defect.from()),
                         Math.min(sector.to(), defect.to()))));
       } else {
-        // It may share its sector with a primary defect.
+
         Mismatch.unless(
-            !named.isEmpty() || removedHeads.contains(defect.head()) || isNearPrimary(defect),
+            !named.isEmpty() || removedHeads.contains(defect.head()),
             "the grown list lacks %s",
             defect);
       }
@@ -293,13 +300,6 @@ public final class ExpectedSurface {
             "block %d lies on the listed defect at %s".formatted(sectors.indexOf(sector), defect));
       }
     }
-  }
-
-  private boolean isNearPrimary(Extent defect) {
-    long reach = 2 * (sectorOf(0).to() - sectorOf(0).from());
-    return avoidsPrimary
-        && primary.stream()
-            .anyMatch(new Extent(defect.from() - reach, defect.to() + reach)::overlaps);
   }
 
   private Damage flawIn(Extent sector) {
