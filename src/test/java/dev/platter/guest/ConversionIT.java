@@ -48,14 +48,25 @@ class ConversionIT {
           echo $(sg_readcap --long --brief $1) $(sg_readcap --long $1 | grep -o 'prot_en=.') \\
             $(sg_raw -r 4096 -b $1 28 0 0 0 0 9 0 0 1 0 2>/dev/null | od -An -tx1 -N2)
         }
+        convert() {
+          options="--quick --wait --dcrt --dcrt --fmtpinfo=$((2 * info)) --cmplst=0"
+          if sg_inq $disk | grep -q 'host managed'; then
+            # Before sg3_utils 1.48, sg_format takes such a drive only if it skips all but the format.
+            printf '\\0\\0\\0\\10\\0\\0\\0\\0\\0\\0\\'$(printf %o $(($1 / 256)))'\\0' |
+              sg_raw -s 12 $disk 15 10 0 0 0c 0
+            sg_format -FFF $options $disk
+          else
+            sg_format --format $options --size=$1 $disk
+          fi >&2
+        }
         for disk in /dev/sg?; do
           info=$(sg_readcap --long $disk | grep -c prot_en=1)
           state $disk
-          sg_format --format --quick --wait --fmtpinfo=$((2 * info)) --size=4096 --cmplst=0 $disk >&2
+          convert 4096
           state $disk
           printf '\\0\\250\\0\\0\\0\\1\\0\\2ab' | sg_raw -s 10 $disk 04 $((1 + 8 * info))0 0 0 0 0 >&2
           state $disk
-          sg_format --format --quick --wait --fmtpinfo=$((2 * info)) --size=512 --cmplst=0 $disk >&2
+          convert 512
           state $disk
         done
         """;

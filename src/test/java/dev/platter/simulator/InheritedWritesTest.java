@@ -2,6 +2,7 @@ package dev.platter.simulator;
 
 import dev.platter.Drives;
 import dev.platter.Scratch;
+import dev.platter.Shell;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
 import dev.platter.drive.Maintenance;
@@ -13,6 +14,7 @@ import java.util.List;
 import java.util.Random;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -77,6 +79,24 @@ class InheritedWritesTest {
 
     serve(image);
     Scratch.send(nexus, READ, "").returns("11".repeat(4096));
+    kill();
+  }
+
+  @Test
+  void aZoneKeepsWhatAStartHasShownThoughALaterWriteIsLost() throws Exception {
+    Path image = folder.resolve("disk.img");
+    Drives.create(image, "--size=256k --zone-size=64k --conventional-zones=0");
+    serve(image);
+    Scratch.send(nexus, WRITE, "11".repeat(4096)).isGood();
+    kill();
+    serve(image);
+    Scratch.send(nexus, "2a 00 00000008 00 0008", "22".repeat(4096)).isGood();
+    kill();
+    Shell.run("fallocate --punch-hole --offset 4k --length 4k $1", image);
+
+    serve(image);
+    Scratch.send(nexus, "28 00 00000000 00 0010", "")
+        .returns("11".repeat(4096) + "00".repeat(4096));
     kill();
   }
 

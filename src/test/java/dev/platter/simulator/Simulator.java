@@ -37,9 +37,10 @@ public final class Simulator {
     } while (System.nanoTime() - start < nanos);
     if (nanos == 0) {
       Run run = new Run(first);
-      System.out.println(describe(quietly(run, run.steps)));
+      System.out.printf("%s%nSeed %d found nothing.%n", describe(quietly(run, run.steps)), first);
+    } else {
+      System.out.printf("Seeds %d to %d found nothing.%n", first, seed - 1);
     }
-    System.out.printf("Seeds %d to %d found nothing.%n", first, seed - 1);
     System.exit(0);
   }
 

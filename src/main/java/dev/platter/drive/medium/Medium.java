@@ -14,6 +14,8 @@ import java.util.Objects;
 import java.util.TreeMap;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The recorded bytes of a drive, as on a flawless surface: data and protection information. */
 public final class Medium implements AutoCloseable {
@@ -31,6 +33,8 @@ public final class Medium implements AutoCloseable {
 
   private static final ThreadLocal<HeapPayload> STAGE =
       ThreadLocal.withInitial(() -> new HeapPayload(STAGE_BYTES));
+
+  private static final Logger LOG = LoggerFactory.getLogger(Medium.class);
 
   private final Image image;
   private final StateFolder folder;
@@ -344,6 +348,18 @@ public final class Medium implements AutoCloseable {
     }
     if (state.holdsData()) {
       pointers.recover(this::sum);
+      if (writable) {
+        syncRecovered();
+      }
+    }
+  }
+
+  /** Or a crash that loses a later write would take a zone back past what this start has shown. */
+  private void syncRecovered() {
+    try {
+      sync();
+    } catch (DriveException e) {
+      LOG.warn("the host has failed to save the write pointers ({})", e.getMessage());
     }
   }
 
