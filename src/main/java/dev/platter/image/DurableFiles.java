@@ -85,10 +85,21 @@ final class DurableFiles {
     }
   }
 
+  /** After a failure it tries to cut the file back, which even a full host allows. */
   void append(String name, byte[] content) throws IOException {
     try (FileChannel file = FileChannel.open(folder.resolve(name), WRITE, NOFOLLOW_LINKS)) {
-      writeAt(name, file, file.size(), content);
-      HostCalls.sync(folder.resolve(name), () -> file.force(false));
+      long length = file.size();
+      try {
+        writeAt(name, file, length, content);
+        HostCalls.sync(folder.resolve(name), () -> file.force(false));
+      } catch (IOException e) {
+        try {
+          setLength(name, length);
+        } catch (IOException alsoFailing) {
+          e.addSuppressed(alsoFailing);
+        }
+        throw e;
+      }
     }
   }
 
