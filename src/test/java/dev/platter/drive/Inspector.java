@@ -6,10 +6,10 @@ import dev.platter.drive.defect.DefectTables;
 import dev.platter.drive.defect.Flaw;
 import dev.platter.drive.defect.PhysicalAddress;
 import dev.platter.drive.health.Health;
-import dev.platter.drive.health.Health.Count;
 import dev.platter.drive.medium.BlockCopy;
 import dev.platter.drive.medium.Medium;
 import dev.platter.drive.medium.WritePointers;
+import dev.platter.drive.state.SanitizeRecord;
 import dev.platter.simulator.expected.Content;
 import dev.platter.simulator.expected.Damage;
 import dev.platter.simulator.expected.Extent;
@@ -21,7 +21,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
-import jnr.ffi.Pointer;
 
 /**
  * Looks into a real drive for the simulator. Unlike a command, a look changes and counts nothing.
@@ -37,6 +36,12 @@ public final class Inspector implements Sight {
 
   public Inspector(Drive drive) {
     this.drive = drive;
+  }
+
+  /** It is equal for two that do the same; null while none is unfinished. */
+  public Object sanitizeOperation() {
+    SanitizeRecord erasure = drive.state().erasure();
+    return erasure == null ? null : erasure.afterFailure().at(0);
   }
 
   @Override

@@ -108,6 +108,7 @@ record Reads(Bench bench, ExpectedDrive drive, Draw draw) {
                 drive.layout, false, (withTuples ? 0x60 : 0) | (forced ? 8 : 0), range, 0),
             new byte[0],
             range.count() * stride);
+    reply.needsNoSpace();
     String refusal = zoneRefusal(range);
     if (refusal != null) {
       reply.expect(refusal);

@@ -36,6 +36,12 @@ record Reply(String outcome, ByteBuffer sense, ByteBuffer data, boolean cutShort
         pattern == null ? GOOD : pattern);
   }
 
+  /** For what writes nothing new, and so goes on while the host is full. */
+  Reply needsNoSpace() {
+    Mismatch.unless(!outcome.equals("07/27/07"), "it has failed for lack of space");
+    return this;
+  }
+
   /** Returns whether it has succeeded, and was not cut short. */
   boolean succeeds() {
     expect(null);

@@ -54,8 +54,14 @@ final class Run {
         .filter(kind -> kind.fits.test(blueprint) && random.nextInt(3) > 0)
         .limit(1)
         .forEach(kind -> steps.add(new Step(kind, random.nextLong())));
-    for (int count = random.nextInt(40, 160); count > 0; count--) {
-      steps.add(new Step(Draw.one(random, urn), random.nextLong()));
+    int stepsPerRetry = Draw.one(random, 1, 10, 40);
+    for (int count = random.nextInt(40, 160); steps.size() < count; ) {
+      boolean isFresh = steps.isEmpty() || steps.get(steps.size() - 1).kind().sweeps();
+      if (random.nextInt(isFresh ? 3 : 1 + stepsPerRetry) == 0) {
+        addRetry(random, urn);
+      } else {
+        steps.add(new Step(Draw.one(random, urn), random.nextLong()));
+      }
     }
     steps.add(new Step(Step.Kind.READ_ALL, random.nextLong()));
   }
@@ -72,6 +78,28 @@ final class Run {
       } catch (RuntimeException | AssertionError e) {
         return new Result(bench.blueprint.toString(), bench.log, e);
       }
+    }
+  }
+
+  /**
+   * Chance alone seldom gives this order: the host cuts a command short while a write is not yet
+   * durable, the initiator sends it again, and a crash shows what that has kept.
+   */
+  private void addRetry(Random random, List<Step.Kind> urn) {
+    Step.Kind fault =
+        Draw.one(
+            random, List.of(Step.Kind.KILL_IN_NEXT, Step.Kind.FAIL_IN_NEXT, Step.Kind.FILL_HOST));
+    if (kinds.contains(fault)) {
+      Step command =
+          new Step(
+              random.nextBoolean() ? Step.Kind.FLUSH : Draw.one(random, urn), random.nextLong());
+      steps.addAll(
+          List.of(
+              new Step(Step.Kind.WRITE, random.nextLong()),
+              new Step(fault, random.nextLong()),
+              command,
+              command,
+              new Step(Step.Kind.CRASH, random.nextLong())));
     }
   }
 
@@ -113,7 +141,8 @@ final class Run {
     boolean isBarred =
         step.kind().needsData
             || (drive.sanitizing != null
-                && step.kind().name().matches("FORMAT.*|ERASE_ATA|DEPOPULATE"));
+                && step.kind().sweeps()
+                && step.kind() != Step.Kind.SANITIZE);
     if (isBarred && !drive.holdsData()) {
       recover(draw, formats);
     } else if (bench.syncsMayFail && faults > bench.faultsAtStart && draw.oneIn(5)) {
@@ -232,7 +261,7 @@ final class Run {
 
   /** Most commands make only a few. */
   private int drawCall(Draw draw) {
-    int call = 1 + draw.random.nextInt(draw.oneIn(3) ? 50 : 6);
+    int call = 1 + draw.random.nextInt(Draw.one(draw.random, 3, 6, 50));
     bench.say("at call", call);
     return call;
   }

@@ -78,9 +78,9 @@ record Settings(Bench bench, ExpectedDrive drive, Draw draw) {
   void cutPower() {
     double probability = draw.share();
     bench.say("losing", probability);
-    bench.attempt(() -> bench.target.cutPower(probability, draw.random.nextLong()));
+    boolean whole = bench.attempt(() -> bench.target.cutPower(probability, draw.random.nextLong()));
     if (bench.blueprint.volatileCache && probability > 0) {
-      drive.loseCache();
+      drive.loseCache(whole);
     }
     drive.capacity = drive.savedCapacity;
     drive.lookAtAll();

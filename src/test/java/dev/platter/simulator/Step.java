@@ -1,5 +1,6 @@
 package dev.platter.simulator;
 
+import java.util.EnumSet;
 import java.util.function.Predicate;
 
 /** One thing that happens to a drive. Its seed decides the details, given the drive's state. */
@@ -67,6 +68,10 @@ record Step(Kind kind, long seed) {
       this.weight = weight;
       this.needsData = needsData;
       this.fits = fits;
+    }
+
+    boolean sweeps() {
+      return EnumSet.of(FORMAT, FORMAT_WITH_PRESET, ERASE_ATA, SANITIZE, DEPOPULATE).contains(this);
     }
 
     private static Predicate<Blueprint> offers(int opcode) {

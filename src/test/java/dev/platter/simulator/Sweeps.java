@@ -44,6 +44,7 @@ final class Sweeps {
       Consumer<ExpectedDrive> success) {
     ExpectedDrive drive = bench.expected;
     int faults = bench.host.faults();
+    Object earlier = bench.sight().sanitizeOperation();
     Exchange command = bench.begin(cdb, list, 0);
     boolean began = bench.isSweeping();
     if (!began && !wasCutShort(command, faults)) {
@@ -61,8 +62,11 @@ final class Sweeps {
       befall("02/04/1B");
     } else if (bench.host.hasKilled()) {
       lives.restart(draw);
-      // It is under way if the daemon had recorded it. One that had failed before does not go on.
-      if (bench.isSweeping() && !lives.hasLeftASnapshot()) {
+      // It is under way if the daemon had recorded it. Else an earlier one may be, whose failure it
+      // could not record.
+      if (bench.isSweeping()
+          && !lives.hasLeftASnapshot()
+          && !bench.sight().sanitizeOperation().equals(earlier)) {
         begin.accept(bench.expected);
       }
     }

@@ -154,7 +154,7 @@ record Writes(Bench bench, ExpectedDrive drive, Draw draw) {
     // Standby flushes the cache too (SBC-4, 4.20.1).
     boolean byStandby = draw.oneIn(6) && !bench.blueprint.isPicky();
     bench.say(byStandby ? "by standby" : "by SYNCHRONIZE CACHE");
-    if (bench.send(byStandby ? "1b 00 00 00 30" : "35").succeeds()) {
+    if (bench.send(byStandby ? "1b 00 00 00 30" : "35").needsNoSpace().succeeds()) {
       drive.flush();
     }
   }
@@ -206,10 +206,13 @@ record Writes(Bench bench, ExpectedDrive drive, Draw draw) {
         && reply.information() < failed) {
       failed = reply.information();
       error = reply.outcome();
+      // An atomic write takes all the spares that it needs, or none.
+      long untaken =
+          traits.contains(Trait.ATOMIC) ? range.blocks().filter(drive::isTroubled).count() : 0;
       Mismatch.unless(
           reallocates
               && drive.surface.flawUnder(failed).needsASpare()
-              && bench.sight().sparesLeft() == 0,
+              && bench.sight().sparesLeft() <= untaken,
           "block %s had no need of a spare, or one is left",
           failed);
     }

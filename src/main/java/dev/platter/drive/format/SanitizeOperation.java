@@ -76,7 +76,6 @@ final class SanitizeOperation implements Sweep {
     List<DefectExtent> grown = grownAfterwards();
     RetiredSectors.wipeAll(store.folder());
     byte[] last = passes.get(passes.size() - 1);
-
     Consumer<DriveState.Draft> sanitized = next -> next.endErasure(last);
     WritePointers pointers = medium.pointers();
     if (erasure.keptZones() == null) {

@@ -103,7 +103,6 @@ public final class Export {
       }
       bytesDone.accept(Math.min(lba, capacity.blocks()) * capacity.blockSize());
       if (lba >= capacity.blocks()) {
-
         return;
       }
       int blocks = (int) Math.min(PIECE_BYTES / capacity.blockSize(), capacity.blocks() - lba);

@@ -69,6 +69,9 @@ public final class VolatileCache {
     List<Long> pointers = new ArrayList<>();
     long brokenZone = -1;
     for (BlockCopy old : new TreeMap<>(replaced).values()) {
+      if (!medium.isRecorded(old.lba())) {
+        continue; // its write has failed, and has left the pointer behind
+      }
       long zone = medium.startOfZone(old.lba());
       if (zone < 0 ? random.nextDouble() < probability : zone == brokenZone) {
         lost.add(old);

@@ -60,7 +60,6 @@ public final class Surface {
   private final RangeLock rangeLock = new RangeLock();
 
   public Surface(StateStore store, Medium medium, Health health, boolean volatileCache) {
-
     this.store = store;
     this.medium = medium;
     this.health = health;
@@ -101,7 +100,6 @@ public final class Surface {
     } else {
       cache.write(lba, blocks, data, tuples);
     }
-
     health.add(Count.BYTES_WRITTEN, (long) blocks * medium.blockSize());
     return null;
   }

@@ -93,7 +93,6 @@ public final class ExpectedDrive {
     copy.savedCapacity = savedCapacity;
     copy.pattern = pattern;
     copy.corrupt = corrupt;
-
     copy.sanitizing = sanitizing;
     copy.mayExitSanitize = mayExitSanitize;
     copy.otherCapacity = otherCapacity;
@@ -261,8 +260,9 @@ public final class ExpectedDrive {
     blocks.lookAtAll();
   }
 
-  public void loseCache() {
-    blocks.loseUnflushed(false);
+  /** A power cut that the host cuts short may leave a block between its old and its new content. */
+  public void loseCache(boolean wholeBlocks) {
+    blocks.loseUnflushed(!wholeBlocks);
     zones.forEach(zone -> zone.least = Math.min(zone.least, zone.durable));
   }
 
@@ -338,6 +338,7 @@ public final class ExpectedDrive {
   /** A sanitize operation has succeeded, or without a pattern has been abandoned. */
   public void sanitize(Content fill, Pointers pointers) {
     sanitizing = null;
+    hasLostWrites = false;
     pattern = fill == null ? layout.zeros() : fill;
     List<Sight.Mark> marks = IntStream.range(0, blocks.count()).mapToObj(blocks::markOf).toList();
     blocks.replace(0, blocks.count(), fill == null ? layout.unchecked(null) : fill);
@@ -454,7 +455,7 @@ public final class ExpectedDrive {
 
   private void layOut(Content fill) {
     corrupt = false;
-
+    hasLostWrites = false;
     pattern = fill;
     blocks.replace(0, maxBlocks(blockSize()), fill);
     zones.forEach(

@@ -263,7 +263,6 @@ public final class ExpectedSurface {
                         Math.max(sector.from(), defect.from()),
                         Math.min(sector.to(), defect.to()))));
       } else {
-
         Mismatch.unless(
             !named.isEmpty() || removedHeads.contains(defect.head()),
             "the grown list lacks %s",
