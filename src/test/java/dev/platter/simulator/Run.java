@@ -1,5 +1,13 @@
 package dev.platter.simulator;
 
+import static dev.platter.simulator.Step.Kind.CRASH;
+import static dev.platter.simulator.Step.Kind.CUT_POWER;
+import static dev.platter.simulator.Step.Kind.FAIL_IN_NEXT;
+import static dev.platter.simulator.Step.Kind.FILL_HOST;
+import static dev.platter.simulator.Step.Kind.FLUSH;
+import static dev.platter.simulator.Step.Kind.KILL_IN_NEXT;
+import static dev.platter.simulator.Step.Kind.WRITE;
+
 import dev.platter.Scratch;
 import dev.platter.runtime.TemporaryFolder;
 import dev.platter.simulator.expected.Damage;
@@ -12,6 +20,7 @@ import java.util.List;
 import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** The drive of a seed, and the steps that happen to it. */
@@ -44,7 +53,7 @@ final class Run {
     double share = Draw.one(random, 3, 5, 8) / 10.0;
     List<Step.Kind> urn = new ArrayList<>();
     for (Step.Kind kind : Step.Kind.values()) {
-      if (kind.fits.test(blueprint) && (random.nextDouble() < share || kind == Step.Kind.WRITE)) {
+      if (kind.fits.test(blueprint) && (random.nextDouble() < share || kind == WRITE)) {
         kinds.add(kind);
         urn.addAll(Collections.nCopies(kind.weight, kind));
       }
@@ -54,11 +63,11 @@ final class Run {
         .filter(kind -> kind.fits.test(blueprint) && random.nextInt(3) > 0)
         .limit(1)
         .forEach(kind -> steps.add(new Step(kind, random.nextLong())));
-    int stepsPerRetry = Draw.one(random, 1, 10, 40);
+    int stepsPerPhrase = Draw.one(random, 1, 10, 40);
     for (int count = random.nextInt(40, 160); steps.size() < count; ) {
       boolean isFresh = steps.isEmpty() || steps.get(steps.size() - 1).kind().sweeps();
-      if (random.nextInt(isFresh ? 3 : 1 + stepsPerRetry) == 0) {
-        addRetry(random, urn);
+      if (random.nextInt(isFresh ? 3 : 1 + stepsPerPhrase) == 0) {
+        steps.addAll(drawPhrase(random, urn));
       } else {
         steps.add(new Step(Draw.one(random, urn), random.nextLong()));
       }
@@ -81,26 +90,21 @@ final class Run {
     }
   }
 
-  /**
-   * Chance alone seldom gives this order: the host cuts a command short while a write is not yet
-   * durable, the initiator sends it again, and a crash shows what that has kept.
-   */
-  private void addRetry(Random random, List<Step.Kind> urn) {
+  /** Some steps in an order that chance alone seldom gives. */
+  private List<Step> drawPhrase(Random random, List<Step.Kind> urn) {
+    Function<Step.Kind, Step> step = kind -> new Step(kind, random.nextLong());
     Step.Kind fault =
-        Draw.one(
-            random, List.of(Step.Kind.KILL_IN_NEXT, Step.Kind.FAIL_IN_NEXT, Step.Kind.FILL_HOST));
-    if (kinds.contains(fault)) {
-      Step command =
-          new Step(
-              random.nextBoolean() ? Step.Kind.FLUSH : Draw.one(random, urn), random.nextLong());
-      steps.addAll(
-          List.of(
-              new Step(Step.Kind.WRITE, random.nextLong()),
-              new Step(fault, random.nextLong()),
-              command,
-              command,
-              new Step(Step.Kind.CRASH, random.nextLong())));
+        Draw.one(random, List.of(KILL_IN_NEXT, FAIL_IN_NEXT, FILL_HOST, CRASH, CUT_POWER));
+    Step command = step.apply(random.nextBoolean() ? FLUSH : Draw.one(random, urn));
+    if (!kinds.contains(fault)) {
+      return List.of();
     }
+    // A write over earlier ones is lost. Or a command is cut short and sent again, and a crash
+    // shows what it has kept.
+    return fault == CRASH || fault == CUT_POWER
+        ? List.of(
+            step.apply(WRITE), command, step.apply(WRITE), step.apply(WRITE), step.apply(fault))
+        : List.of(step.apply(WRITE), step.apply(fault), command, command, step.apply(CRASH));
   }
 
   private Blueprint blueprintIn(TemporaryFolder folder) throws IOException {

@@ -228,6 +228,7 @@ record Writes(Bench bench, ExpectedDrive drive, Draw draw) {
       if (drive.surface.flawUnder(lba).needsASpare()) {
         if (surely && lba < range.lba() + done) {
           drive.surface.mustMove(lba);
+          drive.surface.mustLeave(lba, Damage.UNWRITABLE);
         } else {
           drive.surface.mayMove(lba);
         }

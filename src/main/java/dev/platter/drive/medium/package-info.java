@@ -1,6 +1,6 @@
 /**
- * The recorded bytes, as on a flawless surface: data, protection information and the volatile
- * cache.
+ * The recorded bytes, as on a flawless surface: data, protection information, lazy fill, write
+ * pointers and the volatile cache.
  */
 @NullMarked
 package dev.platter.drive.medium;

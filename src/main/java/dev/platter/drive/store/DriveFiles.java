@@ -76,7 +76,6 @@ public final class DriveFiles {
     if (folder.version() < StateFolder.VERSION) {
       replaceModel(stored.model());
       state.rewrite(stored.stateFile());
-
       folder.replace(state.journalName, new byte[0]);
       folder.markAsCurrentVersion();
     }

@@ -21,7 +21,7 @@ class StoredVersionsTest {
   @TempDir Path folder;
 
   @ParameterizedTest
-  @ValueSource(ints = {1, 2, 3, 4})
+  @ValueSource(ints = {1, 2, 3, 4, 5})
   void opensWholeWhereverItIsCopied(int version) throws Exception {
     Path stored =
         Path.of("src/test/resources/dev/platter/drive/store/version-" + version + ".tar.gz");

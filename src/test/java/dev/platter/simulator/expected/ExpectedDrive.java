@@ -353,8 +353,8 @@ public final class ExpectedDrive {
             zone.mayBeFinished = true;
           }
         });
-    for (int lba = 0; fill != null && lba < blocks.count(); lba++) {
-      surface.mustLeave(lba, Damage.UNWRITABLE);
+    if (fill != null) {
+      surface.rewrite(false, blocks.count());
     }
   }
 

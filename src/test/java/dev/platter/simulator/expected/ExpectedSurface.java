@@ -148,7 +148,7 @@ public final class ExpectedSurface {
     laidOutAnew = true;
   }
 
-  /** An ATA erase writes every sector, and so reallocates as a write does. */
+  /** An erase writes every sector, and so reallocates as a write does. */
   public void rewrite(boolean merges, int blocks) {
     if (merges) {
       primary.addAll(grown);
