@@ -3,21 +3,30 @@ package dev.platter.drive.medium;
 import dev.platter.image.FillPattern;
 import dev.platter.image.Image;
 import java.io.IOException;
-import java.nio.ByteBuffer;
+import java.util.BitSet;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A set of numbers in a file, which only grows. The file has a byte for each group of them, set
- * when one call has covered all of it, and after those a byte for each number. So threads never
- * share a byte, and marking a whole disk writes little.
+ * when one call has covered all of it, and after those a byte for each number. So marking a whole
+ * disk writes little.
  */
 final class Marks implements AutoCloseable {
   private static final int GROUP = 4096;
   private static final FillPattern ONES = new FillPattern(new byte[] {1, 1, 1, 1, 1, 1, 1, 1});
-  private static final ThreadLocal<HeapPayload> READ =
-      ThreadLocal.withInitial(() -> new HeapPayload(GROUP));
+  private static final int CACHED_GROUPS = 256;
+
+  /** The set is never changed. */
+  private record Group(long number, BitSet marked) {}
 
   private final Image file;
   private final long groupBytes;
+  private final HeapPayload page = new HeapPayload(GROUP);
+
+  /** The file is mostly holes, which take a system call to read. It changes under the monitor. */
+  private final AtomicReferenceArray<@Nullable Group> cache =
+      new AtomicReferenceArray<>(CACHED_GROUPS);
 
   /** Takes over the file, which has this much room for the groups. */
   Marks(Image file, long groupBytes) {
@@ -28,18 +37,11 @@ final class Marks implements AutoCloseable {
   /** The first number of a range that is marked, or that is not; the range's end for none. */
   long first(boolean marked, long start, long end) throws IOException {
     for (long at = start; at < end; at = endOfGroup(at)) {
-      if (read(at / GROUP, 1).get(0) != 0) {
-        if (marked) {
-          return at;
-        }
-        continue;
-      }
-      int count = (int) (Math.min(end, endOfGroup(at)) - at);
-      ByteBuffer marks = read(groupBytes + at, count);
-      for (int i = 0; i < count; i++) {
-        if ((marks.get(i) != 0) == marked) {
-          return at + i;
-        }
+      BitSet group = groupOf(at / GROUP);
+      int index = (int) (at % GROUP);
+      int found = marked ? group.nextSetBit(index) : group.nextClearBit(index);
+      if (found >= 0 && found < GROUP) {
+        return Math.min(end, at - index + found);
       }
     }
     return end;
@@ -49,7 +51,12 @@ final class Marks implements AutoCloseable {
     return first(/* marked= */ false, start, end) == end;
   }
 
-  void mark(long start, long end) throws IOException {
+  synchronized void mark(long start, long end) throws IOException {
+    for (long number = start / GROUP;
+        number <= Math.min(end / GROUP, start / GROUP + CACHED_GROUPS);
+        number++) {
+      cache.set((int) (number % CACHED_GROUPS), null);
+    }
     long wholeStart = Math.min(end, endOfGroup(start - 1));
     long wholeEnd = Math.max(wholeStart, end & -GROUP);
     file.fill(groupBytes + start, groupBytes + wholeStart, ONES);
@@ -66,10 +73,29 @@ final class Marks implements AutoCloseable {
     file.close();
   }
 
-  private ByteBuffer read(long position, int length) throws IOException {
-    HeapPayload marks = READ.get();
-    file.read(position, length, marks, 0, Payload::put);
-    return marks.bytes();
+  private BitSet groupOf(long number) throws IOException {
+    Group group = cache.get((int) (number % CACHED_GROUPS));
+    return group != null && group.number == number ? group.marked : load(number);
+  }
+
+  private synchronized BitSet load(long number) throws IOException {
+    BitSet marked = new BitSet(0);
+    byte[] bytes = page.bytes().array();
+    file.read(number, 1, page, 0, Payload::put);
+    if (bytes[0] != 0) {
+      marked.set(0, GROUP);
+    } else {
+      long position = groupBytes + number * GROUP;
+      int count = (int) Math.min(GROUP, file.size() - position);
+      file.read(position, count, page, 0, Payload::put);
+      for (int i = count - 1; i >= 0; i--) {
+        if (bytes[i] != 0) {
+          marked.set(i);
+        }
+      }
+    }
+    cache.set((int) (number % CACHED_GROUPS), new Group(number, marked));
+    return marked;
   }
 
   private static long endOfGroup(long number) {
