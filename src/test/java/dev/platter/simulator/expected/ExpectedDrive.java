@@ -253,7 +253,7 @@ public final class ExpectedDrive {
   public void flush() {
     Mismatch.unless(!hasLostWrites, "a flush has succeeded, though the host has lost writes");
     blocks.makeDurable(0, blocks.count());
-    zones.forEach(zone -> zone.durable = zone.pointer.written());
+    zones.forEach(ExpectedZones.Zone::flush);
   }
 
   public void lookAtAll() {
@@ -280,8 +280,7 @@ public final class ExpectedDrive {
   }
 
   public void crash() {
-    blocks.loseUnflushed(true);
-    zones.forEach(zone -> zone.least = Math.min(zone.least, zone.durable));
+    blocks.loseUnflushed(true); zones.forEach(ExpectedZones.Zone::crash);
   }
 
   /** The daemon has ended. Unless the host crashes, every write stays. */

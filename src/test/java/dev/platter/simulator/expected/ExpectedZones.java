@@ -32,12 +32,26 @@ public final class ExpectedZones {
     int most;
     boolean mayBeFinished;
 
+    /** A reset that was cut short is not durable, so a crash may bring this pointer back. */
+    Sight.Pointer beforeReset = EMPTY;
+
     void moveTo(int written, boolean finished) {
       pointer = new Sight.Pointer(written, finished);
       least = written;
       most = written;
       mayBeFinished = finished;
       durable = finished ? written : Math.min(durable, written);
+    }
+
+    void flush() {
+      durable = pointer.written();
+      beforeReset = EMPTY;
+    }
+
+    void crash() {
+      least = Math.min(least, durable);
+      most = Math.max(most, beforeReset.written());
+      mayBeFinished |= beforeReset.finished();
     }
 
     public boolean isWritable() {
@@ -67,6 +81,7 @@ public final class ExpectedZones {
           twin.least = zone.least;
           twin.most = zone.most;
           twin.mayBeFinished = zone.mayBeFinished;
+twin.beforeReset = zone.beforeReset;
         });
     return copy;
   }
@@ -81,9 +96,7 @@ public final class ExpectedZones {
 
   public void reset(int number, boolean surely) {
     Zone zone = get(number);
-    if (surely) {
-      zone.moveTo(0, false);
-    }
+    if (surely) { zone.moveTo(0, false); } else if (!zone.pointer.equals(EMPTY)) { zone.beforeReset = zone.pointer; }
     zone.least = 0;
     zone.durable = 0;
   }
