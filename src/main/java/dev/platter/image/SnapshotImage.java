@@ -66,6 +66,9 @@ final class SnapshotImage implements Image {
     for (long at = position; at < size(); ) {
       long end = copied.endOfRun(at);
       long data = holderOf(at).nextData(at);
+      if (copied.has(at)) {
+        data = Math.min(data, nextLostPage(at, Math.min(data, end)));
+      }
       if (data < end) {
         return data;
       }
@@ -80,10 +83,10 @@ final class SnapshotImage implements Image {
     while (at < size()) {
       long end = copied.endOfRun(at);
       long hole = holderOf(at).nextHole(at);
-      if (hole < end) {
+      if (hole < end && (hole == size() || nextData(hole) > hole)) {
         return hole;
       }
-      at = end;
+      at = hole < end ? endOfPage(hole) : end;
     }
     return Math.max(position, size());
   }
@@ -204,6 +207,18 @@ final class SnapshotImage implements Image {
     try (base) {
       changes.close();
     }
+  }
+
+  /**
+   * In a hole of the copy: the first data of the image that no change has blanked, or a place past
+   * the hole.
+   */
+  private long nextLostPage(long start, long end) throws IOException {
+    long data = base.nextData(start);
+    while (data < end && (blankedChunks.has(data) || blankedPages.has(data))) {
+      data = base.nextData((blankedChunks.has(data) ? blankedChunks : blankedPages).endOfRun(data));
+    }
+    return data;
   }
 
   private Image holderOf(long position) {

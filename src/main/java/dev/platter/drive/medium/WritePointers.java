@@ -163,6 +163,9 @@ public final class WritePointers implements AutoCloseable {
 
   /** After data with this checksum has gone into the image, at a zone's pointer. */
   synchronized void advance(int zone, long bytes, long sum) throws IOException {
+    if (!isAllocated) {
+      allocate();
+    }
     store(zone, valueOf(written(zone) + bytes) | ((live.get(zone) + sum) & SUM), durable[zone]);
   }
 
@@ -239,9 +242,6 @@ public final class WritePointers implements AutoCloseable {
   }
 
   private void store(int zone, long next, long synced) throws IOException {
-    if (!isAllocated) {
-      allocate();
-    }
     entry[0] = next;
     entry[1] = synced;
     // The durable value comes first, since it is the one that a start falls back on.
