@@ -134,15 +134,30 @@ final class DriveOpener {
     HealthFile logs = new HealthFile(folder, stored);
     if (!options.readOnly() || folder instanceof SnapshotFolder) {
       folder.prepareForWriting();
-      if (MediumMigration.isNeeded(folder, stored.state())) {
-        MediumMigration.run(medium.image(), folder, stored.state());
-      }
-      files.migrate(stored);
-      MediumMigration.removeOldFiles(folder);
+      migrate(path, files, medium, stored);
     }
     medium.attach(stored.state());
     Drive drive = new Drive(stored, files, logs, medium, options);
     drive.atomicWrites().replay(!options.readOnly());
     return drive;
+  }
+
+  private static void migrate(Path path, DriveFiles files, Medium medium, StoredDrive stored)
+      throws IOException {
+    try {
+      if (MediumMigration.isNeeded(files.folder(), stored.state())) {
+        MediumMigration.run(medium.image(), files.folder(), stored.state());
+      }
+      files.migrate(stored);
+      MediumMigration.removeOldFiles(files.folder());
+    } catch (IOException e) {
+      throw String.valueOf(e.getMessage()).contains("No space left")
+          ? new IOException(
+              "there is no room to migrate "
+                  + path
+                  + " to this release's format; make some, or use --read-only or --snapshot",
+              e)
+          : e;
+    }
   }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.platter.Drives;
 import dev.platter.Shell;
+import dev.platter.scsi.Exchange;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -52,6 +53,26 @@ class LostWritesIT {
       host.makeRoom();
       try (DaemonProcess wire = serve(Map.of())) {
         assertThat(fills(wire, 4)).containsExactly(PATTERN, 1, 0, PATTERN);
+      }
+    }
+  }
+
+  @Test
+  void aFullHostLetsTheGuestZeroAndDiscardItsData() throws Exception {
+    try (SmallFileSystem host = new SmallFileSystem("ext4", folder, faultTool)) {
+      create(host.root, "--lazy-fill");
+      try (DaemonProcess wire = serve(Map.of())) {
+        assertThat(wire.write(0, 32, 1, true)).isEqualTo(GOOD);
+        host.fill();
+
+        assertThat(wire.write(0, 8, 0, false)).isEqualTo(GOOD);
+        assertThat(
+                wire.queue.send(
+                    "42 00 00000000 00 0018",
+                    Exchange.hex("0016 0010 00000000 0000000000000010 00000010 00000000"),
+                    0))
+            .isEqualTo(GOOD);
+        assertThat(fills(wire, 5)).containsExactly(0, 1, 0, 0, PATTERN);
       }
     }
   }

@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -80,6 +81,24 @@ class MigrationTest {
     assertThat(content()).isEqualTo(content);
   }
 
+  @Test
+  void withinTheSameBootADiscardThatWasNotFlushedIsKept() throws Exception {
+    unpack("lazy-killed");
+    takeThisBoot("unsynced.bin");
+    Shell.run("fallocate --punch-hole --offset 128k --length 64k $1", image);
+
+    assertThat(content()).isEqualTo("11005a 000000 000000 000000 5a5a5a");
+  }
+
+  @Test
+  void withinTheSameBootSoIsAWriteOfThePatternToAZone() throws Exception {
+    unpack("zoned-killed");
+    takeThisBoot("zones.bin");
+    Shell.run("head -c 4096 /dev/zero | tr '\\0' Z | dd of=$1 bs=4k seek=32 conv=notrunc", image);
+
+    assertThat(content()).contains(" 5a5a5a:108 ");
+  }
+
   @ParameterizedTest
   @MethodSource("drives")
   void aResizeThatWasCutShortIsUndone(String name) throws Exception {
@@ -122,6 +141,10 @@ class MigrationTest {
         "rm -rf $1/*; tar xf src/test/resources/dev/platter/drive/store/version-4-media.tar.xz -C $1 $2 $2.platter",
         folder,
         image.getFileName());
+  }
+
+  private void takeThisBoot(String file) throws Exception {
+    Shell.run("dd if=/proc/sys/kernel/random/boot_id of=$1 conv=notrunc", stateFile(file));
   }
 
   private Path stateFile(String name) {

@@ -157,13 +157,16 @@ public final class DefectState {
         .orElse(geometry.sectorWith(spot));
   }
 
-  /** Gives an entry that has only its start the length that it would get today. */
+  /**
+   * Lets an entry that has only its start reach to the flaws of its sector. Without any it stays a
+   * point, as the size of the sector that it once was is not known.
+   */
   public DefectExtent measured(DefectExtent entry) {
     if (entry.bytes() > 0) {
       return entry;
     }
     DefectExtent start = DefectExtent.pointAt(entry.start());
-    return geometry.isOnATrack(entry.start())
+    return geometry.isOnATrack(entry.start()) && !flawsAt(entry.start()).isEmpty()
         ? start.joined(DefectExtent.pointAt(defectAt(entry.start()).last()))
         : start;
   }

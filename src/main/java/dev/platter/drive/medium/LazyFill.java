@@ -21,6 +21,8 @@ final class LazyFill implements AutoCloseable {
   /** A longer walk through the marks would hold up the queue. */
   private static final long MAX_WALK_BYTES = 1 << 30;
 
+  private static final int MAX_TRIES = 64;
+
   private final Image image;
   private final Marks zeros;
   private final byte[] block;
@@ -59,6 +61,8 @@ final class LazyFill implements AutoCloseable {
 
   /** Call it before the data goes to the image. */
   void beforeWrite(long position, byte[] data, int length) throws IOException {
+    // So that a full host still lets the guest zero or discard what it has written.
+    zeros.reserve(cellAt(position), cellAt(position + length));
     int at = endOfRun(position, data, 0, length, false);
     if (at < length) {
       synchronized (this) {
@@ -88,10 +92,28 @@ final class LazyFill implements AutoCloseable {
   /** A block's start up to which all zeros are real, from this one on. */
   long endOfRealZeros(long position) throws IOException {
     long limit = Math.min(image.size(), position + MAX_WALK_BYTES);
-    long unmarked = zeros.first(/* marked= */ false, cellAt(position), cellAt(limit));
-    // The cells before a block are never more than its share of both terms.
-    long end = unmarked * PAGE_BYTES / (PAGE_BYTES + block.length) * block.length;
-    return cellAt(end + block.length) <= unmarked ? end + block.length : end;
+    return blockWith(zeros.first(/* marked= */ false, cellAt(position), cellAt(limit)));
+  }
+
+  /**
+   * The start of the next block that is a hole with real zeros; the end, if a short search finds
+   * none.
+   */
+  long nextRealHole(long position) throws IOException {
+    long limit = Math.min(image.size(), position + MAX_WALK_BYTES);
+    long at = position;
+    for (int tries = 0; tries < MAX_TRIES && at < limit; tries++) {
+      long hole = (image.nextHole(at) + block.length - 1) / block.length * block.length;
+      if (hole >= limit) {
+        break;
+      }
+      at = Math.max(hole, blockWith(zeros.first(/* marked= */ true, cellAt(hole), cellAt(limit))));
+      if (at < limit && image.nextHole(at) == at && endOfRealZeros(at) > at) {
+        return at;
+      }
+      at += block.length;
+    }
+    return image.size();
   }
 
   void sync() throws IOException {
@@ -139,6 +161,13 @@ final class LazyFill implements AutoCloseable {
   /** Each new block and each new page counts one up, so some numbers have no cell. */
   private long cellAt(long position) {
     return position / block.length + position / PAGE_BYTES;
+  }
+
+  /** The start of the last block whose first cell is not past this one. */
+  private long blockWith(long cell) {
+    // The cells before a block are never more than its share of both terms.
+    long start = cell * PAGE_BYTES / (PAGE_BYTES + block.length) * block.length;
+    return cellAt(start + block.length) <= cell ? start + block.length : start;
   }
 
   private int restOfCell(long position) {

@@ -4,6 +4,7 @@ import dev.platter.image.FillPattern;
 import dev.platter.image.Image;
 import java.io.IOException;
 import java.util.BitSet;
+import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +28,9 @@ final class Marks implements AutoCloseable {
   /** The file is mostly holes, which take a system call to read. It changes under the monitor. */
   private final AtomicReferenceArray<@Nullable Group> cache =
       new AtomicReferenceArray<>(CACHED_GROUPS);
+
+  /** Some groups that are known to have their space, each as its number plus one. */
+  private final AtomicLongArray reserved = new AtomicLongArray(CACHED_GROUPS);
 
   /** Takes over the file, which has this much room for the groups. */
   Marks(Image file, long groupBytes) {
@@ -52,16 +56,27 @@ final class Marks implements AutoCloseable {
   }
 
   synchronized void mark(long start, long end) throws IOException {
-    for (long number = start / GROUP;
-        number <= Math.min(end / GROUP, start / GROUP + CACHED_GROUPS);
-        number++) {
-      cache.set((int) (number % CACHED_GROUPS), null);
-    }
     long wholeStart = Math.min(end, endOfGroup(start - 1));
     long wholeEnd = Math.max(wholeStart, end & -GROUP);
-    file.fill(groupBytes + start, groupBytes + wholeStart, ONES);
+    markEach(start, wholeStart);
+    for (long number = wholeStart / GROUP;
+        number < Math.min(wholeEnd / GROUP, wholeStart / GROUP + CACHED_GROUPS);
+        number++) {
+      cache.set(slotOf(number), null);
+    }
     file.fill(wholeStart / GROUP, wholeEnd / GROUP, ONES);
-    file.fill(groupBytes + wholeEnd, groupBytes + end, ONES);
+    markEach(wholeEnd, end);
+  }
+
+  /** Takes the disk space that marking a range, or any part of it, is going to need. */
+  void reserve(long start, long end) throws IOException {
+    for (long number = start / GROUP; number * GROUP < end; number++) {
+      if (reserved.get(slotOf(number)) != number + 1) {
+        fillHoleAt(number & -GROUP);
+        fillHoleAt(groupBytes + number * GROUP);
+        reserved.set(slotOf(number), number + 1);
+      }
+    }
   }
 
   void sync() throws IOException {
@@ -73,8 +88,29 @@ final class Marks implements AutoCloseable {
     file.close();
   }
 
+  /** Within one group. */
+  private void markEach(long start, long end) throws IOException {
+    if (start < end) {
+      BitSet marked = (BitSet) groupOf(start / GROUP).clone();
+      marked.set((int) (start % GROUP), (int) ((end - 1) % GROUP) + 1);
+      file.fill(groupBytes + start, groupBytes + end, ONES);
+      cache.set(slotOf(start / GROUP), new Group(start / GROUP, marked));
+    }
+  }
+
+  /** A group is as large as a page. */
+  private synchronized void fillHoleAt(long page) throws IOException {
+    if (file.nextData(page) >= page + GROUP) {
+      file.fill(page, Math.min(file.size(), page + GROUP), FillPattern.zeros());
+    }
+  }
+
+  private static int slotOf(long number) {
+    return (int) (number % CACHED_GROUPS);
+  }
+
   private BitSet groupOf(long number) throws IOException {
-    Group group = cache.get((int) (number % CACHED_GROUPS));
+    Group group = cache.get(slotOf(number));
     return group != null && group.number == number ? group.marked : load(number);
   }
 
@@ -94,7 +130,7 @@ final class Marks implements AutoCloseable {
         }
       }
     }
-    cache.set((int) (number % CACHED_GROUPS), new Group(number, marked));
+    cache.set(slotOf(number), new Group(number, marked));
     return marked;
   }
 

@@ -240,9 +240,7 @@ public final class Medium implements AutoCloseable {
 
   /** The start of the next hole that reads as zeros. */
   public long nextHole(long position) throws IOException {
-    long hole = image.nextHole(position);
-    long block = (hole + blockSize - 1) / blockSize * blockSize;
-    return lazyFill != null && lazyFill.endOfRealZeros(block) <= block ? image.size() : hole;
+    return lazyFill == null ? image.nextHole(position) : lazyFill.nextRealHole(position);
   }
 
   public void read(long lba, int blocks, Payload data, @Nullable Payload tuples)

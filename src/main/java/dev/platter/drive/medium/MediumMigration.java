@@ -17,8 +17,9 @@ import java.util.stream.LongStream;
 
 /**
  * Makes today's files for lazy fill and write pointers from those of format versions 1 to 4. Those
- * trusted what was not synced for as long as the host's boot id stayed the same. Here it counts as
- * far as the image has data for it. Until the version has changed, it can be done again.
+ * trusted what was not synced for as long as the host's boot id stayed the same. Within that boot
+ * it still counts, and after it as far as the image has data for it. Until the version has changed,
+ * it can be done again.
  */
 public final class MediumMigration {
   /** A byte for each chunk, set if the image alone says what that holds. It may be large. */
@@ -112,20 +113,17 @@ public final class MediumMigration {
   private Set<Long> markUnsynced(LazyFill fill) throws IOException {
     ByteBuffer list =
         ByteBuffer.wrap(folder.has(UNSYNCED_FILE) ? folder.read(UNSYNCED_FILE) : new byte[0]);
-    byte[] bootId = Files.readAllBytes(Path.of("/proc/sys/kernel/random/boot_id"));
-    boolean isOfThisBoot =
-        list.capacity() >= BOOT_ID_BYTES
-            && list.slice(0, bootId.length).equals(ByteBuffer.wrap(bootId));
+    boolean isOfThisBoot = isOfThisBoot(list);
     Set<Long> chunks = new HashSet<>();
     for (int at = BOOT_ID_BYTES; at + Long.BYTES <= list.capacity(); at += Long.BYTES) {
       long chunk = list.getLong(at) - 1;
       if (chunk >= 0 && chunk <= image.size() / CHUNK_BYTES && chunks.add(chunk)) {
         long start = chunk * CHUNK_BYTES;
         long end = Math.min(image.size(), start + CHUNK_BYTES);
-        for (long data = image.nextData(start); data < end; ) {
-          // Within one boot, a hole beside data is a discard and no loss.
+        // Within one boot, a hole is a discard and no loss.
+        for (long data = isOfThisBoot ? start : image.nextData(start); data < end; ) {
           long hole = isOfThisBoot ? end : Math.min(end, image.nextHole(data));
-          fill.markAsItIs(isOfThisBoot ? start : data, hole);
+          fill.markAsItIs(data, hole);
           data = image.nextData(hole);
         }
       }
@@ -149,6 +147,9 @@ public final class MediumMigration {
     try (Image old = folder.map(ZONES_FILE, ZONES_FILE_BYTES, false);
         WritePointers pointers =
             new WritePointers(layout, image.size(), blank(WritePointers.FILE))) {
+      HeapPayload header = new HeapPayload(BOOT_ID_BYTES);
+      old.read(0, BOOT_ID_BYTES, header, 0, Payload::put);
+      boolean isOfThisBoot = isOfThisBoot(header.bytes());
       HeapPayload entry = new HeapPayload(2 * Long.BYTES);
       for (int zone = layout.conventional(); zone < layout.countIn(image.size()); zone++) {
         old.read(BOOT_ID_BYTES + zone * 2L * Long.BYTES, 2 * Long.BYTES, entry, 0, Payload::put);
@@ -162,7 +163,9 @@ public final class MediumMigration {
           throw folder.damaged(ZONES_FILE, "a write pointer is out of range");
         }
         long value =
-            hasData(start + (durable & ~FINISHED), start + (live & ~FINISHED)) ? live : durable;
+            hasData(start + (durable & ~FINISHED), start + (live & ~FINISHED), isOfThisBoot)
+                ? live
+                : durable;
         if (value != 0) {
           pointers.set(zone, value & ~FINISHED, (value & FINISHED) != 0);
         }
@@ -171,15 +174,18 @@ public final class MediumMigration {
     }
   }
 
-  /** Whether all of a range was written, and is neither a hole nor the pattern of the format. */
-  private boolean hasData(long start, long end) throws IOException {
+  /**
+   * Whether all of a range was written. After a reboot, a block with the pattern may be one that
+   * was lost.
+   */
+  private boolean hasData(long start, long end, boolean isOfThisBoot) throws IOException {
     if (end <= start || image.nextHole(start) < end) {
       return end == start;
     }
     ByteBuffer pattern = ByteBuffer.wrap(state.format().pattern().bytes());
     HeapPayload block = new HeapPayload(pattern.capacity());
     for (long at = start;
-        pattern.hasRemaining() && !state.hasLazyPattern() && at < end;
+        pattern.hasRemaining() && !isOfThisBoot && !state.hasLazyPattern() && at < end;
         at += pattern.capacity()) {
       image.read(at, pattern.capacity(), block, 0, Payload::put);
       if (block.bytes().equals(pattern)) {
@@ -187,6 +193,12 @@ public final class MediumMigration {
       }
     }
     return true;
+  }
+
+  private static boolean isOfThisBoot(ByteBuffer file) throws IOException {
+    byte[] bootId = Files.readAllBytes(Path.of("/proc/sys/kernel/random/boot_id"));
+    return file.capacity() >= BOOT_ID_BYTES
+        && file.slice(0, bootId.length).equals(ByteBuffer.wrap(bootId));
   }
 
   private Image blank(String file) throws IOException {

@@ -107,8 +107,8 @@ record FlatState(
   }
 
   /**
-   * It does not say who made a zone read-only. Beside a damaged head, that is taken to be the
-   * drive.
+   * It does not say who made a zone read-only. Beside a head that cannot write, that is taken to be
+   * the drive.
    */
   private ZoneState zoneState(ZoneLayout layout) {
     Map<Integer, Flaw.Kind> damaged = new HashMap<>(damagedZones);
@@ -116,9 +116,7 @@ record FlatState(
         damaged.keySet().stream()
             .filter(
                 zone ->
-                    heads != null
-                        && !heads.damage().isEmpty()
-                        && damaged.get(zone) == Flaw.Kind.UNWRITABLE)
+                    heads != null && heads.hasFailed() && damaged.get(zone) == Flaw.Kind.UNWRITABLE)
             .collect(Collectors.toSet());
     damaged.keySet().removeAll(failed);
     return new ZoneState(layout, damaged, failed);

@@ -98,7 +98,7 @@ public final class FlawInjector {
       Checks.require(
           kind != Flaw.Kind.WEAK, "a zone cannot be weak; make it unwritable or unreadable");
       store.update(next -> next.zones = zones.withDamage(zone, kind));
-      return zones.damageOf(zone) != kind;
+      return !zones.equals(store.state().zones());
     }
   }
 

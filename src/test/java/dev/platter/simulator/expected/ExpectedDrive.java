@@ -280,7 +280,8 @@ public final class ExpectedDrive {
   }
 
   public void crash() {
-    blocks.loseUnflushed(true); zones.forEach(ExpectedZones.Zone::crash);
+    blocks.loseUnflushed(true);
+    zones.forEach(ExpectedZones.Zone::crash);
   }
 
   /** The daemon has ended. Unless the host crashes, every write stays. */

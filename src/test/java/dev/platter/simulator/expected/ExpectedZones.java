@@ -35,6 +35,9 @@ public final class ExpectedZones {
     /** A reset that was cut short is not durable, so a crash may bring this pointer back. */
     Sight.Pointer beforeReset = EMPTY;
 
+    /** Nor is such a finish. */
+    boolean hasAShakyFinish;
+
     void moveTo(int written, boolean finished) {
       pointer = new Sight.Pointer(written, finished);
       least = written;
@@ -46,9 +49,13 @@ public final class ExpectedZones {
     void flush() {
       durable = pointer.written();
       beforeReset = EMPTY;
+      hasAShakyFinish = false;
     }
 
     void crash() {
+      if (hasAShakyFinish) {
+        pointer = new Sight.Pointer(pointer.written(), false);
+      }
       least = Math.min(least, durable);
       most = Math.max(most, beforeReset.written());
       mayBeFinished |= beforeReset.finished();
@@ -81,7 +88,8 @@ public final class ExpectedZones {
           twin.least = zone.least;
           twin.most = zone.most;
           twin.mayBeFinished = zone.mayBeFinished;
-twin.beforeReset = zone.beforeReset;
+          twin.beforeReset = zone.beforeReset;
+          twin.hasAShakyFinish = zone.hasAShakyFinish;
         });
     return copy;
   }
@@ -96,7 +104,11 @@ twin.beforeReset = zone.beforeReset;
 
   public void reset(int number, boolean surely) {
     Zone zone = get(number);
-    if (surely) { zone.moveTo(0, false); } else if (!zone.pointer.equals(EMPTY)) { zone.beforeReset = zone.pointer; }
+    if (surely) {
+      zone.moveTo(0, false);
+    } else if (!zone.pointer.equals(EMPTY)) {
+      zone.beforeReset = zone.pointer;
+    }
     zone.least = 0;
     zone.durable = 0;
   }
@@ -107,6 +119,7 @@ twin.beforeReset = zone.beforeReset;
       zone.moveTo(zone.pointer.written(), true);
     }
     zone.mayBeFinished = true;
+    zone.hasAShakyFinish = !surely;
   }
 
   void forEach(Consumer<Zone> action) {
