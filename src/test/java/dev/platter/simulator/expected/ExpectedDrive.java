@@ -263,7 +263,7 @@ public final class ExpectedDrive {
   /** A power cut that the host cuts short may leave a block between its old and its new content. */
   public void loseCache(boolean wholeBlocks) {
     blocks.loseUnflushed(!wholeBlocks);
-    zones.forEach(zone -> zone.least = Math.min(zone.least, zone.durable));
+    zones.forEach(zone -> zone.fallBack(wholeBlocks));
   }
 
   /** The host drops pages that it has failed to write, and says nothing until the next sync. */

@@ -32,7 +32,7 @@ public final class ExpectedZones {
     int most;
     boolean mayBeFinished;
 
-    /** A reset that was cut short is not durable, so a crash may bring this pointer back. */
+    /** A move back that was cut short is not durable, so a crash may bring this pointer back. */
     Sight.Pointer beforeReset = EMPTY;
 
     /** Nor is such a finish. */
@@ -44,6 +44,13 @@ public final class ExpectedZones {
       most = written;
       mayBeFinished = finished;
       durable = finished ? written : Math.min(durable, written);
+    }
+
+    void fallBack(boolean surely) {
+      least = Math.min(least, durable);
+      if (!surely && pointer.written() > beforeReset.written()) {
+        beforeReset = pointer;
+      }
     }
 
     void flush() {
