@@ -13,6 +13,8 @@
     <jackson.version>2.21.9</jackson.version>
     <jmh.version>1.37</jmh.version>
     <slf4j.version>2.0.17</slf4j.version>
+    <!-- The tests that start a daemon or a guest are for scripts/test, which installs what they need. -->
+    <skipITs>true</skipITs>
   </properties>
 
   <dependencies>
@@ -104,6 +106,16 @@
 
   <build>
     <finalName>platter</finalName>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <!-- So that the jar alone can build the test guest. -->
+      <resource>
+        <directory>vm-images</directory>
+        <targetPath>dev/platter/guest/vm-images</targetPath>
+      </resource>
+    </resources>
     <plugins>
       <plugin>
         <artifactId>maven-resources-plugin</artifactId>

@@ -73,10 +73,10 @@ class ArchitectureTest {
       iscsi.keys:
       iscsi: scsi iscsi.keys
       control: drive* scsi scsi.unit scsi.dispatch fault trace
-      daemon: linux vhost model.report drive* scsi scsi.unit scsi.dispatch ata fault trace virtio iscsi control
-      guest: iscsi daemon
+      guest: iscsi
+      daemon: linux vhost model.report drive* scsi scsi.unit scsi.dispatch ata fault trace virtio iscsi control guest
       view: drive fault control
-      cli.options: model* drive* fault trace iscsi* control daemon view
+      cli.options: model* drive* fault trace iscsi* control guest daemon view
       cli: linux model* drive* scsi.unit scsi.dispatch iscsi control daemon guest view cli.options
       packaging: drive* scsi.unit scsi.dispatch ata daemon cli
       """;
@@ -152,7 +152,7 @@ class ArchitectureTest {
     // These jars are optional, so a program that uses Platter as a library does not have them.
     "picocli.. me.tongfei.. org.jline.., cli.. packaging",
     "io.netty.., control iscsi",
-    "com.fasterxml.., input model.. drive.state drive.store drive.health fault trace control daemon view cli.."
+    "com.fasterxml.., input model.. drive.state drive.store drive.health fault trace control guest daemon view cli.."
   })
   void aLibraryIsUsedOnlyIn(String library, String packages) {
     noClasses()

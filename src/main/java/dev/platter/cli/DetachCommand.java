@@ -8,6 +8,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /** {@code platter detach}. */
@@ -16,9 +17,15 @@ final class DetachCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
   @Mixin ServedImage.Address address;
 
+  @Option(
+      names = "--keep",
+      description =
+          "Only pull it: the daemon keeps the drive, with its rules and traces, until attach puts it back.")
+  boolean keep;
+
   @Override
   public Integer call() throws IOException {
-    JsonNode result = address.require().call("DELETE", "", null);
+    JsonNode result = address.require().call("DELETE", keep ? "?keep=true" : "", null);
     spec.commandLine()
         .getOut()
         .println("Detached " + address.image + " from target " + result.path("detached"));

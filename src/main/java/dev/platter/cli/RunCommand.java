@@ -3,15 +3,19 @@ package dev.platter.cli;
 import dev.platter.cli.options.DriveFlags;
 import dev.platter.cli.options.GuestFlags;
 import dev.platter.cli.options.NewDriveFlags;
+import dev.platter.cli.options.ServedFlags;
+import dev.platter.cli.options.TemporaryDrive;
 import dev.platter.cli.options.TestFlags;
 import dev.platter.cli.options.TransportFlags;
+import dev.platter.daemon.Boots;
 import dev.platter.daemon.Daemon;
 import dev.platter.drive.Maintenance;
 import dev.platter.drive.NewDrive;
-import dev.platter.guest.Boots;
+import dev.platter.guest.Guest;
 import dev.platter.guest.GuestChannel;
-import dev.platter.guest.GuestProcess;
-import dev.platter.guest.Relay;
+import dev.platter.guest.GuestSpec;
+import dev.platter.guest.Janitor;
+import dev.platter.guest.Wiring;
 import dev.platter.input.Checks;
 import dev.platter.iscsi.IscsiOptions;
 import dev.platter.runtime.TemporaryFolder;
@@ -30,7 +34,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Stack;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
+import java.util.function.Supplier;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IParameterPreprocessor;
 import picocli.CommandLine.Mixin;
@@ -62,11 +66,19 @@ final class RunCommand implements Callable<Integer> {
           "Raw images, one for each disk. With none, the options of platter create describe a temporary drive.")
   List<Path> images = new ArrayList<>();
 
+  @Option(
+      names = "--drive",
+      paramLabel = "WORDS",
+      description =
+          "A temporary drive such as 'model=hgst-7k4000 size=64M defect=5000', after any images; may be repeated.")
+  List<String> driveWords = new ArrayList<>();
+
   @Mixin NewDriveFlags newDrive;
   @Mixin DriveFlags flags;
   @Mixin TransportFlags transport;
   @Mixin TestFlags testFlags;
   @Mixin GuestFlags guestFlags;
+  @Mixin ServedFlags served;
 
   @Option(
       names = "--boots",
@@ -78,78 +90,117 @@ final class RunCommand implements Callable<Integer> {
   private final List<String> guestCommand = new ArrayList<>();
 
   @Override
+  @SuppressWarnings("try") // The janitor works when it is closed.
   public Integer call() throws IOException {
-    List<String> options = new ArrayList<>(guestFlags.launcherOptions());
+    GuestSpec guest = guestFlags.spec(guestCommand);
     Checks.require(boots >= 1, "--boots must be at least 1");
-    refuseOptionsOfCreate();
+    refuseOptionsThatDoNotFit();
     for (Path image : images) {
       refuseACommand(image);
     }
-    Path launcher = GuestProcess.findLauncher();
+    List<TemporaryDrive> temporary = temporaryDrives();
     try (Termination termination = new Termination();
         TemporaryFolder sockets = new TemporaryFolder();
-        TemporaryFolder scratch =
-            images.isEmpty() ? TemporaryFolder.forImages("platter-drive-") : null) {
-      if (scratch != null) {
-        images.add(scratch.resolve("disk.img"));
-        NewDrive drive = newDrive.drive();
-        drive.shortfallOf(drive.create(images.get(0))).ifPresent(this::report);
-        options.addAll(List.of("--parent-folder", scratch.path().toString()));
+        Janitor janitor = Janitor.of(sockets)) {
+      Path channel = sockets.resolve("guest.sock");
+      if (served.namesADaemon()) {
+        try (GuestChannel commands =
+            flags.control == null
+                ? null
+                : new GuestChannel(channel, new GuestCommands(flags.control, () -> false))) {
+          return served.run(guest, commands == null ? null : channel, termination);
+        }
       }
-      options.addAll(List.of("--parent-folder", sockets.path().toString()));
-      return serveAndBoot(launcher, options, sockets, termination);
+      IscsiOptions iscsi = transport.options(sockets.path());
+      Wiring wiring = Wiring.of(sockets.resolve("vhost.sock"), iscsi.portals(), channel);
+      return serveAndBoot(
+          temporary, iscsi, wiring, () -> Guest.prepare(guest, wiring), termination);
     }
   }
 
+  @SuppressWarnings("try") // Likewise, and the channel and the traces work until then.
   private int serveAndBoot(
-      Path launcher, List<String> options, TemporaryFolder sockets, Termination termination)
+      List<TemporaryDrive> temporary,
+      IscsiOptions iscsi,
+      Wiring wiring,
+      Supplier<Guest> guests,
+      Termination termination)
       throws IOException {
-    Path socket = sockets.resolve("vhost.sock");
-    Path channelSocket = sockets.resolve("guest.sock");
-    options.addAll(List.of("--channel", channelSocket.toString()));
-    IscsiOptions iscsi = transport.options(sockets.path());
-    Daemon.VhostEndpoint endpoint =
-        iscsi.portals().isEmpty() ? Daemon.VhostEndpoint.at(socket, null) : null;
-    try (Daemon daemon = flags.start(images, endpoint, iscsi, spec)) {
-      List<String> targets =
-          daemon.disks().stream().map(disk -> disk.scsi().unit().ports().targetName()).toList();
-      List<String> way =
-          endpoint != null
-              ? List.of("--socket", socket.toString())
-              : Relay.launcherOptions(iscsi.portals(), targets);
-      Closeable channel = new GuestChannel(channelSocket, new GuestCommands(daemon));
-      Closeable traces = testFlags.startTraces(daemon.disks());
-      try (channel;
-          traces) {
-        testFlags.addDefects(daemon.disks().get(0).drive());
-        Boots.Launcher boot =
-            more ->
-                GuestProcess.boot(
-                    launcher,
-                    way,
-                    images.size(),
-                    Stream.concat(more.stream(), options.stream()).toList(),
-                    guestCommand);
-        int status =
-            new Boots(boots, boot, daemon.power(), sockets.resolve("restarted"), this::report)
-                .run(termination, daemon.ended());
-        RuleReport.outcome(daemon.disks()).forEach(this::report);
-        return status;
+    try (Guest first = guests.get();
+        TemporaryFolder scratch =
+            temporary.isEmpty() ? null : TemporaryFolder.forImages("platter-drive-");
+        Janitor janitor = scratch == null ? null : Janitor.of(scratch);
+        Daemon daemon =
+            flags.start(
+                scratch == null ? images : withNewImages(temporary, scratch),
+                wiring.socket() == null ? null : Daemon.VhostEndpoint.at(wiring.socket(), null),
+                iscsi,
+                spec);
+        GuestChannel channel =
+            new GuestChannel(
+                Objects.requireNonNull(wiring.channel()),
+                new GuestCommands(daemon.controlSocket(), daemon.power()::isOff));
+        Closeable traces = testFlags.startTraces(daemon.disks())) {
+      for (int i = 0; i < temporary.size(); i++) {
+        TestFlags.addDefects(
+            daemon.disks().get(images.size() + i).drive(), temporary.get(i).defects);
       }
+      TestFlags.addDefects(daemon.disks().get(0).drive(), testFlags.defects);
+      int status = new Boots(boots, daemon, this::report).run(first, guests, termination);
+      RuleReport.outcome(daemon.disks()).forEach(this::report);
+      return status;
     }
+  }
+
+  private List<TemporaryDrive> temporaryDrives() {
+    if (!images.isEmpty() || !driveWords.isEmpty()) {
+      return driveWords.stream().map(TemporaryDrive::parse).toList();
+    }
+    TemporaryDrive only = new TemporaryDrive();
+    only.flags = newDrive;
+    return List.of(only);
+  }
+
+  private List<Path> withNewImages(List<TemporaryDrive> temporary, TemporaryFolder scratch)
+      throws IOException {
+    List<Path> all = new ArrayList<>(images);
+    for (TemporaryDrive each : temporary) {
+      Path image = scratch.resolve(all.isEmpty() ? "disk.img" : "disk" + all.size() + ".img");
+      NewDrive drive = each.flags.drive();
+      drive.shortfallOf(drive.create(image)).ifPresent(this::report);
+      all.add(image);
+    }
+    return all;
   }
 
   private void report(String line) {
     Terminal.report(spec.commandLine().getErr(), line);
   }
 
-  private void refuseOptionsOfCreate() {
-    for (OptionSpec option : Objects.requireNonNull(spec.mixins().get("newDrive")).options()) {
-      Checks.require(
-          images.isEmpty()
-              || !spec.commandLine().getParseResult().hasMatchedOption(option.longestName()),
-          option.longestName() + " describes a temporary drive; leave out either it or the image");
+  private void refuseOptionsThatDoNotFit() {
+    Checks.require(
+        !served.namesADaemon() || images.isEmpty(),
+        "--socket-path takes the drives of its daemon; leave out either it or the images");
+    for (OptionSpec option : spec.commandLine().getParseResult().matchedOptions()) {
+      String name = option.longestName();
+      if (served.namesADaemon()) {
+        Checks.require(
+            isIn("served", name) || isIn("guestFlags", name) || name.equals("--control"),
+            name + " is for a daemon that run starts itself; leave out either it or --socket-path");
+      } else {
+        Checks.require(!isIn("served", name), name + " goes with --socket-path");
+        Checks.require(
+            !isIn("newDrive", name) || images.isEmpty(),
+            name + " describes a temporary drive; leave out either it or the image");
+        Checks.require(
+            !isIn("newDrive", name) || driveWords.isEmpty(),
+            name + " describes a temporary drive; put it among the words of --drive");
+      }
     }
+  }
+
+  private boolean isIn(String mixin, String option) {
+    return Objects.requireNonNull(spec.mixins().get(mixin)).findOption(option) != null;
   }
 
   /** Without {@code --}, the words of a command are taken for more images. */

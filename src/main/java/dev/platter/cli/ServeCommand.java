@@ -4,7 +4,7 @@ import dev.platter.cli.options.BackendConventions;
 import dev.platter.cli.options.DriveFlags;
 import dev.platter.cli.options.IscsiFlags;
 import dev.platter.daemon.Daemon;
-import dev.platter.daemon.QemuOptions;
+import dev.platter.guest.QemuOptions;
 import dev.platter.iscsi.IscsiOptions;
 import dev.platter.runtime.Termination;
 import java.io.IOException;

@@ -89,7 +89,7 @@ final class Api {
     add(
         "GET",
         "/drives",
-        call -> Reply.json(OK, drives.disks().stream().map(Api::describe).toList()));
+        call -> Reply.json(OK, drives.disks().stream().map(this::describe).toList()));
     add("POST", "/drives", this::attach);
     add("GET", "/drives/N", call -> Reply.json(OK, describe(call.disk())));
     add("DELETE", "/drives/N", this::detach);
@@ -195,7 +195,7 @@ final class Api {
                     "there is no target " + target + "; see /drives"));
   }
 
-  private static ObjectNode describe(ServedDrive disk) {
+  private ObjectNode describe(ServedDrive disk) {
     Drive drive = disk.drive();
     ObjectNode state = Json.MAPPER.valueToTree(drive.summary());
     disk.urls().forEach(state.putArray("urls")::add);
@@ -204,6 +204,7 @@ final class Api {
         .put("target", disk.target())
         .put("image", disk.image().toString())
         .put("file", disk.file())
+        .put("plugged", drives.isPlugged(disk))
         .put("readOnly", drive.isReadOnly())
         .put("snapshot", drive.options().snapshot() && !drive.isReadOnly())
         .put("formatProgress", disk.scsi().unit().formats().progress())
@@ -228,8 +229,12 @@ final class Api {
     }
   }
 
-  private Reply detach(Call call) throws IOException {
-    drives.detach(call.bare().disk());
+  private Reply detach(Call call) throws IOException, DriveException {
+    if (call.fields("keep").flag("keep")) {
+      drives.pull(call.disk());
+    } else {
+      drives.detach(call.disk());
+    }
     return Reply.json(OK, Map.of("detached", call.disk().target()));
   }
 
@@ -237,8 +242,7 @@ final class Api {
     int apply(Drive drive, JsonNode input) throws DriveException;
   }
 
-  private static Reply changeSurface(Call call, SurfaceChange change)
-      throws HttpError, DriveException {
+  private Reply changeSurface(Call call, SurfaceChange change) throws HttpError, DriveException {
     Drive drive = call.disk().drive();
     if (drive.isReadOnly()) {
       throw new HttpError(

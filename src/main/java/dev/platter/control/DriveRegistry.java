@@ -1,5 +1,6 @@
 package dev.platter.control;
 
+import dev.platter.drive.DriveException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -9,8 +10,16 @@ public interface DriveRegistry {
   /** In the order of their targets. */
   List<ServedDrive> disks();
 
-  /** Serves one more image, as the lowest free target. */
+  /** Serves one more image, as the lowest free target, or puts back a drive that was pulled. */
   ServedDrive attach(Path image) throws IOException;
 
   void detach(ServedDrive disk) throws IOException;
+
+  /**
+   * Takes a drive from its initiators and from its power, and keeps it with its rules and traces.
+   */
+  void pull(ServedDrive disk) throws DriveException;
+
+  /** False while it is pulled. */
+  boolean isPlugged(ServedDrive disk);
 }

@@ -5,22 +5,29 @@ import dev.platter.control.DaemonDirectory;
 import dev.platter.control.DriveRegistry;
 import dev.platter.control.ServedDrive;
 import dev.platter.drive.Drive;
+import dev.platter.drive.DriveException;
 import dev.platter.drive.DriveOptions;
 import dev.platter.drive.store.Notices;
 import dev.platter.fault.FaultInjector;
 import dev.platter.fault.RuleFile;
 import dev.platter.iscsi.IscsiServer;
 import dev.platter.runtime.Scheduler;
+import dev.platter.scsi.Nexus;
 import dev.platter.scsi.NexusId;
 import dev.platter.scsi.dispatch.Target;
 import dev.platter.scsi.unit.TargetPorts;
 import dev.platter.trace.Tracer;
 import dev.platter.virtio.VirtioScsi;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -36,6 +43,11 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
   final VirtioScsi controller = new VirtioScsi(List.of());
   final MachinePower power = new MachinePower();
   private final SortedMap<Integer, ServedDrive> disks = new TreeMap<>();
+  private final Set<Integer> pulled = new HashSet<>();
+
+  /** By target: QEMU's, which outlasts a pull. */
+  private final Map<Integer, Nexus> localNexuses = new HashMap<>();
+
   private final DriveOptions usualOptions;
   private final ControlNames names;
   private final boolean hasLocalPort;
@@ -65,7 +77,16 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
   }
 
   @Override
-  public ServedDrive attach(Path image) throws IOException {
+  public synchronized ServedDrive attach(Path image) throws IOException {
+    for (ServedDrive disk : disks.values()) {
+      if (!isPlugged(disk)
+          && Files.exists(image)
+          && disk.file().equals(DaemonDirectory.keyOf(image))) {
+        pulled.remove(disk.target());
+        plug(disk);
+        return disk;
+      }
+    }
     return attach(image, usualOptions, RuleFile.EMPTY, 0);
   }
 
@@ -113,13 +134,11 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
       notices.forEach(notice -> LOG.warn("{}", notice));
       disks.put(number, disk);
       power.connect(faults);
-      neighbours.add(target);
+
       if (hasLocalPort) {
-        controller.plug(number, tracer.wrap(faults.connect(), NexusId.local(0)));
+        localNexuses.put(number, tracer.wrap(faults.connect(), NexusId.local(0)));
       }
-      if (iscsi != null) {
-        iscsi.plug(name, id -> tracer.wrap(faults.connect(id), id));
-      }
+      plug(disk);
       return disk;
     } catch (IOException | RuntimeException e) {
       try (drive) {
@@ -131,11 +150,11 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
   @Override
   public synchronized void detach(ServedDrive disk) throws IOException {
     if (disks.remove(disk.target(), disk)) {
-      controller.unplug(disk.target());
-      if (iscsi != null) {
-        iscsi.unplug(disk.scsi().unit().ports().targetName());
+      if (!pulled.remove(disk.target())) {
+        unplug(disk);
       }
-      neighbours.remove(disk.scsi());
+      localNexuses.remove(disk.target());
+
       power.disconnect(disk.faults());
       disk.faults().unplug();
       disk.tracer().end();
@@ -145,6 +164,19 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
         disk.drive().close();
       }
     }
+  }
+
+  @Override
+  public synchronized void pull(ServedDrive disk) throws DriveException {
+    if (disk.equals(disks.get(disk.target())) && pulled.add(disk.target())) {
+      unplug(disk);
+      disk.faults().cyclePower(1, 0);
+    }
+  }
+
+  @Override
+  public synchronized boolean isPlugged(ServedDrive disk) {
+    return !pulled.contains(disk.target());
   }
 
   /** Closes every drive, even if one fails: each may hold data that is not yet durable. */
@@ -157,6 +189,27 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
       } finally {
         close();
       }
+    }
+  }
+
+  private void plug(ServedDrive disk) {
+    neighbours.add(disk.scsi());
+    Nexus local = localNexuses.get(disk.target());
+    if (local != null) {
+      controller.plug(disk.target(), local);
+    }
+    if (iscsi != null) {
+      iscsi.plug(
+          disk.scsi().unit().ports().targetName(),
+          id -> disk.tracer().wrap(disk.faults().connect(id), id));
+    }
+  }
+
+  private void unplug(ServedDrive disk) {
+    neighbours.remove(disk.scsi());
+    controller.unplug(disk.target());
+    if (iscsi != null) {
+      iscsi.unplug(disk.scsi().unit().ports().targetName());
     }
   }
 }

@@ -4,6 +4,7 @@ import dev.platter.control.ControlServer;
 import dev.platter.control.ServedDrive;
 import dev.platter.drive.DriveOptions;
 import dev.platter.fault.RuleFile;
+import dev.platter.guest.Guest;
 import dev.platter.iscsi.IscsiOptions;
 import dev.platter.iscsi.IscsiServer;
 import dev.platter.vhost.Device;
@@ -109,6 +110,15 @@ public final class Daemon implements AutoCloseable {
 
   public MachinePower power() {
     return disks.power;
+  }
+
+  Guest.Boot describeBoot(int number, boolean mayRestart) {
+    List<String> targets =
+        disks().stream()
+            .filter(disks::isPlugged)
+            .map(disk -> disk.scsi().unit().ports().targetName())
+            .toList();
+    return new Guest.Boot(number, targets.size(), targets, mayRestart);
   }
 
   ServedDrive attach(Path image, DriveOptions options) throws IOException {

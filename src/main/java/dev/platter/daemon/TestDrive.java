@@ -1,5 +1,7 @@
 package dev.platter.daemon;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.platter.control.Json;
 import dev.platter.control.ServedDrive;
 import dev.platter.drive.DriveException;
@@ -9,16 +11,32 @@ import dev.platter.drive.defect.Flaw;
 import dev.platter.drive.format.FormatTime;
 import dev.platter.fault.FaultInjector;
 import dev.platter.fault.RuleFile;
+import dev.platter.guest.Guest;
+import dev.platter.guest.GuestSpec;
+import dev.platter.guest.QemuOptions;
+import dev.platter.guest.Wiring;
+import dev.platter.input.Checks;
+import dev.platter.iscsi.IscsiOptions;
 import dev.platter.runtime.Ticker;
+import dev.platter.scsi.Nexus;
+import dev.platter.scsi.NexusId;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.PrintStream;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.NoSuchElementException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
-/** A drive for your own tests, served to QEMU from this JVM, with methods to inject faults. */
+/**
+ * A drive for your own tests, served from this JVM, with methods to reach it and to inject faults.
+ */
 public final class TestDrive implements AutoCloseable {
   private final Daemon daemon;
   private final Path socket;
@@ -27,6 +45,10 @@ public final class TestDrive implements AutoCloseable {
   /** The drive that started the daemon, and that stops it. */
   private final TestDrive first;
 
+  /** One guest has the socket at a time. */
+  private final ReentrantLock guestLock = new ReentrantLock();
+
+  private @Nullable Nexus nexus;
   private boolean closed;
 
   private TestDrive(Daemon daemon, Path socket, ServedDrive disk, @Nullable TestDrive first) {
@@ -48,14 +70,22 @@ public final class TestDrive implements AutoCloseable {
 
   /** Serves an image, with a volatile cache, on a socket beside it. */
   public static TestDrive serve(Path image) throws IOException {
-    return serve(image, new DriveOptions(false, FormatTime.of(Duration.ZERO), Ticker.SYSTEM, true));
+    return serve(
+        image,
+        new DriveOptions(false, FormatTime.of(Duration.ZERO), Ticker.SYSTEM, true),
+        IscsiOptions.OFF);
   }
 
-  static TestDrive serve(Path image, DriveOptions options) throws IOException {
+  static TestDrive serve(Path image, DriveOptions options, IscsiOptions iscsi) throws IOException {
     Path socket = image.resolveSibling(image.getFileName() + ".sock");
     Daemon daemon =
         Daemon.start(
-            List.of(image), options, RuleFile.EMPTY, Daemon.VhostEndpoint.at(socket, null), null);
+            List.of(image),
+            options,
+            RuleFile.EMPTY,
+            Daemon.VhostEndpoint.at(socket, null),
+            iscsi,
+            null);
     return new TestDrive(daemon, socket, daemon.disks().get(0), null);
   }
 
@@ -85,6 +115,74 @@ public final class TestDrive implements AutoCloseable {
    */
   public List<String> qemuOptions(String memory) {
     return QemuOptions.forSocket(socket, memory);
+  }
+
+  /**
+   * Its URL, like {@code iscsi://127.0.0.1:PORT/NAME/0}. The first drive must have been built with
+   * {@link TestDriveBuilder#iscsi}.
+   */
+  public String iscsiUrl() {
+    return disk.urls().stream()
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new IllegalStateException(
+                    "the daemon has no portal; build its first drive with iscsi()"));
+  }
+
+  /**
+   * Sends a command that has no data. The CDB is in hex, with any blanks; zeros at its end can be
+   * left out.
+   */
+  public ScsiReply send(String cdb) throws IOException, InterruptedException {
+    return send(cdb, 0);
+  }
+
+  /** Likewise, with room for this much data from the drive. */
+  public ScsiReply send(String cdb, int dataInBytes) throws IOException, InterruptedException {
+    return send(bytesOf(cdb), new byte[0], dataInBytes);
+  }
+
+  /** Likewise, with data for the drive. */
+  public ScsiReply send(String cdb, byte[] dataOut) throws IOException, InterruptedException {
+    return send(bytesOf(cdb), dataOut, 0);
+  }
+
+  /**
+   * Sends a command as an initiator of its own, and waits for its end. Rules and traces see it. One
+   * that ends without a status, as by a reset, is an IOException.
+   */
+  public ScsiReply send(byte[] cdb, byte[] dataOut, int dataInBytes)
+      throws IOException, InterruptedException {
+    return new LocalCommand(cdb, dataOut, dataInBytes).sendTo(nexus());
+  }
+
+  /**
+   * Runs a command in the test guest, which has all the drives of this daemon, and returns when the
+   * guest has ended. An interrupt ends it at once.
+   */
+  public GuestResult run(String... command) throws IOException, InterruptedException {
+    Checks.require(command.length > 0, "name the command to run");
+    synchronized (daemon) {
+      requireOpen();
+    }
+    ByteArrayOutputStream out = new ByteArrayOutputStream();
+    ByteArrayOutputStream err = new ByteArrayOutputStream();
+    GuestSpec spec = new GuestSpec();
+    spec.command = List.of(command);
+    spec.takesInput = false;
+    spec.out = new PrintStream(out, false, UTF_8);
+    spec.err = new PrintStream(err, false, UTF_8);
+    first.guestLock.lockInterruptibly();
+    try (Guest guest = Guest.prepare(spec, Wiring.of(socket, List.of(), null))) {
+      guest.connect(daemon.describeBoot(1, /* mayRestart= */ false));
+      CompletableFuture.anyOf(guest.ended(), daemon.ended()).get();
+      return new GuestResult(guest.stop().status(), out.toString(UTF_8), err.toString(UTF_8));
+    } catch (ExecutionException e) {
+      throw new IllegalStateException(e);
+    } finally {
+      first.guestLock.unlock();
+    }
   }
 
   /** Makes blocks unreadable. */
@@ -161,6 +259,27 @@ public final class TestDrive implements AutoCloseable {
         daemon.detach(disk);
       }
     }
+  }
+
+  private Nexus nexus() throws IOException, InterruptedException {
+    synchronized (daemon) {
+      requireOpen();
+      if (nexus == null) {
+        Nexus bare = disk.scsi().connect();
+        // TEST UNIT READY takes the unit attention of the power-on, as a host's scan would.
+        new LocalCommand(new byte[1], new byte[0], 0).sendTo(bare);
+        nexus = disk.tracer().wrap(disk.faults().wrap(bare, NexusId.local(1)), NexusId.local(1));
+      }
+      return nexus;
+    }
+  }
+
+  private static byte[] bytesOf(String hex) {
+    String digits = hex.replaceAll("\\s", "");
+    Checks.require(
+        digits.matches("(\\p{XDigit}{2})+"),
+        "'" + hex + "' is not a CDB; write it in hex, like 28 00 00000000 00 0001");
+    return HexFormat.of().parseHex(digits);
   }
 
   private FaultInjector.Report report(int rule) {

@@ -3,11 +3,15 @@ package dev.platter.daemon;
 import dev.platter.drive.DriveOptions;
 import dev.platter.drive.NewDrive;
 import dev.platter.drive.format.FormatTime;
+import dev.platter.input.Checks;
+import dev.platter.iscsi.IscsiOptions;
+import dev.platter.iscsi.Portal;
 import dev.platter.model.report.ReportedDrive;
 import dev.platter.runtime.Ticker;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +28,7 @@ public final class TestDriveBuilder {
   private boolean volatileCache = true;
   private boolean readOnly;
   private boolean realTiming;
+  private IscsiOptions iscsi = IscsiOptions.OFF;
 
   TestDriveBuilder(Path folder) {
     this.folder = folder;
@@ -142,13 +147,21 @@ public final class TestDriveBuilder {
     return this;
   }
 
+  /** The daemon also serves its drives over iSCSI, on a free port of the loopback address. */
+  public TestDriveBuilder iscsi() {
+    iscsi = new IscsiOptions(List.of(Portal.parse("127.0.0.1:0")), null);
+    return this;
+  }
+
   /** Makes the drive, and serves it as target 0 of a new daemon. */
   public TestDrive start() throws IOException {
-    return TestDrive.serve(make(), options());
+    return TestDrive.serve(make(), options(), iscsi);
   }
 
   /** Makes the drive, and plugs it in beside another, on the same socket. */
   public TestDrive startBeside(TestDrive other) throws IOException {
+    Checks.require(
+        iscsi.portals().isEmpty(), "iscsi() is for the first drive of a daemon, and holds for all");
     return other.attach(make(), options());
   }
 

@@ -1,6 +1,6 @@
 /**
- * Wires drives, transport and control API together. {@link dev.platter.daemon.TestDrive} and its
- * builder are public API.
+ * Wires drives, transport and control API together. {@link dev.platter.daemon.TestDrive}, its
+ * builder and its results are public API.
  */
 @NullMarked
 package dev.platter.daemon;

@@ -73,12 +73,17 @@ public final class FaultInjector {
 
   /** Adds an initiator whose commands the rules see. */
   public Nexus connect() {
-    return new FaultyNexus(this, target, target.connect(), NexusId.local(0), waiting, scheduler);
+    return wrap(target.connect(), NexusId.local(0));
   }
 
   /** Likewise at a portal. */
   public Nexus connect(NexusId id) {
-    return new FaultyNexus(this, target, target.connect(id), id, waiting, scheduler);
+    return wrap(target.connect(id), id);
+  }
+
+  /** Lets the rules see the commands of an initiator that the target has already. */
+  public Nexus wrap(Nexus nexus, NexusId id) {
+    return new FaultyNexus(this, target, nexus, id, waiting, scheduler);
   }
 
   /** Adds a rule, given as an object of {@link #FIELDS}, or throws a FieldException. */

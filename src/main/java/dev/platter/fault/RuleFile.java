@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.platter.input.Checks;
 import dev.platter.input.FieldException;
 import dev.platter.input.Fields;
+import dev.platter.input.SettingsLine;
 import dev.platter.input.TypedText;
 import dev.platter.input.TypedToml;
 import java.nio.file.Path;
@@ -68,18 +69,10 @@ public final class RuleFile {
     for (String line : lines) {
       String place = "--fault '%.80s'".formatted(line);
       ObjectNode fields = JsonNodeFactory.instance.objectNode();
-      // A comma parts fields too, except among the bytes of a sense code.
-      for (String word :
-          line.strip()
-              .replaceAll("\\s*=\\s*", "=")
-              .split("(?:,?\\s+|,(?=\\p{Alpha}[-\\p{Alpha}]{2}))", -1)) {
-        String[] parts = word.replaceFirst("^--", "").split("=", 2);
+      for (SettingsLine.Word word : SettingsLine.of(line, place, "opcode=read count=1 hold")) {
         Checks.require(
-            parts[0].matches("\\p{Alpha}.*"),
-            place + ": write its fields like opcode=read count=1 hold");
-        Checks.require(
-            !fields.has(parts[0]), place + ": " + parts[0] + " is given twice; keep one");
-        fields.put(parts[0], parts.length == 1 ? "true" : parts[1]);
+            !fields.has(word.name()), place + ": " + word.name() + " is given twice; keep one");
+        fields.put(word.name(), word.value());
       }
       all.rules.add(new Rule(place, fields));
     }

@@ -1,6 +1,5 @@
 package dev.platter.guest;
 
-import dev.platter.iscsi.Portal;
 import java.io.FileDescriptor;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
@@ -11,7 +10,6 @@ import java.nio.channels.ReadableByteChannel;
 import java.nio.channels.SocketChannel;
 import java.nio.channels.WritableByteChannel;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -21,25 +19,18 @@ import java.util.List;
 public final class Relay {
   private Relay() {}
 
-  /** Those that make the guest log in to each target at each portal. */
-  public static List<String> launcherOptions(List<Portal> portals, List<String> targets) {
-    List<String> options = new ArrayList<>();
-    for (String word :
-        List.of(
-            Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-            "-XX:+UseSerialGC",
-            "-XX:TieredStopAtLevel=1",
-            "-XX:-UsePerfData",
-            "-Xlog:disable",
-            "-Xmx16m",
-            "-cp",
-            System.getProperty("java.class.path"),
-            Relay.class.getName())) {
-      options.addAll(List.of("--relay", word));
-    }
-    portals.forEach(portal -> options.addAll(List.of("--portal", portal + "=" + portal.address())));
-    targets.forEach(target -> options.addAll(List.of("--target", target)));
-    return options;
+  /** The words that start it, before the socket's name. */
+  public static List<String> command() {
+    return List.of(
+        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+        "-XX:+UseSerialGC",
+        "-XX:TieredStopAtLevel=1",
+        "-XX:-UsePerfData",
+        "-Xlog:disable",
+        "-Xmx16m",
+        "-cp",
+        Recipe.ownClasses().toString(),
+        Relay.class.getName());
   }
 
   /** Ends when either side does. */

@@ -1,6 +1,6 @@
 /**
- * Boots and stops the test guest, and carries its platter command to the host. The scripts in qemu
- * and vm-images build and boot it.
+ * Owns the test guest: QEMU, its monitor, the guest's ports and the saved copies of it. The scripts
+ * in vm-images build the guest, and are what runs inside it.
  */
 @NullMarked
 package dev.platter.guest;

@@ -36,7 +36,8 @@ class GuestCommandsTest {
         "export OTHER -",
         "map SECRET",
         "serve OTHER",
-        "detach"
+        "detach OTHER",
+        "attach OTHER"
       })
   void itCannotNameAnother(String line) throws IOException {
     Path secret = Files.writeString(folder.resolve("secret"), "1234");
@@ -57,7 +58,8 @@ class GuestCommandsTest {
                   .replace("OTHER", other.toString())
                   .split(" "));
       GuestChannel.Answer answer =
-          new GuestCommands(daemon).run(words, InputStream.nullInputStream());
+          new GuestCommands(daemon.controlSocket(), () -> false)
+              .run(words, InputStream.nullInputStream());
       assertThat(answer.status() == 2 || answer.out().startsWith("Usage"))
           .as(answer.toString())
           .isTrue();

@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -91,35 +92,30 @@ class ProcessTest {
   }
 
   @Test
-  void runPassesTheCommandOnUntouchedAndExitsAsItDid() throws Exception {
-    installLauncher("test -S \"$2\" || exit 9; printf '%s\\n' \"$@\"; exit 42");
-    String atFile = "@" + Files.writeString(folder.resolve("words"), "expanded");
-    Process run = start(java("run", image, "--cpus=2", "--", "ls", "--help", "a b", "--", atFile));
-    List<String> args = run.inputReader().lines().toList();
-    assertThat(run.waitFor()).isEqualTo(42);
-    assertThat(args)
-        .containsSequence("--disks", "1")
-        .containsSequence("--cpus", "2", "--memory", "512M", "--timeout", "0")
-        .endsWith("--", "ls", "--help", "a b", "--", atFile);
-    assertThat(Path.of(args.get(1)).getParent()).doesNotExist();
-  }
+  void sigtermWhileTheGuestIsBeingBuiltEndsThatAndCleansUp() throws Exception {
+    for (String name : List.of("vm-images/build", "qemu-system-x86_64")) {
+      Path program = folder.resolve(name);
+      Files.createDirectories(program.getParent());
+      Files.writeString(program, "#!/bin/sh\nsleep 100 & echo building >&2; wait\n");
+      Files.setPosixFilePermissions(program, PosixFilePermissions.fromString("rwx------"));
+    }
+    Path temporary = Files.createDirectory(folder.resolve("tmp"));
+    ProcessBuilder builder = new ProcessBuilder(java("run")).redirectErrorStream(true);
+    builder.command().add(1, "-Djava.io.tmpdir=" + temporary);
+    builder
+        .environment()
+        .putAll(
+            Map.of("TMPDIR", temporary.toString(), "PATH", folder + ":" + System.getenv("PATH")));
+    Process run = builder.start();
+    processes.add(run);
+    awaitLine(run, "building");
+    List<ProcessHandle> helpers = run.descendants().toList();
 
-  @Test
-  void sigtermEndsTheGuestAndCleansUp() throws Exception {
-    installLauncher("echo \"$2\"; exec sleep 100");
-    Process run = start(java("run", image));
-    Path privateSocket = Path.of(awaitLine(run, ".sock"));
-    List<ProcessHandle> guest = run.descendants().toList();
     run.toHandle().destroy();
-    assertThat(run.waitFor()).isEqualTo(128 + 15);
-    assertThat(guest).isNotEmpty().noneMatch(ProcessHandle::isAlive);
-    assertThat(privateSocket.getParent()).doesNotExist();
-  }
 
-  private void installLauncher(String script) throws IOException {
-    Path launcher = Files.createDirectory(folder.resolve("qemu")).resolve("launch");
-    Files.writeString(launcher, "#!/bin/sh\n" + script + "\n");
-    Files.setPosixFilePermissions(launcher, PosixFilePermissions.fromString("rwx------"));
+    assertThat(run.waitFor()).isEqualTo(128 + 15);
+    assertThat(helpers).isNotEmpty().noneMatch(each -> each.info().command().isPresent());
+    assertThat(temporary).isEmptyDirectory();
   }
 
   private List<String> java(Object... args) {

@@ -70,7 +70,7 @@ public final class DriveFlags {
       names = "--control",
       paramLabel = "PATH",
       description = "The socket of the control API (default: in a private folder).")
-  @Nullable Path control;
+  public @Nullable Path control;
 
   public Daemon start(
       List<Path> images,

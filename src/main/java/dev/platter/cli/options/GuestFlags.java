@@ -1,8 +1,8 @@
 package dev.platter.cli.options;
 
-import dev.platter.daemon.QemuOptions;
+import dev.platter.guest.GuestSpec;
+import dev.platter.guest.QemuOptions;
 import dev.platter.input.Numbers;
-import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -10,7 +10,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The options of {@code run} that go to the launcher. */
+/** The options of {@code run} that describe the guest. */
 public final class GuestFlags {
   @Option(
       names = "--cpus",
@@ -49,6 +49,14 @@ public final class GuestFlags {
   boolean hostRoot;
 
   @Option(
+      names = "--udev",
+      description = "Start udev, for /dev/disk/by-id and the like. Its probes can fire rules.")
+  boolean udev;
+
+  @Option(names = "--cold-boot", description = "Boot the guest, and do not restore a saved one.")
+  boolean coldBoot;
+
+  @Option(
       names = "--append",
       paramLabel = "OPTIONS",
       description = "More options for the kernel; may be repeated.")
@@ -77,7 +85,7 @@ public final class GuestFlags {
   List<String> qemuArgs = new ArrayList<>();
 
   /** A mistake is an IllegalArgumentException. */
-  public List<String> launcherOptions() {
+  public GuestSpec spec(List<String> command) {
     Duration limit = Numbers.time(timeout);
     long mebibytes = QemuOptions.mebibytes(memory);
     if (limit == null) {
@@ -87,27 +95,24 @@ public final class GuestFlags {
       throw new IllegalArgumentException(
           cpus < 1 ? "--cpus must be at least 1" : "--memory takes a size such as 512M");
     }
-    List<String> options = new ArrayList<>();
-    add(options, "--cpus", cpus);
-    add(options, "--memory", mebibytes + "M");
-    add(options, "--kernel", kernel);
-    add(options, "--modules", modules);
-    add(options, "--share", share);
-    add(options, "--root", hostRoot ? "host" : null);
-    kernelOptions.forEach(each -> add(options, "--append", each));
-    add(options, "--gdb", gdb ? gdbPort : null);
-    add(
-        options,
-        "--timeout",
-        BigDecimal.valueOf(limit.toNanos(), 9).stripTrailingZeros().toPlainString());
-    qemuArgs.forEach(arg -> add(options, "--qemu-arg", arg));
-    return options;
+    GuestSpec spec = new GuestSpec();
+    spec.cpus = cpus;
+    spec.mebibytes = mebibytes;
+    spec.kernel = absolute(kernel);
+    spec.modules = absolute(modules);
+    spec.share = absolute(share);
+    spec.hostRoot = hostRoot;
+    spec.udev = udev;
+    spec.coldBoot = coldBoot;
+    spec.kernelOptions = kernelOptions;
+    spec.gdbPort = gdb ? gdbPort : null;
+    spec.timeout = limit;
+    spec.qemuArgs = qemuArgs;
+    spec.command = command;
+    return spec;
   }
 
-  private static void add(List<String> options, String name, @Nullable Object value) {
-    if (value != null) {
-      options.addAll(
-          List.of(name, (value instanceof Path path ? path.toAbsolutePath() : value).toString()));
-    }
+  private static @Nullable Path absolute(@Nullable Path path) {
+    return path == null ? null : path.toAbsolutePath();
   }
 }

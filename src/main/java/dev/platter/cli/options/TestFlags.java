@@ -29,7 +29,7 @@ public final class TestFlags {
       names = "--defect",
       paramLabel = "LBA[-LBA][:KIND]",
       description = "Put flaws on the first drive, as platter defect add does; may be repeated.")
-  List<String> defects = new ArrayList<>();
+  public List<String> defects = new ArrayList<>();
 
   @Option(
       names = "--trace",
@@ -38,7 +38,7 @@ public final class TestFlags {
   @Nullable Path trace;
 
   /** A mistake is an IllegalArgumentException, and adds no flaw. */
-  public void addDefects(Drive drive) throws IOException {
+  public static void addDefects(Drive drive, List<String> defects) throws IOException {
     List<JsonNode> requests = new ArrayList<>();
     for (String defect : defects) {
       String[] parts = defect.split(":", 2);

@@ -1,30 +1,44 @@
-package dev.platter.daemon;
+package dev.platter.guest;
 
 import dev.platter.input.Sizes;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** The options that attach QEMU to a daemon. */
 public final class QemuOptions {
+  static final String ADAPTER = "vhost-user-scsi-pci";
+
   private QemuOptions() {}
 
   /** With a guest of this much memory, which has to be shared. */
   public static List<String> forSocket(Path socket, String size) {
     // A backend's size counts bytes, so both get a unit.
     String memory = size.matches("\\d+[MGT]") ? size : mebibytes(size) + "M";
-    // QEMU reads a doubled comma as a literal one.
-    String path = socket.toAbsolutePath().toString().replace(",", ",,");
+    return Stream.concat(memory(memory).stream(), adapter(socket, "").stream()).toList();
+  }
+
+  static List<String> memory(String size) {
     return List.of(
         "-m",
-        memory,
+        size,
         "-object",
-        "memory-backend-memfd,id=mem,size=" + memory + ",share=on",
+        "memory-backend-memfd,id=mem,size=" + size + ",share=on",
         "-machine",
-        "memory-backend=mem",
+        "memory-backend=mem");
+  }
+
+  static List<String> adapter(Path socket, String moreOfTheSocket) {
+    return List.of(
         "-chardev",
-        "socket,id=platter,path=" + path,
+        "socket,id=platter,path=" + escape(socket.toAbsolutePath()) + moreOfTheSocket,
         "-device",
-        "vhost-user-scsi-pci,chardev=platter");
+        ADAPTER + ",chardev=platter");
+  }
+
+  /** QEMU reads a doubled comma as a literal one. */
+  static String escape(Object value) {
+    return value.toString().replace(",", ",,");
   }
 
   /**
