@@ -40,8 +40,7 @@ final class Machine {
   private final Path recipe;
   private final Path qemu;
   private final boolean reconnects = "new".equals(System.getenv("PLATTER_GUEST"));
-  private final boolean hasKvm =
-      Files.isReadable(Path.of("/dev/kvm")) && Files.isWritable(Path.of("/dev/kvm"));
+  private final boolean hasKvm = hasKvm();
   private final boolean hasOneThread;
 
   /** Builds the guest, unless that has been done. */
@@ -362,5 +361,23 @@ final class Machine {
 
   private static String socket(String id, Path path) {
     return "socket,id=" + id + ",path=" + QemuOptions.escape(path);
+  }
+
+  /**
+   * Without the processor's support, as under PVM, KVM runs only kernels that were built for it.
+   */
+  private static boolean hasKvm() throws IOException {
+    Path device = Path.of("/dev/kvm");
+    if ("off".equals(System.getenv("PLATTER_KVM"))
+        || !Files.isReadable(device)
+        || !Files.isWritable(device)) {
+      return false;
+    }
+    try (Stream<String> lines = Files.lines(Path.of("/proc/cpuinfo"), ISO_8859_1)) {
+      return lines
+          .filter(line -> line.startsWith("flags"))
+          .limit(1)
+          .anyMatch(flags -> flags.matches(".* (vmx|svm)\\b.*"));
+    }
   }
 }

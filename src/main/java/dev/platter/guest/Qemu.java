@@ -123,6 +123,11 @@ final class Qemu implements AutoCloseable {
   }
 
   private synchronized void report(String line) {
+    if (line.startsWith("KVM internal error") || line.startsWith("KVM: entry failed")) {
+      // QEMU would pause for good.
+      process().destroy();
+      line += "; set PLATTER_KVM=off to emulate the guest";
+    }
     wasInterrupted |= line.contains(": terminating on signal 2");
     if (line.contains(": terminating on signal")) {
       return;
