@@ -160,7 +160,9 @@ final class Run {
         || (lives.hasRestarted() && bench.expected.sanitizing != null)) {
       sweeps.finishSanitize(-1);
     }
-    bench.syncsMayFail &= bench.host.faults() > bench.faultsAtStart || bench.host.hasLostPages();
+    bench.syncsMayFail =
+        bench.host.faults() > bench.faultsAtStart
+            || (bench.syncsMayFail && bench.host.hasLostPages());
     bench.expected.settle(bench.sight());
   }
 

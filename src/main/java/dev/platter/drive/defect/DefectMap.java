@@ -109,6 +109,11 @@ public final class DefectMap {
     return grown.size();
   }
 
+  /** The sector after the last spare. */
+  long endOfSpares() {
+    return endOfSpares;
+  }
+
   public int sparesLeft() {
     return sparesLeft;
   }

@@ -107,11 +107,22 @@ public final class DefectMove {
     if (known != null || newBlocks < oldBlocks) {
       return known;
     }
-    // It lies beyond the blocks, or is an unused spare, and stays as far beyond them as it was.
-    long beyond = from.sectorAt(spot) - from.sectorAt(replayed.homeOf(oldBlocks - 1));
-    PhysicalAddress sector =
-        map.geometry().spotOf(map.geometry().sectorAt(map.homeOf(newBlocks - 1)) + beyond);
-    return map.blockAt(sector) == null && !map.isRetired(sector) ? sector : null;
+    // It has held no block. A spare stays that spare, and no other sector may become one, since a
+    // block may need it.
+    long old = from.sectorAt(spot);
+    boolean isBeforeSpares = old < replayed.endOfSpares() - spares;
+    long next =
+        isBeforeSpares
+            ? old
+                - from.sectorAt(replayed.homeOf(oldBlocks - 1))
+                + map.geometry().sectorAt(map.homeOf(newBlocks - 1))
+            : old - replayed.endOfSpares() + map.endOfSpares();
+    PhysicalAddress sector = map.geometry().spotOf(next);
+    return (isBeforeSpares && next >= map.endOfSpares() - spares)
+            || map.blockAt(sector) != null
+            || map.isRetired(sector)
+        ? null
+        : sector;
   }
 
   private DefectExtent place(DefectExtent piece, Geometry to, PhysicalAddress sector) {

@@ -200,7 +200,9 @@ public final class ExpectedDrive {
   public void write(int lba, List<Content> contents, boolean surely) {
     for (int i = 0; i < contents.size(); i++) {
       health.pending.remove(lba + i);
-      if (isSequential(lba)) {
+      // A pointer that comes back has its old data under it.
+      boolean mayComeBack = !surely && lba % zoneBlocks() + i < zoneAt(lba).beforeReset.written();
+      if (isSequential(lba) && !mayComeBack) {
         blocks.append(lba + i, contents.get(i), surely);
       } else if (surely) {
         blocks.write(lba + i, contents.get(i));
@@ -372,6 +374,7 @@ public final class ExpectedDrive {
   public void resize(long bytes, Sight resized) {
     int before = blocks.count();
     int grown = surface.grownSectors().size();
+    int sparesLeft = surface.sparesLeft();
     List<Damage> flaws = IntStream.range(0, before).mapToObj(surface::flawUnder).toList();
     boolean grows = bytes >= imageBytes;
     imageBytes = bytes;
@@ -399,11 +402,16 @@ public final class ExpectedDrive {
           flaws.get(lba),
           surface.flawUnder(lba));
     }
+    // A defect between the last block and the spares may find no room.
+    int least = Math.min(grown, build.spares - sparesLeft);
+    int kept = resized.grownSectors().size();
     Mismatch.unless(
-        !grows || resized.grownSectors().size() == grown,
-        "by the resize, the grown list went from %s to %s",
+        !grows || (kept >= least && kept <= grown && resized.sparesLeft() >= sparesLeft),
+        "by the resize, the grown list went from %s to %s, and the spares from %s to %s",
         grown,
-        resized.grownSectors().size());
+        kept,
+        sparesLeft,
+        resized.sparesLeft());
   }
 
   /**
