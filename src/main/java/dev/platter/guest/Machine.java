@@ -27,8 +27,8 @@ final class Machine {
 
   private static final int RECONNECT_MILLIS = 200;
 
-  /** Restoring touches every page, so beyond this it gains nothing. */
-  private static final long MAX_SAVED_MEBIBYTES = 2048;
+  /** The kernel's tables, and so the state, grow with the memory. */
+  private static final long MAX_SAVED_MEBIBYTES = 8192;
 
   final GuestSpec spec;
   final Wiring wiring;
@@ -96,7 +96,7 @@ final class Machine {
 
   /** All that a saved copy depends on. */
   String shape() throws IOException {
-    StringBuilder shape = new StringBuilder(hardware() + kernelOptions());
+    StringBuilder shape = new StringBuilder(spec.mebibytes + "M" + hardware() + kernelOptions());
     for (Path file : Stream.concat(Stream.of(qemu, kernel()), archives().stream()).toList()) {
       shape.append(List.of(file.toRealPath(), Files.size(file), Files.getLastModifiedTime(file)));
     }
@@ -106,6 +106,7 @@ final class Machine {
   /** Boots with its disks and its setup. */
   List<String> coldOptions(String setup) throws IOException, InterruptedException {
     List<String> options = options(/* isForTheUser= */ true);
+    options.addAll(QemuOptions.memory(spec.mebibytes + "M", "memory-backend-memfd"));
     options.addAll(List.of("-chardev", "null,id=setup"));
     options.addAll(
         List.of(
@@ -133,9 +134,10 @@ final class Machine {
    * Boots up to where it waits for its setup, or else awaits a saved state. Either has no disks
    * yet.
    */
-  List<String> savedOptions(@Nullable Path incoming, Path monitor, Path setup)
+  List<String> savedOptions(boolean restores, Path ram, Path monitor, Path setup)
       throws IOException, InterruptedException {
-    List<String> options = options(/* isForTheUser= */ incoming != null);
+    List<String> options = options(/* isForTheUser= */ restores);
+    options.addAll(QemuOptions.memory(spec.mebibytes + "M", "memory-backend-file,mem-path=" + ram));
     options.addAll(
         List.of(
             "-device",
@@ -152,11 +154,9 @@ final class Machine {
     // shape.
     options.addAll(
         bootOptions(
-            incoming == null
-                ? initramfs(null)
-                : Files.write(work.resolve("initramfs"), new byte[1])));
-    if (incoming != null) {
-      options.addAll(List.of("-S", "-incoming", "unix:" + incoming));
+            restores ? Files.write(work.resolve("initramfs"), new byte[1]) : initramfs(null)));
+    if (restores) {
+      options.addAll(List.of("-S", "-incoming", "defer"));
     }
     return options;
   }
@@ -190,7 +190,7 @@ final class Machine {
                 "reboot=shutdown",
                 "-smp",
                 "" + spec.cpus));
-    options.addAll(QemuOptions.memory(spec.mebibytes + "M"));
+
     if (hasKvm) {
       options.addAll(List.of("-accel", "kvm"));
     }
@@ -318,6 +318,8 @@ final class Machine {
         // Without KVM, QEMU would run a page's old code after the daemon has read new code into it.
         // It forgets that code when the guest itself writes to the page.
         + " init_on_alloc=1 scsi_mod.scan=sync"
+        // At the same addresses, each process can use what QEMU has translated for the last.
+        + (hasKvm ? "" : " norandmaps")
         + (spec.hostRoot ? " root=host" : "")
         + (spec.gdbPort != null ? " nokaslr" : "")
         + spec.kernelOptions.stream().map(option -> " " + option).collect(Collectors.joining());

@@ -15,15 +15,17 @@ public final class QemuOptions {
   public static List<String> forSocket(Path socket, String size) {
     // A backend's size counts bytes, so both get a unit.
     String memory = size.matches("\\d+[MGT]") ? size : mebibytes(size) + "M";
-    return Stream.concat(memory(memory).stream(), adapter(socket, "").stream()).toList();
+    return Stream.concat(
+            memory(memory, "memory-backend-memfd").stream(), adapter(socket, "").stream())
+        .toList();
   }
 
-  static List<String> memory(String size) {
+  static List<String> memory(String size, String backend) {
     return List.of(
         "-m",
         size,
         "-object",
-        "memory-backend-memfd,id=mem,size=" + size + ",share=on",
+        backend + ",id=mem,size=" + size + ",share=on",
         "-machine",
         "memory-backend=mem");
   }

@@ -41,26 +41,25 @@ record RestoredGuest(Qemu qemu, Monitor monitor, SocketChannel setup) {
 
   private static boolean save(Machine machine, SavedStates states, Path file)
       throws InterruptedException {
-    try (Qemu qemu = new Qemu(machine.work)) {
+    try (GuestRam ram = new GuestRam(machine.spec.mebibytes << 20);
+        Qemu qemu = new Qemu(machine.work)) {
       Qemu.Listener state = qemu.listen("state");
-      RestoredGuest guest = start(qemu, machine, null);
+      RestoredGuest guest = start(qemu, machine, ram, /* restores= */ false);
       if (guest.setup.read(ByteBuffer.allocate(Long.BYTES)) < 0) {
         throw new IOException("the guest has stopped");
       }
       guest.monitor.execute("stop", "");
-      guest.monitor.execute("migrate-set-parameters", "'max-bandwidth': " + (1L << 36));
       guest.monitor.execute("migrate", "'uri': " + Monitor.text("unix:" + state.path()));
-      states.store(
-          file,
-          qemu.accept(state),
-          () -> {
-            if (!guest
-                .monitor
-                .awaitLeaving("query-migrate", "setup|active|device")
-                .equals("completed")) {
-              throw new IOException("the migration has failed");
-            }
-          });
+      byte[] stream =
+          Channels.newInputStream(qemu.accept(state)).readNBytes(SavedStates.MAX_STREAM_BYTES);
+      if (stream.length == SavedStates.MAX_STREAM_BYTES
+          || !guest
+              .monitor
+              .awaitLeaving("query-migrate", "setup|active|device")
+              .equals("completed")) {
+        throw new IOException("the migration has failed");
+      }
+      states.store(file, ram, stream);
       return true;
     } catch (IOException e) {
       note("save", e);
@@ -72,11 +71,13 @@ record RestoredGuest(Qemu qemu, Monitor monitor, SocketChannel setup) {
       throws InterruptedException {
     Qemu qemu = new Qemu(machine.work);
     RestoredGuest running = null;
-    try {
+    try (GuestRam ram = new GuestRam(machine.spec.mebibytes << 20)) {
       Path incoming = qemu.socketName("state");
-      RestoredGuest guest = start(qemu, machine, incoming);
-      try (SocketChannel stream = SocketChannel.open(UnixDomainSocketAddress.of(incoming))) {
-        states.load(file, stream);
+      RestoredGuest guest = start(qemu, machine, ram, /* restores= */ true);
+      byte[] stream = states.load(file, ram);
+      guest.monitor.execute("migrate-incoming", "'uri': " + Monitor.text("unix:" + incoming));
+      try (SocketChannel channel = SocketChannel.open(UnixDomainSocketAddress.of(incoming))) {
+        Channels.newOutputStream(channel).write(stream);
       }
       guest.monitor.awaitLeaving("query-status", "inmigrate");
       guest.monitor.execute("cont", "");
@@ -91,15 +92,20 @@ record RestoredGuest(Qemu qemu, Monitor monitor, SocketChannel setup) {
     return running;
   }
 
-  private static RestoredGuest start(Qemu qemu, Machine machine, @Nullable Path incoming)
+  private static RestoredGuest start(Qemu qemu, Machine machine, GuestRam ram, boolean restores)
       throws IOException, InterruptedException {
     Qemu.Listener monitor = qemu.listen("monitor");
     Qemu.Listener setup = qemu.listen("setup");
     qemu.start(
-        machine.savedOptions(incoming, monitor.path(), setup.path()),
-        incoming != null && machine.spec.isInteractive());
-    qemu.limitTo(incoming == null ? LONGEST_BOOT : Duration.ZERO);
-    return new RestoredGuest(qemu, new Monitor(qemu.accept(monitor)), qemu.accept(setup));
+        machine.savedOptions(restores, ram.path(), monitor.path(), setup.path()),
+        restores && machine.spec.isInteractive());
+    qemu.limitTo(restores ? Duration.ZERO : LONGEST_BOOT);
+    RestoredGuest guest =
+        new RestoredGuest(qemu, new Monitor(qemu.accept(monitor)), qemu.accept(setup));
+    guest.monitor.execute(
+        "migrate-set-capabilities",
+        "'capabilities': [{'capability': 'x-ignore-shared', 'state': true}]");
+    return guest;
   }
 
   /** An interrupt shows as a failure of whatever channel was in use. */

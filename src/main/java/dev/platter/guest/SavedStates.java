@@ -2,16 +2,15 @@ package dev.platter.guest;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.BufferedOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.FileInputStream;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
-import java.nio.channels.ReadableByteChannel;
-import java.nio.channels.WritableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.security.MessageDigest;
@@ -23,13 +22,18 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 import java.util.zip.CRC32C;
+import java.util.zip.CheckedInputStream;
+import java.util.zip.CheckedOutputStream;
 
 /**
- * The cache of saved guests. A file has QEMU's migration stream, and then the CRC-32C of that in 4
- * bytes.
+ * The cache of saved guests. A file has a guest's memory, QEMU's migration stream, and then the
+ * CRC-32C of both in 4 bytes.
  */
 final class SavedStates {
-  private static final long MAX_BYTES = 1L << 30;
+  /** The stream has only the devices and the firmware. */
+  static final int MAX_STREAM_BYTES = 16 << 20;
+
+  private static final long MAX_BYTES = 2L << 30;
 
   /** A state takes a part of this, and the host must not be left full. */
   private static final long LEAST_FREE_BYTES = 512L << 20;
@@ -80,18 +84,20 @@ final class SavedStates {
     }
   }
 
-  /** Tells whether a stream that has ended is whole. */
-  interface Check {
-    void requireWhole() throws IOException, InterruptedException;
-  }
-
-  /** Stores a stream whole or not at all, and drops the states that were used least recently. */
-  void store(Path file, ReadableByteChannel stream, Check check)
-      throws IOException, InterruptedException {
+  /** Stores a state whole or not at all, and drops those that were used least recently. */
+  void store(Path file, GuestRam ram, byte[] stream) throws IOException {
     Path draft = Files.createTempFile(folder, "", DRAFT);
-    try (FileChannel out = FileChannel.open(draft, StandardOpenOption.WRITE)) {
-      out.write(ByteBuffer.allocate(Integer.BYTES).putInt(0, copy(stream, out, Long.MAX_VALUE)));
-      check.requireWhole();
+    CRC32C crc = new CRC32C();
+    try {
+      try (DataOutputStream out =
+          new DataOutputStream(
+              new CheckedOutputStream(
+                  new BufferedOutputStream(Files.newOutputStream(draft)), crc))) {
+        ram.saveTo(out);
+        out.writeInt(stream.length);
+        out.write(stream);
+        out.writeInt((int) crc.getValue());
+      }
       Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
     } finally {
       Files.deleteIfExists(draft);
@@ -99,15 +105,18 @@ final class SavedStates {
     evict();
   }
 
-  /** Passes a state on, and fails afterwards if that was damaged. */
-  void load(Path file, WritableByteChannel stream) throws IOException {
-    try (FileChannel in = FileChannel.open(file)) {
+  /** Fills the memory, and returns the stream. A damaged state is an IOException. */
+  byte[] load(Path file, GuestRam ram) throws IOException {
+    CRC32C crc = new CRC32C();
+    try (DataInputStream in =
+        new DataInputStream(new CheckedInputStream(new FileInputStream(file.toFile()), crc))) {
       file.toFile().setLastModified(System.currentTimeMillis());
-      int sum = copy(in, stream, in.size() - Integer.BYTES);
-      ByteBuffer stored = ByteBuffer.allocate(Integer.BYTES);
-      if (in.read(stored) != Integer.BYTES || stored.getInt(0) != sum) {
+      ram.loadFrom(in);
+      byte[] stream = in.readNBytes(Math.max(0, Math.min(in.readInt(), MAX_STREAM_BYTES)));
+      if ((int) crc.getValue() != in.readInt()) {
         throw new IOException(file + " is damaged");
       }
+      return stream;
     }
   }
 
@@ -132,22 +141,5 @@ final class SavedStates {
         Files.deleteIfExists(entry.path);
       }
     }
-  }
-
-  /** Returns the checksum. */
-  private static int copy(ReadableByteChannel from, WritableByteChannel to, long most)
-      throws IOException {
-    CRC32C crc = new CRC32C();
-    ByteBuffer buffer = ByteBuffer.allocateDirect(1 << 18);
-    for (long left = most;
-        left > 0
-            && from.read(buffer.clear().limit((int) Math.min(left, buffer.capacity()))) >= 0; ) {
-      crc.update(buffer.flip());
-      left -= buffer.limit();
-      for (buffer.rewind(); buffer.hasRemaining(); ) {
-        to.write(buffer);
-      }
-    }
-    return (int) crc.getValue();
   }
 }

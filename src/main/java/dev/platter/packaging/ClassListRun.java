@@ -22,6 +22,7 @@ public final class ClassListRun {
       run("create", image.toString(), "--size", "1M");
       run("info", image.toString());
       run("serve", "--help");
+      run("run", "--help");
       try (TestDrive drive = TestDrive.serve(image)) {
         run("info", image.toString());
         run(

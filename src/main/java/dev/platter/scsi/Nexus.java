@@ -62,7 +62,7 @@ public interface Nexus {
     whenDue.accept(() -> manage(function, lun, tag));
   }
 
-  /** Registers what to run, on any thread, after the capacity or block size of LUN 0 changed. */
+  /** Sets what to run, on any thread, after the capacity or block size of LUN 0 changed. */
   void onCapacityChange(Runnable listener);
 
   /** Registers what to run, on any thread and under the drive's lock, after a disruption. */

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 public final class Initiator {
   private static final int RESET = 0x0629;
 
-  private final List<Runnable> capacityListeners = new CopyOnWriteArrayList<>();
+  private volatile Runnable capacityListener = () -> {};
   private final List<Consumer<Nexus.Disruption>> disruptionListeners = new CopyOnWriteArrayList<>();
   private final Deque<Integer> attentions = new ArrayDeque<>();
   private @Nullable Sense deferredError;
@@ -61,7 +61,7 @@ public final class Initiator {
   public synchronized void disconnect() {
     connected = false;
     resets++;
-    capacityListeners.clear();
+    capacityListener = () -> {};
     disruptionListeners.clear();
     if (attentions.stream().noneMatch(attention -> attention >> 8 == RESET)) {
       attentions.addFirst(Condition.NEXUS_LOSS_OCCURRED.triple());
@@ -78,11 +78,11 @@ public final class Initiator {
   }
 
   public void onCapacityChange(Runnable listener) {
-    capacityListeners.add(listener);
+    capacityListener = listener;
   }
 
   void tellTransportOfCapacity() {
-    capacityListeners.forEach(Runnable::run);
+    capacityListener.run();
   }
 
   /** Removes and returns the next unit attention, or else the deferred error. */
