@@ -15,6 +15,9 @@
     <slf4j.version>2.0.17</slf4j.version>
     <!-- The tests that start a daemon or a guest are for scripts/test, which installs what they need. -->
     <skipITs>true</skipITs>
+    <!-- Three keep two cores busy while one of them waits. They need those more than a compiler does. -->
+    <forkCount>3</forkCount>
+    <testJvm>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</testJvm>
   </properties>
 
   <dependencies>
@@ -135,6 +138,9 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
+        <configuration>
+          <argLine>${testJvm}</argLine>
+        </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
@@ -173,10 +179,8 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
-          <!-- An emulated guest keeps one core busy. -->
-          <forkCount>2</forkCount>
-          <!-- These tests mostly wait for other processes, which need the cores more than a compiler does. -->
-          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+          <argLine>${testJvm}</argLine>
+          <runOrder>alphabetical</runOrder>
         </configuration>
         <executions>
           <execution>
@@ -462,7 +466,7 @@
           <plugin>
             <artifactId>maven-surefire-plugin</artifactId>
             <configuration>
-              <argLine>@{coverageAgent}</argLine>
+              <argLine>@{coverageAgent} ${testJvm}</argLine>
             </configuration>
           </plugin>
           <plugin>

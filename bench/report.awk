@@ -61,6 +61,8 @@ END {
   ratio("flush", "flush-peer", ">=", 1)
   ratio("iscsi-4k-read", "iscsi-4k-read-tgt", ">=", 2)
   ratio("reassign-at-32000-ms", "reassign-ms", "<=", 1.5)
+  ratio("result-s", "result-cold-s")
+  ratio("result-cold-s", "result-s-baseline")
   for (i = 1; i <= total; i++) ratio(names[i], names[i] "-baseline")
   for (i = 1; i <= total; i++) ratio(names[i], names[i] "-other")
   limit("idle-percent", 0.2)

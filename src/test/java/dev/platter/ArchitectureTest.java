@@ -73,7 +73,7 @@ class ArchitectureTest {
       iscsi.keys:
       iscsi: scsi iscsi.keys
       control: drive* scsi scsi.unit scsi.dispatch fault trace
-      guest: iscsi
+      guest: linux iscsi
       daemon: linux vhost model.report drive* scsi scsi.unit scsi.dispatch ata fault trace virtio iscsi control guest
       view: drive fault control
       cli.options: model* drive* fault trace iscsi* control guest daemon view

@@ -22,6 +22,7 @@ public final class Shell {
   /** Likewise as root, through sudo if need be. */
   public static String asRoot(String script, Object... args)
       throws IOException, InterruptedException {
+    HostNeeds.ROOT.require();
     return run(
         System.getProperty("user.name").equals("root") ? List.of() : List.of("sudo", "-n"),
         script,

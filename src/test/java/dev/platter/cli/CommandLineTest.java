@@ -74,6 +74,13 @@ class CommandLineTest {
     platter("serve", image, "--fd=9", "--socket-path", socket).failsInOneLine(2, "exactly one");
     platter("serve", image, "--format-time=soon").failsInOneLine(2, "90s");
     platter("run", image, "--size=1M").failsInOneLine(2, "temporary drive");
+    platter("run", "--drive", "sise=1M").failsInOneLine(2, "size");
+    platter("run", "--drive", "size=much").failsInOneLine(2, "'much' is not a size");
+    platter("run", "--drive", "size=1M", "--size=1M")
+        .failsInOneLine(2, "among the words of --drive");
+    platter("run", "--socket-path", "s", image).failsInOneLine(2, "leave out either");
+    platter("run", "--socket-path", "s", "--snapshot")
+        .failsInOneLine(2, "--snapshot is for a daemon");
     platter("run", image, "--cpus=0").failsInOneLine(2, "--cpus");
   }
 

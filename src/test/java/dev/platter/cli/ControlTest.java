@@ -8,6 +8,7 @@ import dev.platter.daemon.TestDrive;
 import dev.platter.drive.DriveSummary;
 import dev.platter.fault.FaultInjector;
 import dev.platter.linux.Listener;
+import dev.platter.scsi.Exchange;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -15,6 +16,7 @@ import java.nio.file.Path;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
+import java.util.Map;
 import javax.xml.parsers.DocumentBuilderFactory;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -157,6 +159,22 @@ class ControlTest {
     platter("power-cut", image).failsInOneLine(1, "is not being served");
     assertThat(platter("attach", other, "--control", drive.controlSocket()).succeeds())
         .contains("target 0");
+  }
+
+  @Test
+  void aPulledDriveKeepsItsTargetAndItsRulesButNotItsCache() throws Exception {
+    drive.addFault(Map.of("opcode", "verify", "status", "busy"));
+    drive.send("2a 00 00000007 00 0001", Exchange.hex("5a".repeat(512)));
+
+    platter("detach", image, "--keep").succeeds();
+    assertThat(platter("info", image, "--json").succeeds()).contains("\"plugged\" : false");
+    assertThat(platter("attach", image, "--control", drive.controlSocket()).succeeds())
+        .contains("target 0");
+
+    assertThat(platter("info", image, "--json").succeeds()).contains("\"plugged\" : true");
+    assertThat(drive.send("00").senseCode()).isEqualTo("06/29/01");
+    assertThat(drive.send("28 00 00000007 00 0001", 512).data()).containsOnly(0);
+    assertThat(drive.send("2f").status()).isEqualTo(8);
   }
 
   @Test

@@ -16,8 +16,6 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
 
 /** A command that is killed at any of its syncs leaves nothing half made under a proper name. */
 @Timeout(180)
@@ -54,21 +52,18 @@ class KilledCommandIT {
     assertThat(out).isEmptyDirectory();
   }
 
-  @ParameterizedTest
-  @ValueSource(ints = {1, 2, 3})
-  void aMigrationLosesNothing(int version) throws Exception {
+  /** MigrationTest does this to every version, on the simulated host. */
+  @Test
+  void aMigrationLosesNothing() throws Exception {
     boolean finished = false;
     for (int sync = 1; !finished; sync++) {
       Path copy = Files.createDirectory(folder.resolve("copy" + sync));
-      Shell.run(
-          "tar xf src/test/resources/dev/platter/drive/store/version-$1.tar.gz -C $2",
-          version,
-          copy);
+      Shell.run("tar xf src/test/resources/dev/platter/drive/store/version-1.tar.gz -C $1", copy);
       Path image = copy.resolve("disk.img");
       DriveSummary before = DriveSummary.of(image);
       // Block 100 has no flaw, so this changes nothing but the version.
       survives(sync, "defect", "clear", image, "100");
-      finished = Files.readString(copy.resolve("disk.img.platter/version")).equals("4\n");
+      finished = Files.readString(copy.resolve("disk.img.platter/version")).equals("5\n");
       assertThat(DriveSummary.of(image)).isEqualTo(before);
       Drive.open(image, DriveOptions.atRest(false)).close();
       assertThat(DriveSummary.of(image)).isEqualTo(before);

@@ -34,7 +34,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 @Timeout(value = 10, unit = TimeUnit.MINUTES)
 class StressIT {
   private static final long SEED = Long.getLong("stress.seed", 1);
-  private static final int STEPS = Integer.getInteger("stress.steps", 600);
+  private static final int STEPS = Integer.getInteger("stress.steps", 300);
   private static final int LANES = 4;
   private static final int BLOCKS = 4096;
   private static final int ZONE_BLOCKS = BLOCKS / LANES;

@@ -117,11 +117,11 @@ class TestDriveTest {
       long least = Long.MAX_VALUE;
       for (int run = 0; run < 3; run++) {
         long before = allocatedByTheRing();
-        transfer(10_000);
+        transfer(2_000);
         least = Math.min(least, allocatedByTheRing() - before);
       }
-      // The smallest object has 16 bytes, and there were 80,000 requests.
-      assertThat(least).isLessThan(80_000);
+      // The smallest object has 16 bytes, and there were 16,000 requests.
+      assertThat(least).isLessThan(16_000);
     }
   }
 

@@ -14,7 +14,7 @@ class AtaIT {
   @Test
   void theUsualToolsWorkAndFormatUnitReachesBehindAProtectedArea() throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.platter("create", "disk.img", "--size", "64M", "--model", "hitachi-7k3000");
+    bench.create("disk.img", "--size", "64M", "--model", "hitachi-7k3000");
     bench.platter("defect", "add", "disk.img", "70000");
     String script =
         """

@@ -42,7 +42,7 @@ class BootIT {
   private List<String> boot(String script, String... qemuArgs) throws Exception {
     Workbench bench = new Workbench(folder);
     bench.run("src/test/resources/dev/platter/guest/make-boot-disk", List.of("boot.img", script));
-    bench.platter("create", "data.img", "--size", "64M");
+    bench.create("data.img", "--size", "64M");
     List<String> options = new ArrayList<>(List.of("--boot", "disk", "--timeout", "150"));
     options.addAll(Workbench.qemuArgs(qemuArgs));
     Workbench.Daemon daemon = bench.serve("boot.img", "data.img");

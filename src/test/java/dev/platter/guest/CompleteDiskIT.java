@@ -18,8 +18,7 @@ class CompleteDiskIT {
     Workbench bench = new Workbench(folder);
     List<String> run = new ArrayList<>(List.of("run"));
     for (String model : Models.BUILT_IN) {
-      bench.platter(
-          "create", model, "--size", model.equals("zoned") ? "1G" : "8M", "--model", model);
+      bench.create(model, "--size", model.equals("zoned") ? "1G" : "8M", "--model", model);
       run.add(model);
     }
     String script =
@@ -61,8 +60,8 @@ class CompleteDiskIT {
   @Test
   void fstrimFreesHostSpaceWhileAnotherDiskFormatsOverLegacyVirtio() throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.platter("create", "disk.img", "--size", "128M");
-    bench.platter("create", "busy.img", "--size", "8M");
+    bench.create("disk.img", "--size", "128M");
+    bench.create("busy.img", "--size", "8M");
     List<String> legacy = Workbench.qemuArgs("-global", "vhost-user-scsi-pci.disable-modern=on");
     Workbench.Daemon daemon = bench.serve("disk.img", "busy.img", "--format-time", "1h");
     try (daemon) {
@@ -95,7 +94,7 @@ class CompleteDiskIT {
   @Test
   void sgSanitizeAndTheSelfTestsDoTheirWork() throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.platter("create", "disk.img", "--size", "8M", "--model", "seagate-rev-j");
+    bench.create("disk.img", "--size", "8M", "--model", "seagate-rev-j");
     bench.platter("defect", "add", "disk.img", "9000");
     String script =
         """

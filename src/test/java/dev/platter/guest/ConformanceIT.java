@@ -15,7 +15,7 @@ class ConformanceIT {
   @Test
   void theListedTestsHaveTheirVerdicts() throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.platter("create", "disk.img", "--size", "256M");
+    bench.create("disk.img", "--size", "256M");
     String script = Workbench.resource("conformance.sh");
     List<String> verdicts =
         bench

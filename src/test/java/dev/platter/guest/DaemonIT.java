@@ -22,8 +22,8 @@ class DaemonIT {
     Workbench bench = new Workbench(folder);
     assertThat(bench.platter("--print-capabilities", "--other").out())
         .isEqualToIgnoringWhitespace("{\"type\":\"scsi\"}");
-    bench.platter("create", "a.img", "--size", "1M");
-    bench.platter("create", "b.img", "--size", "1M");
+    bench.create("a.img", "--size", "1M");
+    bench.create("b.img", "--size", "1M");
     Files.writeString(
         folder.resolve("c.img"), "QFI\373" + " ".repeat(600), StandardCharsets.ISO_8859_1);
     Workbench.Daemon daemon = bench.serve("a.img");

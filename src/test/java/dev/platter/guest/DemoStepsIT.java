@@ -17,7 +17,7 @@ class DemoStepsIT {
   @ValueSource(strings = {"1", "2"})
   void everyStepDoesItsWork(String cpus) throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.platter("create", "disk.img", "--size", "64M", "--block-size", "520");
+    bench.create("disk.img", "--size", "64M", "--block-size", "520");
     String demo = Files.readString(Path.of("scripts/demo-guest"));
 
     String shown =

@@ -23,8 +23,7 @@ class FormatMatrixIT {
     Workbench bench = new Workbench(folder);
     List<String> run = new ArrayList<>(List.of("run"));
     for (int disk = 0; disk < MODELS.size() * (1 + POLLING.size()); disk++) {
-      bench.platter(
-          "create", disk + ".img", "--size", "4M", "--model", MODELS.get(disk % MODELS.size()));
+      bench.create(disk + ".img", "--size", "4M", "--model", MODELS.get(disk % MODELS.size()));
       run.add(disk + ".img");
     }
     run.addAll(

@@ -71,8 +71,8 @@ class HostControlIT {
   @Test
   void eachReachesTheGuest() throws Exception {
     bench = new Workbench(folder);
-    bench.platter("create", "disk.img", "--size", "32M");
-    bench.platter("create", "more.img", "--size", "1M");
+    bench.create("disk.img", "--size", "32M");
+    bench.create("more.img", "--size", "1M");
     Workbench.Daemon daemon =
         bench.serve("disk.img", "--volatile-cache", "--control", "control.sock");
     Process trace =

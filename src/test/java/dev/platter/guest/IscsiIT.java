@@ -18,7 +18,7 @@ class IscsiIT {
   @Test
   void libiscsisTestsHaveTheirVerdicts() throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.platter("create", "disk.img", "--size", "256M", "--physical-block-size", "4096");
+    bench.create("disk.img", "--size", "256M", "--physical-block-size", "4096");
     Workbench.Daemon daemon = bench.serve("disk.img", "--iscsi", "127.0.0.1:0");
     List<String> verdicts = new ArrayList<>();
     try (daemon) {
@@ -52,7 +52,7 @@ class IscsiIT {
   @Test
   void libiscsiLogsInWithMutualChapAndAHeaderDigest() throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.platter("create", "disk.img", "--size", "8M");
+    bench.create("disk.img", "--size", "8M");
     Files.writeString(
         folder.resolve("chap"),
         "user = me\nsecret = 000123456789\ntarget-user = drive\ntarget-secret = 'another-secret'\n");
@@ -84,7 +84,7 @@ class IscsiIT {
     // That is the QEMU for which the tests install the iscsi driver.
     Workbench bench = new Workbench(folder, Map.of("PLATTER_GUEST", "stable"));
     for (String image : List.of("megasas", "lsi53c895a")) {
-      bench.platter("create", image, "--size", "8M");
+      bench.create(image, "--size", "8M");
     }
     Workbench.Daemon daemon = bench.serve("megasas", "lsi53c895a", "--iscsi", "127.0.0.1:0");
     try (daemon) {

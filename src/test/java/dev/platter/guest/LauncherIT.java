@@ -25,7 +25,7 @@ class LauncherIT {
   @BeforeEach
   void createDisk() throws Exception {
     bench = new Workbench(folder);
-    bench.platter("create", "disk.img", "--size", "64M");
+    bench.create("disk.img", "--size", "64M");
   }
 
   @AfterEach
@@ -57,7 +57,7 @@ class LauncherIT {
 
   @Test
   void streamsOutputAndEndsQemuOnSigterm() throws Exception {
-    bench.platter("create", "second.img", "--size", "8M");
+    bench.create("second.img", "--size", "8M");
     Workbench.Daemon daemon = bench.serve("disk.img", "second.img");
     try (daemon) {
       // Commas and spaces are special to QEMU and to the shell.

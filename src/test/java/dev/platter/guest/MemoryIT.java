@@ -37,7 +37,7 @@ class MemoryIT {
   @Test
   void aDimmThatIsNotSharedFailsItsWrites() throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.platter("create", "disk.img", "--size", "8M");
+    bench.create("disk.img", "--size", "8M");
     List<String> options = new ArrayList<>(DIMMS_START_OFFLINE);
     options.addAll(
         Workbench.qemuArgs(
@@ -63,7 +63,7 @@ class MemoryIT {
   @ValueSource(strings = {"stable", "new"})
   void manyDimmsHotplugAndADirtyLogLeaveALoadUnharmed(String age) throws Exception {
     Workbench bench = new Workbench(folder, Map.of("PLATTER_GUEST", age));
-    bench.platter("create", "disk.img", "--size", "8M");
+    bench.create("disk.img", "--size", "8M");
     Path monitor = folder.resolve("qmp.sock");
     List<String> options = new ArrayList<>(List.of("--share", "."));
     options.addAll(Qmp.launchOptions(monitor));
@@ -124,7 +124,7 @@ class MemoryIT {
   @ValueSource(strings = {"stable", "new"})
   void behindAnIommuDataIsRightThroughPausesAndADriverReload(String age) throws Exception {
     Workbench bench = new Workbench(folder, Map.of("PLATTER_GUEST", age));
-    bench.platter("create", "disk.img", "--size", "2M");
+    bench.create("disk.img", "--size", "2M");
     Path monitor = folder.resolve("qmp.sock");
     List<String> options = new ArrayList<>(List.of("--share", ".", "--cpus", "2"));
     options.addAll(Qmp.launchOptions(monitor));
@@ -183,7 +183,7 @@ class MemoryIT {
   @ValueSource(strings = {"stable", "new"})
   void tooManyQueuesEndTheBootWithTheReason(String age) throws Exception {
     Workbench bench = new Workbench(folder, Map.of("PLATTER_GUEST", age));
-    bench.platter("create", "disk.img", "--size", "8M");
+    bench.create("disk.img", "--size", "8M");
     List<String> words = new ArrayList<>(List.of("run", "disk.img", "--timeout", "60s"));
     words.addAll(List.of("--qemu-arg=-global", "--qemu-arg=vhost-user-scsi.num_queues=255"));
     words.addAll(List.of("--", "true"));

@@ -13,16 +13,9 @@ class ModernDiskIT {
   @Test
   void theToolsFindWhatTheyLookFor() throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.platter(
-        "create",
-        "512e.img",
-        "--size",
-        "32M",
-        "--physical-block-size",
-        "4096",
-        "--alignment-offset",
-        "3584");
-    bench.platter("create", "520.img", "--size", "8M", "--block-size", "520");
+    bench.create(
+        "512e.img", "--size", "32M", "--physical-block-size", "4096", "--alignment-offset", "3584");
+    bench.create("520.img", "--size", "8M", "--block-size", "520");
     String script =
         """
         exec 2>&1

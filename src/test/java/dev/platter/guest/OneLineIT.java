@@ -68,8 +68,8 @@ class OneLineIT {
   @Test
   void aScriptControlsItsSnapshotsAndNothingElseOfTheHost() throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.platter("create", "a.img", "--size", "1M");
-    bench.platter("create", "b.img", "--size", "2M");
+    bench.create("a.img", "--size", "1M");
+    bench.create("b.img", "--size", "2M");
     String fingerprint = "cd \"$1\" && cksum *.img *.platter/*";
     String before = Shell.run(fingerprint, folder);
     String script =
@@ -127,16 +127,15 @@ class OneLineIT {
     assertThat(Shell.run(fingerprint, folder)).isEqualTo(before);
   }
 
-  /** The firmware's first command is held, so the guest need not get far in that time. */
   @Test
   void aTimeoutNamesWhatWasHeld() throws Exception {
     assertThat(
             ManualExample.run(
                 folder,
-                "platter run --fault 'opcode=inquiry hold' --fault 'opcode=28 hold' --timeout 15s -- true 2>&1; echo status $?"))
+                "platter run --fault 'opcode=inquiry hold' --fault 'opcode=28 hold' --timeout 10s -- true 2>&1; echo status $?"))
         .containsSubsequence(
             "rule 2: opcode 28 is decimal",
-            "timed out after 15 s",
+            "timed out after 10 s",
             "rule 1 fired 1 time",
             "still held: INQUIRY, by rule 1",
             "status 124")
@@ -185,7 +184,7 @@ class OneLineIT {
   @Test
   void programsRunFromARootFileSystemOnPlatter() throws Exception {
     Workbench bench = new Workbench(folder, Map.of("PLATTER_GUEST", "new"));
-    bench.platter("create", "root.img", "--size", "64M");
+    bench.create("root.img", "--size", "64M");
     bench.platter(
         "run",
         "root.img",

@@ -27,7 +27,7 @@ class OwnKernelIT {
   @BeforeEach
   void createDrive() throws Exception {
     bench = new Workbench(folder);
-    bench.platter("create", "disk.img", "--size", "1M");
+    bench.create("disk.img", "--size", "1M");
   }
 
   @Test

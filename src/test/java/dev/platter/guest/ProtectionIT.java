@@ -20,7 +20,7 @@ class ProtectionIT {
   void dataCrossesBetweenGuestsWithAndWithoutT10PiAndCorruptionIsCaught() throws Exception {
     Workbench bench = new Workbench(folder);
     for (int type = 1; type <= 3; type++) {
-      bench.platter("create", type + ".img", "--size", "8M", "--protection", "" + type);
+      bench.create(type + ".img", "--size", "8M", "--protection", "" + type);
     }
     String tools =
         """

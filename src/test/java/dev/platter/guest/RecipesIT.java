@@ -29,9 +29,9 @@ class RecipesIT {
   @ParameterizedTest(name = "{0}")
   @MethodSource("recipes")
   void printsWhatThePageShows(String title, String command, String shown) throws Exception {
-    assertThat(command).startsWith("platter run ");
+    assertThat(command).containsPattern("(?m)^platter run ");
     new Workbench(folder).run("vm-images/build", List.of());
     ManualExample.compare(title, shown, ManualExample.run(folder, "exec 2>&1\n" + command));
-    assertThat(folder.toFile().list((parent, name) -> name.contains("disk"))).isEmpty();
+    assertThat(folder.toFile().list((parent, name) -> name.contains(".img"))).isEmpty();
   }
 }

@@ -13,7 +13,7 @@ class RepairIT {
   @Test
   void aWriteHealsABadSectorAndALongWriteMakesOne() throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.platter("create", "disk.img", "--size", "8M");
+    bench.create("disk.img", "--size", "8M");
     bench.platter("defect", "add", "disk.img", "5000");
     String script =
         """
@@ -34,8 +34,8 @@ class RepairIT {
   @Test
   void sgFormatRescuesFormatsThatWereCutShort() throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.platter("create", "reset.img", "--size", "8M");
-    bench.platter("create", "stopped.img", "--size", "8M");
+    bench.create("reset.img", "--size", "8M");
+    bench.create("stopped.img", "--size", "8M");
     String interrupt =
         """
         for disk in /dev/sg0 /dev/sg1; do sg_format --format --quick --early $disk; done

@@ -32,7 +32,7 @@ class ReportsIT {
       bench.platter("create", report + ".img", "--like", REPORTS.resolve(report).toString());
       run.add(report + ".img");
     }
-    bench.platter("create", "7k3000.img", "--model", "hitachi-7k3000", "--size", "8M");
+    bench.create("7k3000.img", "--model", "hitachi-7k3000", "--size", "8M");
     String script =
         """
         exec 2>&1

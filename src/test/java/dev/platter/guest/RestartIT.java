@@ -17,7 +17,7 @@ class RestartIT {
   @Test
   void killsUnderAVerifyingLoadCostNoErrorAndNoData() throws Exception {
     Workbench bench = new Workbench(folder, Map.of("PLATTER_GUEST", "new"));
-    bench.platter("create", "disk.img", "--size", "32M");
+    bench.create("disk.img", "--size", "32M");
     // Delays keep commands in flight at each kill, and return them out of order.
     Files.writeString(
         folder.resolve("rules.toml"), "[[rule]]\nopcode = 'write'\nevery = 3\ndelay = '20ms'\n");

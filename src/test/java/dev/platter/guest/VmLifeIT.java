@@ -19,7 +19,7 @@ class VmLifeIT {
   @Test
   void formatsOutlastPausesARebootAndQemuLeaving() throws Exception {
     Workbench bench = new Workbench(folder);
-    bench.platter("create", "disk.img", "--size", "128M");
+    bench.create("disk.img", "--size", "128M");
     Path monitor = folder.resolve("qmp.sock");
     String script =
         """

@@ -2,6 +2,8 @@ package dev.platter.guest;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.platter.HostNeeds;
+import dev.platter.cli.Invocation;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,6 +17,12 @@ import java.util.stream.Stream;
 
 /** Runs Platter's own commands in a folder, as a user would. */
 public record Workbench(Path folder, Map<String, String> environment) {
+  public Workbench {
+    if ("new".equals(environment.get("PLATTER_GUEST"))) {
+      HostNeeds.QEMU_10.require();
+    }
+  }
+
   public Workbench(Path folder) {
     this(folder, Map.of());
   }
@@ -26,6 +34,14 @@ public record Workbench(Path folder, Map<String, String> environment) {
 
   public Output platter(String... args) throws IOException, InterruptedException {
     return run("scripts/platter", List.of(args));
+  }
+
+  /** As platter create, without the time that a JVM takes to start. */
+  public void create(String image, String... options) {
+    Invocation.platter(
+            Stream.concat(Stream.of("create", folder.resolve(image)), Arrays.stream(options))
+                .toArray())
+        .succeeds();
   }
 
   /** A daemon that guests can attach to, one after another. */

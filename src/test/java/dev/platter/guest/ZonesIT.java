@@ -21,8 +21,7 @@ class ZonesIT {
   void linuxAndItsFileSystemsUseTheZonesAndSurviveAPowerCut() throws Exception {
     Workbench bench = new Workbench(folder);
     for (String image : List.of("zonefs.img", "btrfs.img")) {
-      bench.platter(
-          "create",
+      bench.create(
           image,
           "--size",
           "256M",
@@ -37,8 +36,7 @@ class ZonesIT {
         Files.writeString(
             folder.resolve("gaps.toml"),
             "[assumed]\nname = 'gaps'\nhost-managed = true\ngap-zone-size = '1M'\n");
-    bench.platter(
-        "create", "gaps.img", "--model", gaps.toString(), "--size", "32M", "--zone-size", "4M");
+    bench.create("gaps.img", "--model", gaps.toString(), "--size", "32M", "--zone-size", "4M");
     makeZonefs(folder.resolve("zonefs.img"));
     String script =
         """

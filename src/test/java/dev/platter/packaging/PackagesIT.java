@@ -38,7 +38,7 @@ class PackagesIT {
     shell(
         bench,
         unpack.replace("TARGET", "\"$0\"")
-            + " && mkdir -p .cache/platter && cp -r \"$1\" .cache/platter",
+            + " && mkdir -p .cache/platter && tar cC \"${1%/*}\" --exclude all-modules/kernel \"${1##*/}\" | tar xC .cache/platter",
         Path.of("target").toAbsolutePath().toString(),
         guest);
     String script =
@@ -105,7 +105,8 @@ class PackagesIT {
   }
 
   /**
-   * The program is the example of docs/java.md, less QEMU, on what Maven gives a dependent project.
+   * The program has the first example of docs/java.md, and only what Maven gives a dependent
+   * project.
    */
   @Test
   void theLibraryWorksWithoutTheCommandLinesJars() throws Exception {
@@ -119,7 +120,8 @@ class PackagesIT {
         """
         class Use {
           public static void main(String[] args) throws Exception {
-            try (var drive = dev.platter.daemon.TestDrive.create(java.nio.file.Path.of("."), "generic", 1 << 20)) {
+            try (var drive = dev.platter.daemon.TestDrive.builder(java.nio.file.Path.of(".")).size(1 << 20).blockSize(520).start()) {
+              System.out.println(drive.run("sg_format", "--format", "--size=512", "--quick", "--wait", "/dev/sg0").status());
               System.out.println(drive.addFault(java.util.Map.of("hold", "true")) + " " + drive.summary().blocks());
             }
           }
@@ -134,7 +136,7 @@ class PackagesIT {
                     Path.of("target").toAbsolutePath().toString(),
                     System.getProperty("java.home"))
                 .out())
-        .isEqualTo("1 2048\n");
+        .isEqualTo("0\n1 2048\n");
   }
 
   @Test
@@ -149,7 +151,7 @@ class PackagesIT {
         }
       }
     }
-    new Workbench(folder).platter("create", "disk.img", "--size", "1M");
+    new Workbench(folder).create("disk.img", "--size", "1M");
     for (Path home : homes) {
       Workbench bench = new Workbench(folder, Map.of("JAVA_HOME", home.toString()));
       Workbench.Daemon daemon = bench.serve("disk.img");

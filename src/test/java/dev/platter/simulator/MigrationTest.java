@@ -1,11 +1,13 @@
 package dev.platter.simulator;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 
 import dev.platter.Scratch;
 import dev.platter.Shell;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
+import dev.platter.drive.DriveSummary;
 import dev.platter.drive.Maintenance;
 import dev.platter.drive.format.FormatTime;
 import dev.platter.runtime.Ticker;
@@ -118,20 +120,47 @@ class MigrationTest {
     boolean killed = true;
     for (int call = 1; killed; call++) {
       unpack(name);
-      try (SimulatedHost host = new SimulatedHost()) {
-        host.killAt(call);
-        host.setFaulting(true);
-        try {
-          Drive.open(image, DriveOptions.atRest(false)).close();
-        } catch (IOException e) {
-          assertThat(host.hasKilled()).as(e.toString()).isTrue();
-        }
-        killed = host.hasKilled();
-        host.setFaulting(false);
-        host.crash(new Random(call), call % 3 / 2.0);
+      killed = crashesWhileOpening(call, () -> assertThat(content()).isEqualTo(whole(name)));
+    }
+  }
 
-        assertThat(content()).as("after call %d", call).isEqualTo(whole(name));
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2, 3, 4})
+  void soMayItUnderAPlainDriveOfAnyVersion(int version) throws Exception {
+    image = folder.resolve("disk.img");
+    boolean killed = true;
+    for (int call = 1; killed; call++) {
+      Shell.run(
+          "rm -rf $1/*; tar xf src/test/resources/dev/platter/drive/store/version-$2.tar.gz -C $1",
+          folder,
+          version);
+      DriveSummary before = DriveSummary.of(image);
+      killed =
+          crashesWhileOpening(
+              call,
+              () -> {
+                assertThat(DriveSummary.of(image)).isEqualTo(before);
+                Drive.open(image, DriveOptions.atRest(false)).close();
+                assertThat(DriveSummary.of(image)).isEqualTo(before);
+              });
+    }
+  }
+
+  /** False if the opening has fewer calls. */
+  private boolean crashesWhileOpening(int call, Bench.Action check) throws Exception {
+    try (SimulatedHost host = new SimulatedHost()) {
+      host.killAt(call);
+      host.setFaulting(true);
+      try {
+        Drive.open(image, DriveOptions.atRest(false)).close();
+      } catch (IOException e) {
+        assertThat(host.hasKilled()).as(e.toString()).isTrue();
       }
+      boolean killed = host.hasKilled();
+      host.setFaulting(false);
+      host.crash(new Random(call), call % 3 / 2.0);
+      assertThatCode(check::run).as("after call %d", call).doesNotThrowAnyException();
+      return killed;
     }
   }
 

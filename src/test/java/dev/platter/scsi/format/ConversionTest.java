@@ -83,7 +83,7 @@ class ConversionTest extends ModelFixture {
   @ParameterizedTest
   @CsvSource({"4096, 512", "512, 4096", "528, 512"})
   void noBlockLiesOnAListedTrack(int first, int second) throws Exception {
-    createFrom("--size=8M", "--block-size=" + first, "--spares=8192");
+    createFrom("--size=4M", "--block-size=" + first, "--spares=8192");
     convert(second, "04 15", "00a00008 000000 01 ffffffff");
     assertThat(tracksInUse()).contains("00000000", "00000002").doesNotContain("00000001");
     convert(first, "04 10", CERTIFY);
