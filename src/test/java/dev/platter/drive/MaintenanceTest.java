@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.platter.Shell;
 import dev.platter.drive.defect.Flaw;
+import dev.platter.drive.defect.Geometry;
 import dev.platter.drive.state.DriveSpec;
 import dev.platter.input.Sizes;
 import dev.platter.scsi.Exchange;
@@ -107,6 +108,26 @@ class MaintenanceTest extends ModelFixture {
     assertThat(listed("08")).isEqualTo(grown.stream().filter(lba -> lba < count).toList());
     assertThat(listed("10")).isEqualTo(primary.stream().filter(lba -> lba < count).toList());
     assertThat(drive.summary().flaws()).isBetween(count > 32768 ? flaws : 0, flaws);
+  }
+
+  @Test
+  void aDefectThatHoldsNoBlockNeverTakesASpareByAResize() throws Exception {
+    create(new DriveSpec("generic", 1 << 20, 512, 0, 1, 1));
+    Geometry geometry = drive.state().geometry(drive.model());
+    int cylinder = geometry.userCylinders() - 1;
+    // The last sector before the spares, in the physical sector format.
+    good(
+        "04 15",
+        "00 a0 0008 %06x %02x %08x"
+            .formatted(cylinder, geometry.heads() - 1, geometry.sectorsPerTrack(cylinder) - 1));
+    damage(Flaw.Kind.UNREADABLE, 9);
+    assertThat(write(9, A).outcome()).isEqualTo(GOOD);
+    close();
+
+    assertThat(platter("resize", image, "+512").succeeds()).contains("Dropped 1 defect");
+    restart(Duration.ZERO);
+    assertThat(read(9, 1).data()).isEqualTo(A);
+    assertThat(listed("08")).containsExactly(9L);
   }
 
   @Test

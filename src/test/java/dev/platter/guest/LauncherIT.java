@@ -76,6 +76,28 @@ class LauncherIT {
   }
 
   @Test
+  void runBootsOnADaemonThatIsServingAndLeavesItSo() throws Exception {
+    Workbench.Daemon daemon = bench.serve("disk.img", "--control", "control");
+    try (daemon) {
+      bench.platter(
+          "run",
+          "--socket-path",
+          Workbench.SOCKET,
+          "--control",
+          "control",
+          "--",
+          "platter",
+          "defect",
+          "add",
+          "/dev/sda",
+          "77");
+
+      assertThat(daemon.process().isAlive()).isTrue();
+      assertThat(bench.platter("defect", "list", "disk.img").out()).containsPattern("\\b77\\b");
+    }
+  }
+
+  @Test
   void killingRunEndsQemuAndRemovesItsTemporaryDrive() throws Exception {
     Path temporary = Files.createDirectory(folder.resolve("tmp"));
     bench = new Workbench(folder, Map.of("TMPDIR", temporary.toString()));
