@@ -199,6 +199,8 @@ final class Sweeps {
       return;
     }
     bench.readiness().expect(inProgress);
+    // A job that is stopped syncs what it has done.
+    mayFail |= bench.syncsMayFail;
     Settings settings = new Settings(bench, bench.expected, draw);
     boolean stops = event >= 2 || (event == 1 && inProgress.equals("02/04/04"));
     switch (event) {
