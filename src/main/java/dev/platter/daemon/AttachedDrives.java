@@ -79,10 +79,11 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
   @Override
   public synchronized ServedDrive attach(Path image) throws IOException {
     for (ServedDrive disk : disks.values()) {
-      if (!isPlugged(disk)
-          && Files.exists(image)
-          && disk.file().equals(DaemonDirectory.keyOf(image))) {
-        pulled.remove(disk.target());
+      if (Files.exists(image) && disk.file().equals(DaemonDirectory.keyOf(image))) {
+        if (!pulled.remove(disk.target())) {
+          throw new IOException(
+              image + " is plugged in already; for a second drive, use platter copy");
+        }
         plug(disk);
         return disk;
       }

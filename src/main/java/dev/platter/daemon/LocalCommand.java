@@ -44,6 +44,7 @@ final class LocalCommand implements Task {
   LocalCommand(byte[] cdb, byte[] dataOut, int dataInBytes) {
     Checks.require(
         cdb.length >= 1 && cdb.length <= CDB_BYTES, "a CDB has 1 to " + CDB_BYTES + " bytes");
+    Checks.require(dataInBytes >= 0, "the room for data cannot be negative");
     this.cdb = Arrays.copyOf(cdb, CDB_BYTES);
     this.dataOut = new Buffer(ByteBuffer.wrap(dataOut.clone()));
     dataIn = new Buffer(ByteBuffer.allocate(dataInBytes));

@@ -39,6 +39,10 @@ public final class Guest implements AutoCloseable {
 
   private static final int TIMED_OUT = 124;
   private static final Outcome INTERRUPTED = new Outcome(130, false);
+
+  /** As by SIGPIPE. */
+  private static final Outcome READER_HAS_GONE = new Outcome(141, false);
+
   private static final long POLL_MILLIS = 20;
   private static final int MAX_CONSOLE_BYTES = 1 << 20;
   private static final Pattern RESTART =
@@ -163,7 +167,8 @@ public final class Guest implements AutoCloseable {
     try (InputStream out = new FileInputStream(work.resolve(Machine.STDOUT).toFile());
         InputStream err = new FileInputStream(work.resolve(Machine.STDERR).toFile())) {
       try {
-        while (!qemu.process().waitFor(POLL_MILLIS, TimeUnit.MILLISECONDS)) {
+        while (!qemu.process().waitFor(POLL_MILLIS, TimeUnit.MILLISECONDS)
+            && !spec.out.checkError()) {
           pass(out, spec.out);
           pass(err, spec.err);
         }
@@ -223,6 +228,9 @@ public final class Guest implements AutoCloseable {
     }
     if (qemu.wasInterrupted()) {
       return INTERRUPTED;
+    }
+    if (spec.out.checkError()) {
+      return READER_HAS_GONE;
     }
     String console = tailOf(work.resolve(Machine.CONSOLE));
     if (given.mayRestart && RESTART.matcher(console).find()) {

@@ -54,13 +54,12 @@ final class Machine {
     recipe = Recipe.find(work);
     files =
         Path.of(
-            Programs.run(
-                spec.err, recipe.resolve("build"), spec.kernel == null ? "" : "--without-kernel"));
+            Programs.run(recipe.resolve("build"), spec.kernel == null ? "" : "--without-kernel"));
     qemu =
         reconnects && Files.isExecutable(files.resolve("qemu")) ? files.resolve("qemu") : installed;
     boolean isOld =
         (reconnects || spec.cpus > 1)
-            && !Programs.run(spec.err, qemu, "--version").matches("(?s).*?version [1-9][0-9].*");
+            && !Programs.run(qemu, "--version").matches("(?s).*?version [1-9][0-9].*");
     if (reconnects && isOld) {
       throw new IOException("PLATTER_GUEST=new needs QEMU 10 or later; install that, or unset it");
     }
@@ -167,12 +166,17 @@ final class Machine {
       monitor.execute("chardev-change", Monitor.socket("channel", wiring.channel(), ""));
     }
     if (wiring.socket() != null) {
-      monitor.execute(
-          "chardev-add",
-          Monitor.socket(
-              "platter",
-              wiring.socket(),
-              reconnects ? ", 'reconnect-ms': " + RECONNECT_MILLIS : ""));
+      try {
+        monitor.execute(
+            "chardev-add",
+            Monitor.socket(
+                "platter",
+                wiring.socket(),
+                reconnects ? ", 'reconnect-ms': " + RECONNECT_MILLIS : ""));
+      } catch (IOException e) {
+        throw new IOException(
+            wiring.socket() + " does not answer; start 'platter serve' on it first", e);
+      }
       monitor.execute(
           "device_add", "'driver': '" + QemuOptions.ADAPTER + "', 'chardev': 'platter'");
     }
@@ -340,12 +344,9 @@ final class Machine {
     }
     if (spec.modules != null || spec.kernel != null) {
       Programs.run(
-          spec.err,
-          recipe.resolve("add-modules"),
-          Objects.requireNonNullElse(spec.modules, root),
-          root);
+          recipe.resolve("add-modules"), Objects.requireNonNullElse(spec.modules, root), root);
     } else {
-      Programs.run(spec.err, "cp", "-r", files.resolve("modules"), root);
+      Programs.run("cp", "-r", files.resolve("modules"), root);
     }
     Path initramfs = work.resolve("initramfs");
     List<Object> words =
@@ -357,7 +358,7 @@ final class Machine {
                 initramfs,
                 root));
     words.addAll(archives());
-    Programs.run(spec.err, words.toArray());
+    Programs.run(words.toArray());
     return initramfs;
   }
 

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.platter.runtime.DaemonThreads;
 import java.io.IOException;
-import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -45,13 +44,13 @@ final class Programs {
         .orElseThrow(() -> new IOException(name + " is missing; install " + what));
   }
 
-  /** Returns its output, which must be short. Its errors go on to a stream. */
-  static String run(PrintStream err, Object... words) throws IOException, InterruptedException {
+  /** Returns its output, which must be short. Its errors go on to ours. */
+  static String run(Object... words) throws IOException, InterruptedException {
     Process process = tiedToThisThread(Arrays.stream(words).map(String::valueOf).toList()).start();
     try {
       process.getOutputStream().close();
       CompletableFuture<Void> told =
-          inThread(() -> process.errorReader(UTF_8).lines().forEach(err::println));
+          inThread(() -> process.errorReader(UTF_8).lines().forEach(System.err::println));
       int status = process.waitFor();
       told.join();
       if (status != 0) {

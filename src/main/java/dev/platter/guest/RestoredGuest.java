@@ -27,7 +27,7 @@ record RestoredGuest(Qemu qemu, Monitor monitor, SocketChannel setup) {
       return null;
     }
     Path file = states.fileFor(machine.shape());
-    RestoredGuest guest = Files.exists(file) ? restore(machine, states, file) : null;
+    RestoredGuest guest = Files.isRegularFile(file) ? restore(machine, states, file) : null;
     return guest == null && states.hasRoom() && save(machine, states, file)
         ? restore(machine, states, file)
         : guest;

@@ -29,6 +29,7 @@ final class Setup {
       }
     }
     return set("disks", boot.disks())
+        + set("portal", machine.wiring.portals().keySet().stream().findFirst().orElse(""))
         + set("logins", String.join(" ", logins))
         + set("now", now == null ? "" : now.plusMillis(500).getEpochSecond())
         + set("modules", spec.sharesModules() ? 1 : "")

@@ -15,7 +15,8 @@ public final class SettingsLine {
 
   private static final Pattern WORD =
       Pattern.compile(
-          "(?:--)?(\\p{Alpha}[^=\\s]*?)(?:\\s*=\\s*(?:(['\"])(.*?)\\2|(\\S*?))|(?!\\s*=))" + END);
+          "(?:--)?(\\p{Alpha}[^=\\s]*?)(?:\\s*=\\s*(?:(['\"])(.*?)\\2|(?!['\"\\s])(\\S*?))|(?!\\s*=))"
+              + END);
 
   private SettingsLine() {}
 

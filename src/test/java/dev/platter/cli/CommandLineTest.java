@@ -75,6 +75,7 @@ class CommandLineTest {
     platter("serve", image, "--format-time=soon").failsInOneLine(2, "90s");
     platter("run", image, "--size=1M").failsInOneLine(2, "temporary drive");
     platter("run", "--drive", "sise=1M").failsInOneLine(2, "size");
+    platter("run", "--drive", "size").failsInOneLine(2, "size needs a value");
     platter("run", "--drive", "size=much").failsInOneLine(2, "'much' is not a size");
     platter("run", "--drive", "size=1M", "--size=1M")
         .failsInOneLine(2, "among the words of --drive");

@@ -153,7 +153,8 @@ class ControlTest {
   void aDetachedImageIsFreeAndItsTargetIsUsedAgain() throws IOException {
     Path other = folder.resolve("other.img");
     platter("create", other, "--size", "1M").succeeds();
-    platter("attach", image, "--control", drive.controlSocket()).failsInOneLine(1, "locked");
+    platter("attach", image, "--control", drive.controlSocket())
+        .failsInOneLine(1, "plugged in already");
     platter("detach", image).succeeds();
     assertThat(DriveSummary.of(image).served()).isFalse();
     platter("power-cut", image).failsInOneLine(1, "is not being served");

@@ -48,6 +48,15 @@ class LauncherIT {
   }
 
   @Test
+  void aReaderThatLeavesEndsTheRun() throws Exception {
+    assertThat(
+            ManualExample.run(
+                folder,
+                "{ platter run disk.img -- yes; echo $? >status; } | head -n 1; cat status"))
+        .isEqualTo("y\n141\n");
+  }
+
+  @Test
   void aGuestThatDiesShowsItsConsole() throws Exception {
     run("echo c >/proc/sysrq-trigger");
 
@@ -63,7 +72,21 @@ class LauncherIT {
       // Commas and spaces are special to QEMU and to the shell.
       Files.createSymbolicLink(folder.resolve("a, b"), Path.of(Workbench.SOCKET));
       String script = "cat /sys/block/sda/size /sys/block/sdb/size; echo up; sleep 999";
-      start("qemu/launch", List.of("--socket", "a, b", "--disks", "2", "--", "sh", "-c", script));
+      start(
+          "qemu/launch",
+          List.of(
+              "--socket",
+              "a, b",
+              "--disks",
+              "9",
+              "--disks",
+              "2",
+              "--kernel",
+              "",
+              "--",
+              "sh",
+              "-c",
+              script));
       awaitText("stdout", "up\n");
       List<ProcessHandle> descendants = process.descendants().toList();
 

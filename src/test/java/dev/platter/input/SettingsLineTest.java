@@ -28,7 +28,7 @@ class SettingsLineTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"", "=1", "size=1M 5", "like=\"my 2nd report"})
+  @ValueSource(strings = {"", "=1", "size=1M 5", "like=\"my report"})
   void aWordNeedsAName(String line) {
     assertThatThrownBy(() -> SettingsLine.of(line, "here", "a=1"))
         .hasMessage("here: write its fields like a=1");

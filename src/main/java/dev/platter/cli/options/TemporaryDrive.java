@@ -39,7 +39,10 @@ public final class TemporaryDrive {
               + ": there is no word "
               + name
               + Suggestions.forWord(name, known)
-              + "; use defect, and the options of platter create");
+              + "; use defect, and the options of platter create but adopt");
+      Checks.require(
+          !word.value().equals("true") || name.endsWith("lazy-fill"),
+          place + ": " + name + " needs a value");
       args.add("--" + name + "=" + word.value());
     }
     try {

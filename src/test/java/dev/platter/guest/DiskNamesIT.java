@@ -9,9 +9,9 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The guest with udev, and the tools that a host's root gets from the guest. */
+/** How the guest finds and names its disks: with udev, after a pull, and over iSCSI. */
 @Timeout(300)
-class UdevIT {
+class DiskNamesIT {
   @TempDir Path folder;
 
   @ParameterizedTest
@@ -40,6 +40,26 @@ class UdevIT {
                     script)
                 .lines())
         .containsExactly("named", "../../sda", "../../sdb", "fresh");
+  }
+
+  @Test
+  void overIscsiADiskThatWasOutAtTheBootComesBack() throws Exception {
+    String script =
+        """
+      if [ $PLATTER_BOOT = 1 ]; then platter detach /dev/sda >/dev/null; reboot -f; fi
+      cat /sys/block/sda/size
+      platter attach >/dev/null
+      until [ -e /dev/sdb ]; do sleep 0.1; done
+      cat /sys/block/sdb/size
+      iscsiadm -m session | wc -l
+      """;
+    assertThat(
+            ManualExample.run(
+                    folder,
+                    "platter run --drive size=1M --drive size=2M --transport iscsi --boots 2 --timeout 1m -- sh -c \"$0\"",
+                    script)
+                .lines())
+        .containsExactly("4096", "2048", "2");
   }
 
   @Test
