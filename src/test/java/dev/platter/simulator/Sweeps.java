@@ -93,6 +93,7 @@ final class Sweeps {
           mayFail
               || bench.host.faults() > faults
               || bench.syncsMayFail
+              || lives.hasLeftASnapshot()
               || drive.surface.hasAFailedHead()
               || drive.surface.mostSparesFor(
                       new ExpectedSurface.Lists(List.of(), false, false, true), drive.blockSize())

@@ -69,8 +69,12 @@ public final class DefectMove {
         .forEach(sector -> moved.put(sector, to.spotOf(sector)));
     for (DefectExtent piece : tables.grown().stream().flatMap(from::piecesOf).toList()) {
       PhysicalAddress sector = sectorFor(piece.start(), map, moved);
+      boolean heldABlock = replayed.blockAt(piece.start()) != null;
       replayed.add(piece);
-      if (sector != null && map.add(place(piece, to, sector))) {
+      // A new block on a primary defect must not take the spare that an old one needs.
+      if (sector != null
+          && (heldABlock || map.blockAt(sector) == null)
+          && map.add(place(piece, to, sector))) {
         moved.put(from.sectorAt(piece.start()), sector);
       }
     }

@@ -402,15 +402,11 @@ public final class ExpectedDrive {
           flaws.get(lba),
           surface.flawUnder(lba));
     }
-    // A defect between the last block and the spares may find no room. If it is also a primary one,
-    // a new block may come to lie on it.
+    // A defect between the last block and the spares may find no room.
     int least = Math.min(grown, build.spares - sparesLeft);
     int kept = resized.grownSectors().size();
     Mismatch.unless(
-        !grows
-            || (kept >= least
-                && kept <= grown
-                && resized.sparesLeft() >= sparesLeft - resized.entries(true).size()),
+        !grows || (kept >= least && kept <= grown && resized.sparesLeft() >= sparesLeft),
         "by the resize, the grown list went from %s to %s, and the spares from %s to %s",
         grown,
         kept,
