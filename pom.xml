@@ -17,7 +17,10 @@
     <skipITs>true</skipITs>
     <!-- Three keep two cores busy while one of them waits. They need those more than a compiler does. -->
     <forkCount>3</forkCount>
-    <testJvm>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</testJvm>
+    <testJvm>
+      -XX:TieredStopAtLevel=1 -XX:+UseSerialGC
+      -Dio.netty.customResourceLeakDetector=io.netty.util.LeakPresenceDetector
+    </testJvm>
   </properties>
 
   <dependencies>

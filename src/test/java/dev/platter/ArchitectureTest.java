@@ -55,29 +55,31 @@ class ArchitectureTest {
       drive: image model* drive*
       scsi: model drive.medium
       scsi.page: model drive* scsi
-      scsi.unit: model drive* scsi scsi.page
+      scsi.task: scsi
+      scsi.unit: model drive* scsi scsi.page scsi.task
       scsi.zone: drive* scsi scsi.unit
       scsi.block: model drive* scsi scsi.page scsi.unit scsi.zone
       scsi.format: model drive* scsi scsi.page scsi.unit
       scsi.health: model drive* scsi scsi.page scsi.unit scsi.format
       scsi.mode: model drive* scsi scsi.page scsi.unit
-      scsi.reserve: model drive* scsi scsi.unit
+      scsi.reserve: model drive* scsi scsi.task scsi.unit
       scsi.primary: model drive* scsi scsi.page scsi.unit scsi.block
       scsi.copy: drive* scsi scsi.unit
       scsi.dispatch: model drive* scsi*
       ata.data: model drive* scsi
       ata: model drive* scsi scsi.page scsi.unit scsi.dispatch ata.data
-      fault: drive* scsi scsi.unit scsi.dispatch
-      trace: scsi scsi.unit
+      fault: drive* scsi scsi.task scsi.unit scsi.dispatch
+      trace: scsi scsi.task scsi.unit
       virtio: vhost scsi
       iscsi.keys:
       iscsi: scsi iscsi.keys
-      control: drive* scsi scsi.unit scsi.dispatch fault trace
+      control: drive* scsi scsi.task scsi.unit scsi.dispatch fault trace
       guest: linux iscsi
-      daemon: linux vhost model.report drive* scsi scsi.unit scsi.dispatch ata fault trace virtio iscsi control guest
+      daemon: linux vhost model.report drive* scsi scsi.task scsi.unit scsi.dispatch ata fault trace virtio iscsi control guest
       view: drive fault control
       cli.options: model* drive* fault trace iscsi* control guest daemon view
-      cli: linux model* drive* scsi.unit scsi.dispatch iscsi control daemon guest view cli.options
+      cli.served: drive* control view cli.options
+      cli: linux model* drive* scsi.unit scsi.dispatch iscsi control daemon guest view cli*
       packaging: drive* scsi.unit scsi.dispatch ata daemon cli
       """;
 

@@ -58,7 +58,6 @@ final class PassThrough implements Command.Handler {
       return unit.slowCommands()
           .inSteps(
               task,
-              initiator,
               () -> {
                 try {
                   return step.run() ? succeed(cdb, ata.result, ata.moved) : Command.HELD;

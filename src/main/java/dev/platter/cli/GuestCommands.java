@@ -31,7 +31,22 @@ record GuestCommands(Path control, BooleanSupplier powerIsOff) implements GuestC
   /** The commands that a guest has, and the number of words in their names. */
   private static final Map<String, Integer> OFFERED =
       Map.of(
-          "defect", 2, "fault", 2, "power-cut", 1, "port", 1, "info", 1, "detach", 1, "attach", 1);
+          "defect",
+          2,
+          "fault",
+          2,
+          "power-cut",
+          1,
+          "port",
+          1,
+          "tasks",
+          1,
+          "info",
+          1,
+          "detach",
+          1,
+          "attach",
+          1);
 
   private static final String USAGE =
       """
@@ -41,6 +56,7 @@ record GuestCommands(Path control, BooleanSupplier powerIsOff) implements GuestC
         defect add|list|clear
         fault add|list|release|clear
         port [PORT STATE]
+        tasks
         power-cut
         detach, attach: pull a disk, and put it back
         info
@@ -53,7 +69,7 @@ record GuestCommands(Path control, BooleanSupplier powerIsOff) implements GuestC
       return words.isEmpty() || words.get(0).matches("help|--help|-h")
           ? new GuestChannel.Answer(ExitCode.OK, USAGE, "")
           : refusal(
-              "the guest has only defect, fault, port, power-cut, detach, attach and info; run others on the host");
+              "the guest has only defect, fault, port, tasks, power-cut, detach, attach and info; run others on the host");
     }
     if (words.size() < length || words.get(length - 1).startsWith("-")) {
       return execute(List.of(words.get(0), "--help"), input);

@@ -2,6 +2,14 @@ package dev.platter.cli;
 
 import dev.platter.cli.options.BackendConventions;
 import dev.platter.cli.options.Converters;
+import dev.platter.cli.served.AttachCommand;
+import dev.platter.cli.served.DetachCommand;
+import dev.platter.cli.served.FaultCommand;
+import dev.platter.cli.served.PortCommand;
+import dev.platter.cli.served.PowerCutCommand;
+import dev.platter.cli.served.TasksCommand;
+import dev.platter.cli.served.TraceCommand;
+import dev.platter.cli.served.WatchCommand;
 import dev.platter.input.Suggestions;
 import dev.platter.runtime.Termination;
 import dev.platter.view.Terminal;
@@ -46,6 +54,7 @@ public final class Main {
           PortCommand.class,
           AttachCommand.class,
           DetachCommand.class,
+          TasksCommand.class,
           TraceCommand.class,
           WatchCommand.class,
           MapCommand.class,

@@ -1,4 +1,4 @@
-/** The commands of the platter program, a class for each. */
+/** The platter program, and a class for each command that also works without a daemon. */
 @NullMarked
 package dev.platter.cli;
 

@@ -122,6 +122,7 @@ final class Api {
         "/drives/N/ports",
         call -> Reply.json(OK, PortRequests.change(call.disk(), call.fields("port", "state"))));
     add("POST", "/drives/N/power-cut", Api::cutPower);
+    add("GET", "/drives/N/tasks", call -> Reply.json(OK, TaskReport.of(call.disk())));
     add("GET", "/drives/N/trace", Api::trace);
   }
 

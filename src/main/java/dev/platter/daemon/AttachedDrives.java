@@ -10,6 +10,7 @@ import dev.platter.drive.DriveOptions;
 import dev.platter.drive.store.Notices;
 import dev.platter.fault.FaultInjector;
 import dev.platter.fault.RuleFile;
+import dev.platter.iscsi.Connector;
 import dev.platter.iscsi.IscsiServer;
 import dev.platter.runtime.Scheduler;
 import dev.platter.scsi.Nexus;
@@ -121,7 +122,8 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
             image + " is in use by this daemon already; make a second drive with platter copy");
       }
       faults.load(rules, number, targets);
-      Tracer tracer = new Tracer(target.table(), options.ticker(), Instant.now());
+      Tracer tracer =
+          new Tracer(target.table(), target.unit().tasks(), options.ticker(), Instant.now());
       ServedDrive disk =
           new ServedDrive(
               number,
@@ -202,7 +204,22 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
     if (iscsi != null) {
       iscsi.plug(
           disk.scsi().unit().ports().targetName(),
-          id -> disk.tracer().wrap(disk.faults().connect(id), id));
+          new Connector() {
+            @Override
+            public Nexus connect(NexusId id) {
+              return disk.tracer().wrap(disk.faults().connect(id), id);
+            }
+
+            @Override
+            public boolean isSilent(NexusId id) {
+              return disk.faults().isSilent(id);
+            }
+
+            @Override
+            public void noteSilence(NexusId id) {
+              disk.faults().noteSilence(id);
+            }
+          });
     }
   }
 

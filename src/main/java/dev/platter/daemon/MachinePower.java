@@ -36,7 +36,7 @@ public final class MachinePower {
     cut = new CompletableFuture<>();
     off = false;
     for (FaultInjector drive : drives) {
-      drive.dropHeldCommands();
+      drive.forgetOrphans();
       drive.setSwitchedOff(false);
     }
   }

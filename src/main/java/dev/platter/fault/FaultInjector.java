@@ -4,12 +4,14 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.drive.DriveException;
 import dev.platter.input.FieldException;
 import dev.platter.runtime.Scheduler;
-import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.NexusId;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.dispatch.Target;
-import dev.platter.scsi.unit.Command;
+import dev.platter.scsi.task.QueuedTask;
+import dev.platter.scsi.task.TaskSet;
+import dev.platter.scsi.task.Wait;
+import dev.platter.scsi.task.Waiting;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -18,6 +20,7 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -48,14 +51,21 @@ public final class FaultInjector {
   public static final int MAX_RULES = 1024;
   public static final List<String> FIELDS = FaultRule.FIELDS;
 
+  private static final Predicate<QueuedTask> HELD =
+      TaskSet.waitingFor(Wait.RULE, Wait.LOST, Wait.SPIN_UP);
+
   private final Target target;
   private final Scheduler scheduler;
-  private final HeldCommands waiting = new HeldCommands();
+  private final TaskSet tasks;
   private final FormatFaults formatFaults;
   private volatile List<FaultRule> rules = List.of();
+  private volatile List<FaultRule> silences = List.of();
   private volatile RuleIndex index;
-  private volatile PowerSupply power = this::cyclePower;
+  private volatile PowerSupply power;
   private volatile boolean switchedOff;
+
+  /** What rules still had when the guest went away, up to a task set's worth. */
+  private final List<Waiting> orphans = new CopyOnWriteArrayList<>();
 
   /** By number: the rules that there are, and the latest of those that have been cleared. */
   private final NavigableMap<Integer, Described> described = new TreeMap<>();
@@ -65,6 +75,8 @@ public final class FaultInjector {
   public FaultInjector(Target target, Scheduler scheduler) {
     this.target = target;
     this.scheduler = scheduler;
+    tasks = target.unit().tasks();
+    power = target::cutPower;
     index = new RuleIndex(rules, target.table());
     formatFaults = new FormatFaults(() -> rules, () -> power.cutForARule(1, 0));
     target.unit().drive().formats().setProgressHook(formatFaults);
@@ -83,14 +95,14 @@ public final class FaultInjector {
 
   /** Lets the rules see the commands of an initiator that the target has already. */
   public Nexus wrap(Nexus nexus, NexusId id) {
-    return new FaultyNexus(this, target, nexus, id, waiting, scheduler);
+    return new FaultyNexus(this, target, nexus, id, scheduler);
   }
 
   /** Adds a rule, given as an object of {@link #FIELDS}, or throws a FieldException. */
   public synchronized Report add(JsonNode fields) {
     FaultRule rule = parse(fields, rules);
     install(Stream.concat(rules.stream(), Stream.of(rule)).toList());
-    return report(Objects.requireNonNull(described.get(rule.id())));
+    return report(Objects.requireNonNull(described.get(rule.id())), List.of());
   }
 
   /**
@@ -104,31 +116,27 @@ public final class FaultInjector {
   }
 
   public synchronized List<Report> list() {
+    List<Waiting> held = tasks.list(HELD);
     return rules.stream()
-        .map(rule -> report(Objects.requireNonNull(described.get(rule.id()))))
+        .map(rule -> report(Objects.requireNonNull(described.get(rule.id())), held))
         .toList();
   }
 
   /** As {@link #list}, with the latest rules that have been cleared. */
   public synchronized List<Report> history() {
-    return described.values().stream().map(this::report).toList();
+    List<Waiting> held = tasks.list(HELD);
+    return described.values().stream().map(entry -> report(entry, held)).toList();
   }
 
-  /** What rules are holding, delaying or stalling now, in words. */
+  /** What rules are holding, delaying or stalling, or were when the guest went away, in words. */
   public List<String> held() {
     List<String> held = new ArrayList<>();
-    for (HeldCommands.Entry entry : waiting.list()) {
-      byte[] cdb = entry.task.cdb();
-      Command command = target.table().find(cdb);
-      String name = command == null ? "opcode %02Xh".formatted(cdb[0]) : command.name();
-      if (command != null && command.has(Command.Trait.HAS_RANGE)) {
-        name +=
-            " lba "
-                + Long.toUnsignedString(CdbLayout.of(cdb).lba(cdb))
-                + " blocks "
-                + CdbLayout.of(cdb).count(cdb);
+    for (Waiting task : Stream.concat(orphans.stream(), tasks.list(HELD).stream()).toList()) {
+      if (task.rule() != 0 || task.waitsFor() == Wait.SPIN_UP) {
+        held.add(
+            target.table().describe(task.cdb())
+                + (task.rule() == 0 ? ", by a slow spin-up" : ", by rule " + task.rule()));
       }
-      held.add(name + (entry.ruleId == 0 ? ", by a slow spin-up" : ", by rule " + entry.ruleId));
     }
     FaultRule stalling = formatFaults.stalledBy();
     if (stalling != null && target.unit().formats().running() != null) {
@@ -151,12 +159,17 @@ public final class FaultInjector {
 
   /** Lets the commands and the format that some rules hold go on, and returns how many. */
   public int release(IntPredicate ids) {
-    return waiting.release(entry -> ids.test(entry.ruleId)) + (formatFaults.release(ids) ? 1 : 0);
+    return tasks.release(ids) + (formatFaults.release(ids) ? 1 : 0);
   }
 
   /** Cuts the drive's supply, which is its own unless it has been given another. */
   public int cutPower(double probability, long seed) throws DriveException {
     return power.cut(probability, seed);
+  }
+
+  /** As {@link Target#cutPower}: this drive alone, whatever its supply. */
+  public int cyclePower(double probability, long seed) throws DriveException {
+    return target.cutPower(probability, seed);
   }
 
   public void setPowerSupply(PowerSupply supply) {
@@ -174,25 +187,38 @@ public final class FaultInjector {
     return switchedOff;
   }
 
-  /** Drops the commands that rules hold for a guest that has gone. */
-  public void dropHeldCommands() {
-    waiting.fail(entry -> true, Task.Failure.RESET);
+  /** Forgets what rules had when the last guest went away. */
+  public void forgetOrphans() {
+    orphans.clear();
   }
 
-  /** As {@link Target#cutPower}, and it ends the commands that are waiting too. */
-  public int cyclePower(double probability, long seed) throws DriveException {
-    try {
-      return target.cutPower(probability, seed);
-    } finally {
-      dropHeldCommands();
-    }
+  void noteOrphans() {
+    tasks.list(HELD.and(Task::isOrphan)).stream()
+        .limit(Math.max(0, tasks.depth() - orphans.size()))
+        .forEach(orphans::add);
+  }
+
+  /** Whether a rule keeps the drive from answering anything to an initiator. It never waits. */
+  public boolean isSilent(NexusId id) {
+    return !silences.isEmpty() && silences.stream().anyMatch(rule -> rule.origin().test(id));
+  }
+
+  /** Counts a connection that has met such a silence as a hit of its rule. */
+  public void noteSilence(NexusId id) {
+    fire(rule -> rule.isSilence() && rule.origin().test(id));
   }
 
   /** As {@link Target#unplug}, after releasing the commands that are waiting. */
   public void unplug() {
+    boolean holdsAny = !tasks.list(TaskSet.waitingFor(Wait.RULE)).isEmpty();
     clear(id -> true);
+    try {
+      // Their VM may be paused.
+      tasks.awaitReleased(holdsAny ? Duration.ofSeconds(1) : Duration.ZERO);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
     target.unplug();
-    waiting.fail(entry -> true, Task.Failure.BAD_TARGET);
   }
 
   RuleIndex index() {
@@ -231,6 +257,7 @@ public final class FaultInjector {
 
   private void install(List<FaultRule> next) {
     rules = List.copyOf(next);
+    silences = next.stream().filter(FaultRule::isSilence).toList();
     index = new RuleIndex(next, target.table());
     List<FaultRule> predictions =
         next.stream().filter(rule -> rule.effect() instanceof Effect.Prediction).toList();
@@ -240,14 +267,14 @@ public final class FaultInjector {
     target.unit().drive().health().injectPrediction(!predictions.isEmpty());
   }
 
-  private Report report(Described entry) {
+  private Report report(Described entry, List<Waiting> held) {
     FaultRule rule = entry.rule();
     return new Report(
         rule.id(),
         rule.text(),
         rule.trigger().matches(),
         rule.trigger().hits(),
-        waiting.count(held -> held.ruleId == rule.id()),
+        (int) held.stream().filter(task -> task.rule() == rule.id()).count(),
         entry.meaning(),
         entry.warnings());
   }

@@ -97,10 +97,15 @@ record FaultRule(
         name.equals("power-cut")
             ? StatusEffects.powerCut(fields, power, id)
             : effectOf(name, fields, target.unit().drive());
-    if (effect instanceof Effect.IgnoredPing) {
-      for (String field : concat(MATCHES, WAITS)) {
+    boolean isSilence = effect.equals(StatusEffects.SILENCE);
+    if (isSilence || effect instanceof Effect.IgnoredPing) {
+      for (String field : concat(MATCHES, WAITS, isSilence ? TRIGGERS : List.of())) {
         if (fields.has(field)) {
-          throw new FieldException(field, "does not go with a ping");
+          throw new FieldException(
+              field,
+              isSilence
+                  ? "does not go with drop all, which lasts until it is cleared"
+                  : "does not go with a ping");
         }
       }
     }
@@ -120,14 +125,21 @@ record FaultRule(
         Origin.parse(fields, target.unit().ports()),
         trigger,
         delay,
-        holds,
+        holds || isSilence,
         effect);
+  }
+
+  boolean isSilence() {
+    return effect.equals(StatusEffects.SILENCE);
   }
 
   /** The rule in words, as it was understood. */
   String meaning(CommandTable table) {
     if (effect instanceof Effect.Prediction) {
       return effect.meaning();
+    }
+    if (isSilence()) {
+      return "on anything" + origin.meaning() + ", logins included: " + effect.meaning();
     }
     String subject =
         effect instanceof Effect.OnCommand

@@ -9,61 +9,51 @@ import dev.platter.scsi.NexusId;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.dispatch.Target;
+import dev.platter.scsi.task.QueuedTask;
+import dev.platter.scsi.task.Wait;
 import dev.platter.scsi.unit.Spindle;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A nexus that applies the fault rules to each command before it reaches the target. */
 final class FaultyNexus extends ForwardingNexus {
   private static final int START_STOP_UNIT = 0x1B;
+  private static final Duration SILENCE_CHECKS = Duration.ofMillis(100);
 
   private final FaultInjector faults;
   private final Target target;
   private final NexusId id;
-  private final HeldCommands waiting;
   private final Scheduler scheduler;
 
-  FaultyNexus(
-      FaultInjector faults,
-      Target target,
-      Nexus nexus,
-      NexusId id,
-      HeldCommands waiting,
-      Scheduler scheduler) {
+  FaultyNexus(FaultInjector faults, Target target, Nexus nexus, NexusId id, Scheduler scheduler) {
     super(nexus);
     this.id = id;
     this.faults = faults;
     this.target = target;
-    this.waiting = waiting;
     this.scheduler = scheduler;
-    nexus.onDisruption(
-        disruption -> {
-          if (disruption == Disruption.TASKS_ABORTED) {
-            waiting.fail(entry -> entry.sender == this, Task.Failure.ABORTED);
-          }
-        });
   }
 
   @Override
   public void submit(Task task) {
-    if (faults.isSwitchedOff()) {
-      return;
+    FaultRule rule = ruleFor(task);
+    if (isPlain(rule, task)) {
+      nexus.submit(task);
+    } else {
+      apply(rule, task);
     }
-    apply(faults.index().fire(task, id), task);
   }
 
   /** Those on which no rule fires go on together. */
   @Override
   public void submitAll(Task[] tasks, int from, int to) {
     int first = from;
-    for (int i = from; i < to && !faults.isSwitchedOff(); i++) {
-      FaultRule rule = faults.index().fire(tasks[i], id);
-      if (rule != null || waitsForSpindle(tasks[i])) {
+    for (int i = from; i < to; i++) {
+      FaultRule rule = ruleFor(tasks[i]);
+      if (!isPlain(rule, tasks[i])) {
         nexus.submitAll(tasks, first, i);
         first = i + 1;
         try {
@@ -73,36 +63,7 @@ final class FaultyNexus extends ForwardingNexus {
         }
       }
     }
-    if (!faults.isSwitchedOff()) {
-      nexus.submitAll(tasks, first, to);
-    }
-  }
-
-  private void apply(@Nullable FaultRule rule, Task task) {
-    if (rule == null) {
-      pass(task);
-      return;
-    }
-    Effect.Hit hit =
-        new Effect.Hit(
-            rule,
-            task,
-            target.table().find(task.cdb()),
-            target.unit(),
-            this::pass,
-            () -> keep(new HeldCommands.Entry(rule.id(), this, task, null), null));
-    Runnable effect = () -> ((Effect.OnCommand) rule.effect()).action().accept(hit);
-    if (rule.holds() || !rule.delay().isZero()) {
-      keep(
-          new HeldCommands.Entry(rule.id(), this, task, effect),
-          rule.holds() ? null : rule.delay());
-      // The rule may have been cleared since it fired, and then nobody would release the command.
-      if (!faults.has(rule.id())) {
-        waiting.release(entry -> entry.ruleId == rule.id());
-      }
-    } else {
-      effect.run();
-    }
+    nexus.submitAll(tasks, first, to);
   }
 
   @Override
@@ -123,41 +84,76 @@ final class FaultyNexus extends ForwardingNexus {
                     && on.kind() == kind
                     && each.origin().test(id));
     boolean fails = rule != null && ((Effect.OnManagement) rule.effect()).fails();
-    Runnable due =
-        () -> whenDue.accept(() -> fails ? Response.REJECTED : manage(function, lun, tag));
-    if (rule == null || rule.delay().isZero()) {
-      due.run();
+    nexus.schedule(
+        function,
+        lun,
+        tag,
+        call -> {
+          Runnable due =
+              () -> afterSilence(() -> whenDue.accept(fails ? () -> Response.REJECTED : call));
+          if (rule == null || rule.delay().isZero()) {
+            due.run();
+          } else {
+            scheduler.after(rule.delay(), due);
+          }
+        });
+  }
+
+  @Override
+  public void abortOrphans() {
+    faults.noteOrphans();
+    nexus.abortOrphans();
+  }
+
+  private @Nullable FaultRule ruleFor(Task task) {
+    return faults.isSwitchedOff() ? null : faults.index().fire(task, id);
+  }
+
+  private boolean isPlain(@Nullable FaultRule rule, Task task) {
+    return rule == null && !faults.isSwitchedOff() && !waitsForSpindle(task);
+  }
+
+  private void apply(@Nullable FaultRule rule, Task arrived) {
+    Task task = nexus.enter(arrived);
+    QueuedTask queued = task.layer(QueuedTask.class);
+    if (queued == null) {
+      if (!faults.isSwitchedOff()) {
+        nexus.submit(task);
+      }
+    } else if (faults.isSwitchedOff()) {
+      queued.await(Wait.LOST, task);
+    } else if (rule == null) {
+      pass(task);
     } else {
-      scheduler.after(rule.delay(), due);
+      queued.run(() -> applyInTurn(rule, task, queued));
     }
   }
 
-  @Override
-  public Response manage(Nexus.Function function, int lun, long tag) {
-    Response response = nexus.manage(function, lun, tag);
-    Predicate<HeldCommands.Entry> affected =
-        switch (function) {
-          case ABORT_TASK, QUERY_TASK -> entry -> entry.sender == this && entry.tag == tag;
-          case ABORT_TASK_SET, QUERY_TASK_SET, NEXUS_RESET -> entry -> entry.sender == this;
-          default -> entry -> true;
-        };
-    if (response != Response.COMPLETE) {
-      return response;
+  /** A command that has to wait for others meets its rule after them. */
+  private void applyInTurn(FaultRule rule, Task task, QueuedTask queued) {
+    if (!queued.takeTurn(() -> applyInTurn(rule, task, queued))) {
+      return;
     }
-    Effect.OnManagement.Kind kind = Effect.OnManagement.Kind.of(function);
-    if (kind == null) {
-      return waiting.count(affected) > 0 ? Response.SUCCEEDED : response;
+    Effect.Hit hit =
+        new Effect.Hit(
+            rule,
+            task,
+            target.table().find(task.cdb()),
+            target.unit(),
+            this::pass,
+            () -> queued.hold(Wait.LOST, task, rule.id(), null));
+    Runnable effect = () -> ((Effect.OnCommand) rule.effect()).action().accept(hit);
+    if (!rule.holds() && rule.delay().isZero()) {
+      effect.run();
+      return;
     }
-    waiting.fail(
-        affected,
-        kind == Effect.OnManagement.Kind.ABORT ? Task.Failure.ABORTED : Task.Failure.RESET);
-    return response;
-  }
-
-  @Override
-  public void close() {
-    nexus.close();
-    waiting.fail(entry -> entry.sender == this, Task.Failure.RESET);
+    queued.hold(Wait.RULE, task, rule.id(), effect);
+    // The rule may have been cleared since it fired, and then nobody would release the command.
+    if (!faults.has(rule.id())) {
+      queued.release(Wait.RULE);
+    } else if (!rule.holds()) {
+      releaseAfter(rule.delay(), queued, Wait.RULE);
+    }
   }
 
   private void pass(Task task) {
@@ -180,23 +176,29 @@ final class FaultyNexus extends ForwardingNexus {
         if (left.isZero()) {
           task.complete(status, sense, transferred);
         } else {
-          keep(
-              new HeldCommands.Entry(
-                  0, FaultyNexus.this, task, () -> task.complete(status, sense, transferred)),
-              left);
+          QueuedTask queued = QueuedTask.of(task);
+          queued.hold(Wait.SPIN_UP, task, 0, () -> task.complete(status, sense, transferred));
+          releaseAfter(left, queued, Wait.SPIN_UP);
         }
       }
     };
   }
 
-  private void keep(HeldCommands.Entry entry, @Nullable Duration time) {
-    if (!waiting.add(entry)) {
-      Status.end(entry.task, Status.TASK_SET_FULL, 0);
-    } else if (time != null) {
-      // The timer holds it weakly, or a guest could fill the heap with aborted commands that have
-      // long delays.
-      WeakReference<HeldCommands.Entry> weak = new WeakReference<>(entry);
-      scheduler.after(time, () -> Optional.ofNullable(weak.get()).ifPresent(waiting::release));
+  /**
+   * The timer holds it weakly, or a guest could fill the heap with aborted commands that have long
+   * delays.
+   */
+  private void releaseAfter(Duration time, QueuedTask queued, Wait what) {
+    WeakReference<QueuedTask> weak = new WeakReference<>(queued);
+    scheduler.after(
+        time, () -> Optional.ofNullable(weak.get()).ifPresent(task -> task.release(what)));
+  }
+
+  private void afterSilence(Runnable work) {
+    if (faults.isSilent(id)) {
+      scheduler.after(SILENCE_CHECKS, () -> afterSilence(work));
+    } else {
+      work.run();
     }
   }
 }

@@ -25,6 +25,10 @@ final class StatusEffects {
       new Effect.OnCommand(
           "drop the connection", hit -> hit.task().fail(Task.Failure.TRANSPORT_FAILURE));
 
+  /** Its rule holds the commands of vhost-user. iSCSI asks for it before any PDU. */
+  static final Effect SILENCE =
+      new Effect.OnCommand("answer nothing", hit -> hit.drive().accept(hit.task()));
+
   private StatusEffects() {}
 
   static Effect drop(Fields fields) {
@@ -36,7 +40,9 @@ final class StatusEffects {
             "connection",
             DROPPED_CONNECTION,
             "ping",
-            new Effect.IgnoredPing()));
+            new Effect.IgnoredPing(),
+            "all",
+            SILENCE));
   }
 
   /** A recovered error comes after the command has run; any other in its place. */
@@ -111,7 +117,6 @@ final class StatusEffects {
         "cut the power",
         hit -> {
           power.cutForARule(lose, seed);
-          hit.task().fail(Task.Failure.RESET);
         });
   }
 }

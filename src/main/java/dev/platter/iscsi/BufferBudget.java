@@ -38,4 +38,11 @@ final class BufferBudget {
   private static int beyondOwn(int bytes) {
     return Math.max(0, bytes - OWN_BYTES);
   }
+
+  /** What it could take now. */
+  synchronized int room() {
+    return (int)
+        Math.min(
+            MAX_BYTES - held, (long) Math.max(0, OWN_BYTES - held) + shared.availablePermits());
+  }
 }

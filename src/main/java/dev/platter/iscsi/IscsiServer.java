@@ -2,8 +2,6 @@ package dev.platter.iscsi;
 
 import dev.platter.iscsi.keys.ChapSecrets;
 import dev.platter.runtime.DaemonThreads;
-import dev.platter.scsi.Nexus;
-import dev.platter.scsi.NexusId;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.PooledByteBufAllocator;
 import io.netty.channel.Channel;
@@ -19,6 +17,7 @@ import io.netty.channel.socket.nio.NioChannelOption;
 import io.netty.channel.socket.nio.NioServerDomainSocketChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import io.netty.util.concurrent.Promise;
 import java.io.Closeable;
 import java.io.IOException;
 import java.net.Inet6Address;
@@ -31,7 +30,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Function;
 import java.util.stream.IntStream;
 import jdk.net.ExtendedSocketOptions;
 import org.jspecify.annotations.Nullable;
@@ -104,7 +102,7 @@ public final class IscsiServer implements Closeable {
     return portals.stream().map(portal -> "iscsi://" + portal + "/" + target + "/0").toList();
   }
 
-  public void plug(String target, Function<NexusId, Nexus> connector) {
+  public void plug(String target, Connector connector) {
     sessions.plug(target, connector);
   }
 
@@ -116,8 +114,15 @@ public final class IscsiServer implements Closeable {
     }
   }
 
+  /** The sessions end first, as their last work comes back to the event loop. */
   @Override
   public void close() {
+    if (!loop.isShuttingDown()) {
+      listeners.forEach(listener -> listener.close().awaitUninterruptibly());
+      Promise<@Nullable Void> ended = loop.next().newPromise();
+      loop.execute(() -> sessions.shutDown(() -> ended.trySuccess(null)));
+      ended.awaitUninterruptibly(CLOSE_MILLIS);
+    }
     loop.shutdownGracefully(0, CLOSE_MILLIS, TimeUnit.MILLISECONDS).awaitUninterruptibly();
   }
 

@@ -6,6 +6,8 @@ import dev.platter.scsi.Sense;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
 import io.netty.buffer.ByteBuf;
+import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
@@ -17,7 +19,15 @@ final class IscsiTask implements Task {
   private static final int READ = 0x40;
   private static final int WRITE = 0x20;
 
+  /** By their codes. An untagged command counts as simple. */
+  private static final List<Attribute> ATTRIBUTES =
+      List.of(Attribute.SIMPLE, Attribute.SIMPLE, Attribute.ORDERED, Attribute.HEAD_OF_QUEUE);
+
+  private static final byte[] NO_BYTES = {};
+
+  /** Without its data. */
   final Pdu request;
+
   final TaskBuffer in;
   final TaskBuffer out;
 
@@ -27,24 +37,31 @@ final class IscsiTask implements Task {
   /** Null unless it holds a share of the budget. */
   @Nullable ByteBuf memory;
 
-  /** Once it is set, no more of the command runs, and it gets no response. */
-  volatile boolean aborted;
+  /** Itself as the task set has it. That is what must be submitted or ended. */
+  Task entered = this;
+
+  /** Until it has a buffer. */
+  byte[] immediateData;
+
+  /** What it has taken of the backlog's budget. */
+  int backlogBytes;
 
   /** Whether its response has gone out. */
   boolean answered;
 
   int status;
-  byte[] sense = {};
+  byte[] sense = NO_BYTES;
   int transferred;
   @Nullable Failure failure;
 
-  private final TaskSet owner;
+  private final Commands owner;
   private final byte[] cdb;
   private final AtomicBoolean ended = new AtomicBoolean();
 
-  IscsiTask(TaskSet owner, Pdu request, byte[] cdb) {
+  IscsiTask(Commands owner, Pdu request, byte[] cdb) {
     this.owner = owner;
-    this.request = request;
+    this.request = new Pdu(request.header(), NO_BYTES, request.isIntact());
+    immediateData = request.data();
     this.cdb = cdb;
     expected = request.has(READ | WRITE) ? Integer.toUnsignedLong(request.header().getInt(20)) : 0;
     int room = (int) Math.min(expected, BufferBudget.MAX_BYTES);
@@ -60,14 +77,48 @@ final class IscsiTask implements Task {
     return in.length() + out.length();
   }
 
+  static boolean hasResponse(Failure cause) {
+    return cause != Failure.ABORTED && cause != Failure.RESET && cause != Failure.TRANSPORT_FAILURE;
+  }
+
+  void storeImmediateData() {
+    out.put(0, ByteBuffer.wrap(immediateData), 0, immediateData.length);
+    immediateData = NO_BYTES;
+  }
+
+  boolean hasEnded() {
+    return ended.get();
+  }
+
   /** Ends it without the drive. */
   void refuse(Condition condition) {
-    complete(Status.CHECK_CONDITION, new Sense(condition).encode(), 0);
+    entered.complete(Status.CHECK_CONDITION, new Sense(condition).encode(), 0);
   }
 
   @Override
   public long tag() {
     return Integer.toUnsignedLong(request.taskTag());
+  }
+
+  @Override
+  public Attribute attribute() {
+    int code = request.flags() & 7;
+    return code < ATTRIBUTES.size() ? ATTRIBUTES.get(code) : Attribute.INVALID;
+  }
+
+  @Override
+  public boolean awaitsData() {
+    return out.filled() + immediateData.length < out.length();
+  }
+
+  @Override
+  public boolean isOrphan() {
+    return !owner.isConnected();
+  }
+
+  @Override
+  public boolean reports(Failure cause) {
+    return hasResponse(cause) && !isOrphan();
   }
 
   @Override
@@ -98,12 +149,12 @@ final class IscsiTask implements Task {
   /** On the session's worker. */
   void run(Runnable step) {
     try {
-      if (!aborted) {
+      if (!hasEnded() && !owner.isHalted()) {
         step.run();
       }
     } catch (RuntimeException | Error e) {
       PduHandler.reportBug(e);
-      fail(Failure.FAILURE);
+      entered.fail(Failure.FAILURE);
     }
   }
 
@@ -120,7 +171,10 @@ final class IscsiTask implements Task {
   @Override
   public void fail(Failure cause) {
     if (cause == Failure.OVERRUN) {
-      refuse(Condition.INVALID_FIELD_IN_INFORMATION_UNIT);
+      complete(
+          Status.CHECK_CONDITION,
+          new Sense(Condition.INVALID_FIELD_IN_INFORMATION_UNIT).encode(),
+          0);
     } else if (cause == Failure.BUSY) {
       Status.end(this, Status.BUSY, 0);
     } else if (!ended.getAndSet(true)) {

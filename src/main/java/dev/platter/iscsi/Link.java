@@ -11,6 +11,7 @@ import java.util.Arrays;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.function.IntSupplier;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
@@ -29,23 +30,34 @@ final class Link {
   static final int WINDOW = 128;
 
   static final int DATA_DIGEST_ERROR = 0x02;
+  static final int SNACK_REFUSED = 0x03;
   static final int PROTOCOL_ERROR = 0x04;
   static final int NOT_SUPPORTED = 0x05;
   static final int TOO_MANY_IMMEDIATE = 0x06;
   static final int INVALID_FIELD = 0x09;
 
   private static final int REJECT = 0x3F;
+  private static final int NOP_IN = 0x20;
+  private static final Duration SILENCE_CHECKS = Duration.ofMillis(100);
   private static final RateLimitedLog LOG = new RateLimitedLog(Level.WARN);
 
   final Channel channel;
+
+  // What the watchdog goes by. Only a PDU with the data of a command counts as sent.
+  long pdusSent;
+  long pdusReceived;
+  boolean hasPartOfAPdu;
+
   private Terms terms = Terms.OF_A_LOGIN;
-  private IntSupplier outstanding = () -> 0;
+  private IntSupplier window = () -> WINDOW;
+  private BooleanSupplier silence = () -> false;
+  private Runnable onSilence = () -> {};
+  private boolean muted;
   private String peer;
   private int statSn;
   private int expCmdSn;
   private int maxCmdSn;
   private boolean closing;
-  private boolean madeProgress;
 
   Link(Channel channel) {
     this.channel = channel;
@@ -68,9 +80,28 @@ final class Link {
     terms = agreed;
   }
 
-  /** Sets the count of the commands that narrow the window. */
-  void setOutstanding(IntSupplier count) {
-    outstanding = count;
+  /** Sets the count of the commands that it can take beyond those that it has. */
+  void setWindow(IntSupplier count) {
+    window = count;
+  }
+
+  /** Sets what says that the port is silent, and what runs when the connection first meets that. */
+  void setSilence(BooleanSupplier isSilent, Runnable whenMet) {
+    silence = isSilent;
+    onSilence = whenMet;
+  }
+
+  /**
+   * Whether nothing may go in or out. Once it has lost a PDU so, it stays silent, and closes when
+   * the port is back. What the initiator has given up on must not run then.
+   */
+  boolean isSilent() {
+    if (!muted && silence.getAsBoolean()) {
+      muted = true;
+      later(onSilence);
+      closeAfterSilence();
+    }
+    return muted;
   }
 
   void startAt(int cmdSn) {
@@ -111,8 +142,16 @@ final class Link {
 
   /** Takes over both buffers. {@code whenSent} runs once they have left, or never will. */
   void send(ByteBuf header, ByteBuf data, boolean hasStatus, @Nullable Runnable whenSent) {
+    if (isSilent()) {
+      header.release();
+      data.release();
+      if (whenSent != null) {
+        whenSent.run();
+      }
+      return;
+    }
     int length = data.readableBytes();
-    int limit = expCmdSn + WINDOW - outstanding.getAsInt() - 1;
+    int limit = expCmdSn + window.getAsInt() - 1;
     maxCmdSn = limit - maxCmdSn > 0 ? limit : maxCmdSn;
     header.setMedium(5, length).setInt(24, statSn).setInt(28, expCmdSn).setInt(32, maxCmdSn);
     statSn += hasStatus ? 1 : 0;
@@ -134,7 +173,7 @@ final class Link {
           .write(data)
           .addListener(
               sent -> {
-                madeProgress = true;
+                pdusSent++;
                 whenSent.run();
               });
     }
@@ -143,7 +182,21 @@ final class Link {
     }
   }
 
-  void reject(Pdu pdu, int reason) {
+  /** Aborted commands get no response, which would have opened a closed window. */
+  void reopenWindow() {
+    if (maxCmdSn - expCmdSn < 0 && window.getAsInt() > 0) {
+      ByteBuf header = header(NOP_IN, Pdu.FINAL, Pdu.NO_TAG).setInt(20, Pdu.NO_TAG);
+      send(header, Unpooled.EMPTY_BUFFER, /* hasStatus= */ false, null);
+    }
+  }
+
+  /** For a request that has been counted: it has not been received after all (RFC 7143, 7.3). */
+  void reject(Pdu request, int reason) {
+    expCmdSn -= request.isImmediate() ? 0 : 1;
+    rejectUncounted(request, reason);
+  }
+
+  void rejectUncounted(Pdu pdu, int reason) {
     respond(
         header(REJECT, Pdu.FINAL, Pdu.NO_TAG).setByte(2, reason),
         Arrays.copyOf(pdu.header().array(), Pdu.HEADER_BYTES));
@@ -155,6 +208,9 @@ final class Link {
 
   /** Runs work on the event loop, from any thread, unless that has stopped. */
   void later(Runnable work) {
+    if (channel.eventLoop().isShuttingDown()) {
+      return;
+    }
     try {
       channel
           .eventLoop()
@@ -170,17 +226,6 @@ final class Link {
 
   Future<?> after(Duration time, Runnable work) {
     return channel.eventLoop().schedule(work, time.toNanos(), TimeUnit.NANOSECONDS);
-  }
-
-  void noteProgress() {
-    madeProgress = true;
-  }
-
-  /** Whether a PDU has come in or gone out since the last call. */
-  boolean takeProgress() {
-    boolean made = madeProgress;
-    madeProgress = false;
-    return made;
   }
 
   /** Closes it for a fault, which goes to the log. */
@@ -199,6 +244,14 @@ final class Link {
 
   boolean isClosing() {
     return closing;
+  }
+
+  private void closeAfterSilence() {
+    if (!silence.getAsBoolean()) {
+      close();
+    } else if (channel.isActive()) {
+      after(SILENCE_CHECKS, this::closeAfterSilence);
+    }
   }
 
   static int digestOf(ByteBuf bytes, int padding) {

@@ -8,7 +8,7 @@ import dev.platter.scsi.NexusId;
 import io.netty.channel.ChannelHandlerContext;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -27,12 +27,16 @@ final class Login extends PduHandler {
   private static final int FULL_FEATURE = 3;
   private static final int MAX_KEYS = 256;
 
+  /** libiscsi declares these again when it has offered CHAP in vain. */
+  private static final Set<String> NAMES =
+      Set.of("InitiatorName", "InitiatorAlias", "TargetName", "SessionType");
+
   private final Sessions sessions;
   private final int portal;
   private final Chap chap;
   private final TextKeys text = new TextKeys();
   private final Negotiation negotiation = new Negotiation();
-  private final Set<String> seen = new HashSet<>();
+  private final Map<String, String> seen = new HashMap<>();
   private final Future<?> timer;
   private int stage = -1;
   private long isid;
@@ -50,7 +54,11 @@ final class Login extends PduHandler {
     timer =
         link.after(
             TIME_LIMIT,
-            () -> link.drop("it has not logged in within " + TIME_LIMIT.toSeconds() + " s"));
+            () -> {
+              if (!link.isSilent()) {
+                link.drop("it has not logged in within " + TIME_LIMIT.toSeconds() + " s");
+              }
+            });
   }
 
   @Override
@@ -75,7 +83,9 @@ final class Login extends PduHandler {
       }
     } catch (Refusal refusal) {
       respond(request, 0, 0, refusal.status, new byte[0]);
-      link.drop(String.valueOf(refusal.getMessage()));
+      if (!link.isSilent()) {
+        link.drop(String.valueOf(refusal.getMessage()));
+      }
     }
   }
 
@@ -109,9 +119,14 @@ final class Login extends PduHandler {
   }
 
   private void proceed(Pdu request, Map<String, String> keys) throws Refusal {
-    for (String key : keys.keySet()) {
+    keys.entrySet()
+        .removeIf(
+            pair ->
+                NAMES.contains(pair.getKey()) && pair.getValue().equals(seen.get(pair.getKey())));
+    for (Map.Entry<String, String> pair : keys.entrySet()) {
       Refusal.unless(
-          seen.add(key) && seen.size() <= MAX_KEYS,
+          seen.put(pair.getKey(), NAMES.contains(pair.getKey()) ? pair.getValue() : "") == null
+              && seen.size() <= MAX_KEYS,
           Refusal.INITIATOR_ERROR,
           "it has repeated a key, or sent too many");
     }
@@ -121,6 +136,10 @@ final class Login extends PduHandler {
       nexus = identify(keys);
       id = nexus;
       answers.add("TargetPortalGroupTag=" + portal);
+      sessions.watchForSilence(link, target, nexus, () -> {});
+    }
+    if (link.isSilent()) {
+      return;
     }
     if (stage == SECURITY) {
       answers.addAll(chap.answer(keys));
@@ -150,9 +169,17 @@ final class Login extends PduHandler {
       respond(request, flags, 0, 0, data);
       return;
     }
-    Session session = sessions.open(link, target, nexus);
-    respond(request, flags, sessions.nextHandle(), 0, data);
-    link.agree(negotiation.terms());
+    Session session =
+        sessions.open(
+            link,
+            target,
+            nexus,
+            request.header().getChar(20),
+            negotiation.terms(),
+            () -> {
+              respond(request, flags, sessions.nextHandle(), 0, data);
+              link.agree(negotiation.terms());
+            });
     link.channel.pipeline().replace(this, "session", session);
   }
 

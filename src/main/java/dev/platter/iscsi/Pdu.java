@@ -27,6 +27,7 @@ record Pdu(ByteBuffer header, byte[] data, boolean isIntact) {
   static final int TEXT = 0x04;
   static final int DATA_OUT = 0x05;
   static final int LOGOUT = 0x06;
+  static final int SNACK = 0x10;
 
   /** Added to the opcode of a request, it gives that of the response. */
   static final int RESPONSE = 0x20;

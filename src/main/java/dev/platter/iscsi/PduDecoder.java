@@ -17,9 +17,10 @@ final class PduDecoder extends ByteToMessageDecoder {
 
   @Override
   protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> out) {
-    if (link.isClosing()) {
+    if (link.isClosing() || link.isSilent()) {
       in.skipBytes(in.readableBytes());
     }
+    link.hasPartOfAPdu = true;
     if (in.readableBytes() < Pdu.HEADER_BYTES) {
       return;
     }
@@ -44,7 +45,8 @@ final class PduDecoder extends ByteToMessageDecoder {
               ByteBufUtil.getBytes(in, start + dataAt, dataBytes),
               !hasDigest || hasItsDigest(in, start + dataAt, padded)));
       in.skipBytes(total);
-      link.noteProgress();
+      link.pdusReceived++;
+      link.hasPartOfAPdu = false;
     }
   }
 

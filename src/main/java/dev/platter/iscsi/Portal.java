@@ -2,6 +2,8 @@ package dev.platter.iscsi;
 
 import dev.platter.input.Checks;
 import io.netty.util.NetUtil;
+import java.net.Inet4Address;
+import java.net.Inet6Address;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
@@ -9,6 +11,7 @@ import java.net.UnknownHostException;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Where initiators connect.
@@ -47,13 +50,24 @@ public record Portal(SocketAddress address, String shownAs) {
     return address instanceof InetSocketAddress inet && !inet.getAddress().isLoopbackAddress();
   }
 
-  /** As ADDRESS:PORT, for one who has reached this machine at an address. */
-  String seenFrom(SocketAddress reached) {
-    return address instanceof InetSocketAddress own
-            && own.getAddress().isAnyLocalAddress()
-            && reached instanceof InetSocketAddress known
-        ? spell(new InetSocketAddress(known.getAddress(), own.getPort()))
-        : toString();
+  /**
+   * As ADDRESS:PORT, for one who has reached this machine at an address; null if it is out of their
+   * reach. Only the test guest comes by a Unix socket, and it can come by nothing else.
+   */
+  @Nullable String seenFrom(SocketAddress reached) {
+    if (!(address instanceof InetSocketAddress own)
+        || !(reached instanceof InetSocketAddress known)) {
+      return address instanceof InetSocketAddress == reached instanceof InetSocketAddress
+          ? toString()
+          : null;
+    }
+    if (own.getAddress().isAnyLocalAddress()) {
+      // IPv6's wildcard takes both families.
+      return own.getAddress() instanceof Inet6Address || known.getAddress() instanceof Inet4Address
+          ? spell(new InetSocketAddress(known.getAddress(), own.getPort()))
+          : null;
+    }
+    return isExposed() || known.getAddress().isLoopbackAddress() ? toString() : null;
   }
 
   static String spell(InetSocketAddress address) {

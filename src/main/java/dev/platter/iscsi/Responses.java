@@ -45,7 +45,7 @@ final class Responses {
           header,
           Objects.requireNonNull(task.memory).retainedSlice(at, size),
           isLast && statusGoesWithData,
-          isLast ? whenSent : link::noteProgress);
+          isLast ? whenSent : () -> {});
       at += size;
     }
     if (!statusGoesWithData) {

@@ -1,12 +1,12 @@
 package dev.platter.iscsi;
 
+import dev.platter.scsi.Nexus;
 import dev.platter.scsi.NexusId;
 import io.netty.channel.ChannelHandlerContext;
-import java.time.Duration;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.concurrent.Executor;
-import java.util.concurrent.Future;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,34 +14,59 @@ import org.jspecify.annotations.Nullable;
  * no drive.
  */
 final class Session extends PduHandler {
-  /** How long a peer may hold buffers without sending or taking a PDU, at least. */
-  static final Duration STALL_LIMIT = Duration.ofSeconds(30);
-
+  // The reasons for a logout, and its responses (RFC 7143, 11.14.1 and 11.15.1).
+  private static final int CLOSE_SESSION = 0;
+  private static final int CLOSE_CONNECTION = 1;
+  private static final int RECOVER_CONNECTION = 2;
+  private static final int NO_SUCH_CONNECTION = 1;
   private static final int RECOVERY_NOT_SUPPORTED = 2;
 
   final String target;
   final NexusId id;
+  private final int connectionId;
   private final Sessions sessions;
 
   /** Null for discovery. */
-  private final @Nullable TaskSet tasks;
+  private final @Nullable Commands commands;
 
   private final TextRequests texts;
-  private Future<?> watch;
+  private final Watchdog watchdog;
+  private boolean started;
   private boolean ended;
 
-  Session(Link link, Sessions sessions, String target, NexusId id, @Nullable TaskSet tasks) {
+  Session(
+      Link link,
+      Sessions sessions,
+      String target,
+      NexusId id,
+      int connectionId,
+      @Nullable Commands commands) {
     super(link);
     this.sessions = sessions;
     this.target = target;
     this.id = id;
-    this.tasks = tasks;
+    this.connectionId = connectionId;
+    this.commands = commands;
     texts = new TextRequests(link, sessions, target);
-    watch = link.after(STALL_LIMIT, this::checkProgress);
+    watchdog = new Watchdog(link, commands);
+  }
+
+  /** Ends the login once there is a nexus, so that each command finds a task set as it arrives. */
+  void start(Supplier<Nexus> connector, Runnable endLogin) {
+    Runnable then =
+        () -> {
+          started = true;
+          endLogin.run();
+        };
+    if (commands == null) {
+      then.run();
+    } else {
+      commands.connect(connector, then);
+    }
   }
 
   Executor worker() {
-    return Objects.requireNonNull(tasks).worker;
+    return Objects.requireNonNull(commands).worker;
   }
 
   /** Gives up its nexus, once only. */
@@ -56,8 +81,8 @@ final class Session extends PduHandler {
 
   @Override
   public void channelReadComplete(ChannelHandlerContext context) {
-    if (tasks != null) {
-      tasks.handOver();
+    if (commands != null) {
+      commands.goOn();
     }
     link.flush();
   }
@@ -67,15 +92,15 @@ final class Session extends PduHandler {
     if (ended) {
       return;
     }
-    if (!pdu.isIntact()) {
-      link.reject(pdu, Link.DATA_DIGEST_ERROR);
-    }
-    if (pdu.opcode() == Pdu.DATA_OUT && tasks != null) {
-      tasks.receive(pdu);
+    if (!started) {
+      link.drop("it has not waited for the end of its login");
+    } else if (pdu.opcode() == Pdu.DATA_OUT) {
+      receiveData(pdu);
     } else if (!pdu.isIntact()) {
-      link.drop("a data digest is wrong");
-    } else if (pdu.opcode() > Pdu.LOGOUT || pdu.opcode() == Pdu.DATA_OUT) {
-      link.reject(pdu, Link.NOT_SUPPORTED);
+      link.rejectUncounted(pdu, Link.DATA_DIGEST_ERROR);
+    } else if (pdu.opcode() > Pdu.LOGOUT) {
+      link.rejectUncounted(
+          pdu, pdu.opcode() == Pdu.SNACK ? Link.SNACK_REFUSED : Link.NOT_SUPPORTED);
     } else if (pdu.isImmediate()) {
       answer(pdu);
     } else if (link.isInWindow(pdu.cmdSn())) {
@@ -88,12 +113,24 @@ final class Session extends PduHandler {
     }
   }
 
+  /** InitialR2T is always Yes, so all data needs a transfer tag. */
+  private void receiveData(Pdu data) {
+    if (commands == null || data.header().getInt(20) == Pdu.NO_TAG) {
+      link.rejectUncounted(data, Link.PROTOCOL_ERROR);
+      return;
+    }
+    if (!data.isIntact()) {
+      link.rejectUncounted(data, Link.DATA_DIGEST_ERROR);
+    }
+    commands.receive(data);
+  }
+
   private void answer(Pdu request) {
     int opcode = request.opcode();
-    if (opcode == Pdu.COMMAND && tasks != null) {
-      tasks.begin(request);
-    } else if (opcode == Pdu.TASK_MANAGEMENT && tasks != null) {
-      tasks.management.begin(request, () -> sessions.closeAll(target::equals));
+    if (opcode == Pdu.COMMAND && commands != null) {
+      commands.begin(request);
+    } else if (opcode == Pdu.TASK_MANAGEMENT && commands != null) {
+      commands.management.begin(request);
     } else if (opcode == Pdu.NOP_OUT) {
       ping(request);
     } else if (opcode == Pdu.TEXT) {
@@ -105,8 +142,13 @@ final class Session extends PduHandler {
     }
   }
 
+  /** One that wants no answer must be immediate (11.18.3). */
   private void ping(Pdu request) {
-    if (request.taskTag() != Pdu.NO_TAG && (tasks == null || tasks.answersPing())) {
+    if (request.taskTag() == Pdu.NO_TAG) {
+      if (!request.isImmediate()) {
+        link.reject(request, Link.INVALID_FIELD);
+      }
+    } else if (commands == null || commands.nexus().answersPing()) {
       link.respond(
           link.headerFor(request, Pdu.FINAL)
               .setLong(8, request.header().getLong(8))
@@ -120,16 +162,26 @@ final class Session extends PduHandler {
    * It is answered once the nexus has gone, so that the initiator's next session finds no RESERVE.
    */
   private void logOut(Pdu request) {
-    if ((request.flags() & 0x7F) >= RECOVERY_NOT_SUPPORTED) {
-      link.respond(
-          link.headerFor(request, Pdu.FINAL).setByte(2, RECOVERY_NOT_SUPPORTED), new byte[0]);
-      return;
+    int reason = request.flags() & 0x7F;
+    if (reason > RECOVER_CONNECTION) {
+      link.reject(request, Link.INVALID_FIELD);
+    } else if (commands == null && reason != CLOSE_SESSION) {
+      link.reject(request, Link.PROTOCOL_ERROR);
+    } else if (reason == RECOVER_CONNECTION) {
+      answerLogout(request, RECOVERY_NOT_SUPPORTED);
+    } else if (reason == CLOSE_CONNECTION && request.header().getChar(20) != connectionId) {
+      answerLogout(request, NO_SUCH_CONNECTION);
+    } else {
+      end(
+          () -> {
+            answerLogout(request, 0);
+            link.close();
+          });
     }
-    end(
-        () -> {
-          link.respond(link.headerFor(request, Pdu.FINAL), new byte[0]);
-          link.close();
-        });
+  }
+
+  private void answerLogout(Pdu request, int response) {
+    link.respond(link.headerFor(request, Pdu.FINAL).setByte(2, response), new byte[0]);
   }
 
   private void end(Runnable then) {
@@ -137,26 +189,16 @@ final class Session extends PduHandler {
       return;
     }
     ended = true;
-    watch.cancel(false);
+    watchdog.stop();
     Runnable last =
         () -> {
-          sessions.forget(this);
           then.run();
+          sessions.forget(this);
         };
-    if (tasks == null) {
+    if (commands == null) {
       last.run();
     } else {
-      tasks.close(last);
-    }
-  }
-
-  /** A session for discovery has nothing to wait for. */
-  private void checkProgress() {
-    boolean waits = tasks == null || tasks.waitsForPeer() || !link.channel.isWritable();
-    if (!link.takeProgress() && waits) {
-      link.drop("it has sent and taken nothing for " + STALL_LIMIT.toSeconds() + " s");
-    } else {
-      watch = link.after(STALL_LIMIT, this::checkProgress);
+      commands.close(last);
     }
   }
 }

@@ -37,10 +37,7 @@ final class Solicitation {
     burstEnd = task.out.filled() + length;
   }
 
-  /**
-   * Takes a Data-Out PDU. Returns whether that was the last, which it is at the end of a burst that
-   * has had an error.
-   */
+  /** Takes a Data-Out PDU. Returns whether that was the last of its burst. */
   boolean receive(Pdu pdu) {
     if (pdu.header().getInt(20) != transferTag) {
       return false;
@@ -57,11 +54,12 @@ final class Solicitation {
       return false;
     }
     isSpoiled |= task.out.filled() != burstEnd;
-    if (isSpoiled || burstEnd == task.out.length()) {
-      return true;
-    }
-    askForMore();
-    return false;
+    return true;
+  }
+
+  /** It changes whenever data has come, or has been asked for. */
+  long position() {
+    return (long) transferTag << 32 | task.out.filled();
   }
 
   /** RFC 7143, 7.9: data that is out of sequence counts as lost to a digest error. */

@@ -3,24 +3,26 @@ package dev.platter.iscsi;
 import dev.platter.scsi.Nexus;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /**
- * The task management requests of one session (RFC 7143, 11.5 and 11.6). Each follows the commands
- * that came before it.
+ * The task management requests of one session (RFC 7143, 11.5 and 11.6, and RFC 7144). Each follows
+ * the commands that came before it.
  */
 final class TaskManagement {
-  /** By their codes, from 1. */
-  private static final List<Nexus.Function> FUNCTIONS =
-      List.of(
-          Nexus.Function.ABORT_TASK,
-          Nexus.Function.ABORT_TASK_SET,
-          Nexus.Function.CLEAR_ACA,
-          Nexus.Function.CLEAR_TASK_SET,
-          Nexus.Function.LOGICAL_UNIT_RESET,
-          Nexus.Function.TARGET_WARM_RESET,
-          Nexus.Function.TARGET_COLD_RESET);
+  private static final Map<Integer, Nexus.Function> FUNCTIONS =
+      Map.of(
+          1, Nexus.Function.ABORT_TASK,
+          2, Nexus.Function.ABORT_TASK_SET,
+          4, Nexus.Function.CLEAR_TASK_SET,
+          5, Nexus.Function.LOGICAL_UNIT_RESET,
+          6, Nexus.Function.TARGET_WARM_RESET,
+          7, Nexus.Function.TARGET_COLD_RESET,
+          9, Nexus.Function.QUERY_TASK,
+          10, Nexus.Function.QUERY_TASK_SET,
+          11, Nexus.Function.NEXUS_RESET);
 
   private static final int TASK_REASSIGN = 8;
   private static final int MAX_PENDING = 16;
@@ -30,33 +32,26 @@ final class TaskManagement {
   private static final int NO_SUCH_LUN = 2;
   private static final int NO_REASSIGNMENT = 4;
   private static final int NOT_SUPPORTED = 5;
+  private static final int SUCCEEDED = 7;
   private static final int REJECTED = 255;
 
   private final Link link;
-  private final TaskSet tasks;
+  private final Commands commands;
 
   /** By their tags. */
   private final List<Integer> pending = new ArrayList<>();
 
-  private volatile boolean closed;
-
-  TaskManagement(Link link, TaskSet tasks) {
+  TaskManagement(Link link, Commands commands) {
     this.link = link;
-    this.tasks = tasks;
+    this.commands = commands;
   }
 
-  /** A function that a rule has delayed is not performed once its session has gone. */
-  void close() {
-    closed = true;
-  }
-
-  /** {@code closeTarget} closes all connections to the target. */
-  void begin(Pdu request, Runnable closeTarget) {
+  void begin(Pdu request) {
     int code = request.flags() & 0x7F;
     int referenced = request.header().getInt(20);
-    Nexus.Function function = code < 1 || code > FUNCTIONS.size() ? null : FUNCTIONS.get(code - 1);
+    Nexus.Function function = FUNCTIONS.get(code);
     boolean abortsOne = function == Nexus.Function.ABORT_TASK;
-    if (function == null || function == Nexus.Function.CLEAR_ACA) {
+    if (function == null) {
       respond(request, code == TASK_REASSIGN ? NO_REASSIGNMENT : NOT_SUPPORTED);
       return;
     }
@@ -64,84 +59,60 @@ final class TaskManagement {
       respond(request, REJECTED);
       return;
     }
-    List<IscsiTask> affected =
-        tasks.all().stream()
-            .filter(task -> !abortsOne || task.request.taskTag() == referenced)
-            .toList();
+    IscsiTask task = commands.find(referenced);
     // A command that was numbered and never sent counts as received and aborted.
     int refCmdSn = request.header().getInt(32);
     boolean wasNeverSent =
         abortsOne
-            && affected.isEmpty()
+            && task == null
             && link.isInWindow(refCmdSn)
             && refCmdSn - request.cmdSn() < 0
             && link.advancePast(refCmdSn);
     pending.add(request.taskTag());
-    tasks.handOver();
+    commands.handOver();
     perform(
         function,
         request.lun(),
         referenced,
-        affected,
         response -> {
           pending.remove(Integer.valueOf(request.taskTag()));
-          tasks.respond();
-          boolean wasFound =
-              !abortsOne || wasNeverSent || affected.stream().anyMatch(task -> !task.answered);
-          if (response == Nexus.Response.COMPLETE) {
-            tasks.discard(affected);
-          }
+          commands.respond();
+          boolean wasFound = !abortsOne || wasNeverSent || (task != null && !task.answered);
           respond(
               request,
               switch (response) {
-                case COMPLETE, SUCCEEDED -> wasFound ? COMPLETE : NO_SUCH_TASK;
+                case COMPLETE -> wasFound ? COMPLETE : NO_SUCH_TASK;
+                case SUCCEEDED -> SUCCEEDED;
                 case INCORRECT_LUN -> NO_SUCH_LUN;
                 case REJECTED -> REJECTED;
               });
-          if (response == Nexus.Response.COMPLETE && function == Nexus.Function.TARGET_COLD_RESET) {
-            closeTarget.run();
-          }
         });
   }
 
   /**
-   * On the worker, which marks the commands before it could run any of them again. {@code whenDone}
-   * runs on the event loop.
+   * On the worker, behind the commands that it has. A function that a rule has delayed is not
+   * performed once its session has gone. {@code whenDone} runs on the event loop.
    */
   private void perform(
-      Nexus.Function function,
-      int lun,
-      int tag,
-      List<IscsiTask> affected,
-      Consumer<Nexus.Response> whenDone) {
+      Nexus.Function function, int lun, int tag, Consumer<Nexus.Response> whenDone) {
     Consumer<Supplier<Nexus.Response>> performer =
         call -> {
-          if (!closed) {
+          if (!commands.isHalted()) {
             Nexus.Response response = resultOf(call);
-            if (response == Nexus.Response.COMPLETE) {
-              affected.forEach(task -> task.aborted = true);
-            }
             link.later(() -> whenDone.accept(response));
+            // An iSCSI nexus is its session.
+            if (function == Nexus.Function.NEXUS_RESET && response == Nexus.Response.COMPLETE) {
+              commands.hangUp();
+            }
           }
         };
-    tasks.worker.execute(
-        () -> {
-          Thread worker = Thread.currentThread();
-          tasks
-              .nexus()
-              .schedule(
-                  function,
-                  lun,
-                  Integer.toUnsignedLong(tag),
-                  call -> {
-                    // One that is due at once must not fall behind later commands.
-                    if (Thread.currentThread().equals(worker)) {
-                      performer.accept(call);
-                    } else {
-                      tasks.worker.execute(() -> performer.accept(call));
-                    }
-                  });
-        });
+    commands
+        .nexus()
+        .schedule(
+            function,
+            lun,
+            Integer.toUnsignedLong(tag),
+            call -> commands.worker.execute(() -> performer.accept(call)));
   }
 
   private static Nexus.Response resultOf(Supplier<Nexus.Response> call) {

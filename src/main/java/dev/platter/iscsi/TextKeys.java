@@ -44,4 +44,9 @@ final class TextKeys {
   static byte[] encode(List<String> pairs) {
     return pairs.stream().map(pair -> pair + "\0").collect(Collectors.joining()).getBytes(UTF_8);
   }
+
+  /** Forgets a text that is not whole. */
+  void reset() {
+    text.reset();
+  }
 }

@@ -21,15 +21,31 @@ final class TextRequests {
   private final TextKeys text = new TextKeys();
   private ByteBuffer unsent = ByteBuffer.allocate(0);
 
+  /** That of the exchange that is under way, if any. */
+  private int taskTag = Pdu.NO_TAG;
+
   TextRequests(Link link, Sessions sessions, String target) {
     this.link = link;
     this.sessions = sessions;
     this.target = target;
   }
 
+  /** 11.10.4: a request without a transfer tag starts anew, and any other goes on with the last. */
   void answer(Pdu request) {
     boolean goesOn = request.has(Pdu.CONTINUE);
-    if (request.header().getInt(20) == Pdu.NO_TAG || !unsent.hasRemaining()) {
+    int transferTag = request.header().getInt(20);
+    boolean isNew = transferTag == Pdu.NO_TAG;
+    if (request.taskTag() == Pdu.NO_TAG
+        || (goesOn && request.has(Pdu.FINAL))
+        || (!isNew && (transferTag != TRANSFER_TAG || request.taskTag() != taskTag))) {
+      link.reject(request, Link.INVALID_FIELD);
+      return;
+    }
+    if (isNew) {
+      text.reset();
+    }
+    taskTag = Pdu.NO_TAG;
+    if (isNew || !unsent.hasRemaining()) {
       try {
         Map<String, String> keys = text.add(request);
         List<String> answers = new ArrayList<>();
@@ -45,6 +61,7 @@ final class TextRequests {
     byte[] data = new byte[Math.min(unsent.remaining(), link.terms().peerSegment())];
     unsent.get(data);
     int flags = unsent.hasRemaining() ? Pdu.CONTINUE : goesOn ? 0 : request.flags() & Pdu.FINAL;
+    taskTag = flags == Pdu.FINAL ? Pdu.NO_TAG : request.taskTag();
     link.respond(
         link.headerFor(request, flags).setInt(20, flags == Pdu.FINAL ? Pdu.NO_TAG : TRANSFER_TAG),
         data);
@@ -60,8 +77,12 @@ final class TextRequests {
               : link.terms());
       return refusal;
     }
+    if (key.equals("InitiatorAlias")) {
+      return List.of();
+    }
     if (!key.equals("SendTargets")) {
-      return List.of(key + "=NotUnderstood");
+      return List.of(
+          key + "=" + (Negotiation.isForLoginOnly(key) ? "Reject" : Negotiation.NOT_UNDERSTOOD));
     }
     if (value.equals("All") && !target.isEmpty()) {
       return List.of(key + "=Reject");

@@ -12,6 +12,7 @@ import java.util.List;
  * @param vpdData whole pages that Platter does not make itself
  * @param senseLength of sense data in the fixed format
  * @param allSenseDescriptors sense data in the descriptor format always has the same seven
+ * @param queueDepth the commands that its task set takes, of all initiators together
  */
 public record Capabilities(
     @Key(
@@ -60,7 +61,8 @@ public record Capabilities(
     @Key(name = "provisioning", otherwise = "'thin'") Provisioning provisioning,
     @Key(name = "sense-length", min = 18, max = 96, otherwise = "18") int senseLength,
     @Key(name = "all-sense-descriptors", otherwise = "false") boolean allSenseDescriptors,
-    @Key(name = "microcode-download", otherwise = "false") boolean microcodeDownload) {
+    @Key(name = "microcode-download", otherwise = "false") boolean microcodeDownload,
+    @Key(name = "queue-depth", min = 1, max = 4096, otherwise = "1024") int queueDepth) {
   /** What VPD page B2h says. A drive that is thin and lacks UNMAP has no such page. */
   public enum Provisioning {
     FULL,

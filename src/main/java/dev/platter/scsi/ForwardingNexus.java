@@ -1,7 +1,5 @@
 package dev.platter.scsi;
 
-import java.util.function.Consumer;
-
 /** A nexus that is another one in all that a subclass does not override. */
 public abstract class ForwardingNexus implements Nexus {
   protected final Nexus nexus;
@@ -16,8 +14,23 @@ public abstract class ForwardingNexus implements Nexus {
   }
 
   @Override
-  public void onDisruption(Consumer<Disruption> listener) {
-    nexus.onDisruption(listener);
+  public void onPowerCycle(Runnable listener) {
+    nexus.onPowerCycle(listener);
+  }
+
+  @Override
+  public Task enter(Task task) {
+    return nexus.enter(task);
+  }
+
+  @Override
+  public Response manage(Function function, int lun, long tag) {
+    return nexus.manage(function, lun, tag);
+  }
+
+  @Override
+  public void abortOrphans() {
+    nexus.abortOrphans();
   }
 
   @Override

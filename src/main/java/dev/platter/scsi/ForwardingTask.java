@@ -59,4 +59,34 @@ public abstract class ForwardingTask implements Task {
   public void fail(Failure failure) {
     task.fail(failure);
   }
+
+  @Override
+  public void abandon(Throwable bug) {
+    task.abandon(bug);
+  }
+
+  @Override
+  public Attribute attribute() {
+    return task.attribute();
+  }
+
+  @Override
+  public boolean awaitsData() {
+    return task.awaitsData();
+  }
+
+  @Override
+  public boolean isOrphan() {
+    return task.isOrphan();
+  }
+
+  @Override
+  public boolean reports(Failure failure) {
+    return task.reports(failure);
+  }
+
+  @Override
+  public <T> @Nullable T layer(Class<T> type) {
+    return type.isInstance(this) ? type.cast(this) : task.layer(type);
+  }
 }

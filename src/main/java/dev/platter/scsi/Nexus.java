@@ -27,11 +27,12 @@ public interface Nexus {
     INCORRECT_LUN
   }
 
-  /** What befalls a nexus without its asking. */
-  enum Disruption {
-    /** By PREEMPT AND ABORT. */
-    TASKS_ABORTED,
-    POWER_CYCLED
+  /**
+   * Puts a command into the task set before it can be submitted, as when its data is still to come.
+   * It never waits. From then on, only the task that it returns may be submitted or ended.
+   */
+  default Task enter(Task task) {
+    return task;
   }
 
   void submit(Task task);
@@ -55,7 +56,8 @@ public interface Nexus {
 
   /**
    * Gives {@code whenDue} the call that performs a function, when it is time to. That may be later,
-   * on another thread.
+   * on another thread. The function spares the commands that this initiator sends from now on. This
+   * call never waits.
    */
   default void schedule(
       Function function, int lun, long tag, Consumer<Supplier<Response>> whenDue) {
@@ -65,13 +67,19 @@ public interface Nexus {
   /** Sets what to run, on any thread, after the capacity or block size of LUN 0 changed. */
   void onCapacityChange(Runnable listener);
 
-  /** Registers what to run, on any thread and under the drive's lock, after a disruption. */
-  default void onDisruption(Consumer<Disruption> listener) {}
+  /**
+   * Sets what to run at a power cut or a cold reset: on any thread, under the drive's lock, and
+   * before the commands are aborted.
+   */
+  default void onPowerCycle(Runnable listener) {}
 
   /** Whether the transport should answer a ping that has just come. It never waits. */
   default boolean answersPing() {
     return true;
   }
+
+  /** Aborts the commands that are {@linkplain Task#isOrphan orphans}. */
+  default void abortOrphans() {}
 
   /** The initiator has gone: its tasks end, and so does its RESERVE. Its registrations stay. */
   default void close() {}

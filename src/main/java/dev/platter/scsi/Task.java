@@ -1,5 +1,6 @@
 package dev.platter.scsi;
 
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,7 +23,20 @@ public interface Task {
     FAILURE
   }
 
+  /** The task attributes of SAM-5. */
+  enum Attribute {
+    SIMPLE,
+    ORDERED,
+    HEAD_OF_QUEUE,
+    /** ACA, which no drive here has, or a reserved code. */
+    INVALID
+  }
+
   long tag();
+
+  default Attribute attribute() {
+    return Attribute.SIMPLE;
+  }
 
   int lun();
 
@@ -43,9 +57,33 @@ public interface Task {
     return null;
   }
 
-  /** Runs a step where it may touch the buffers. It never runs if the initiator has gone. */
+  /** Whether some of its data has yet to come from the initiator. */
+  default boolean awaitsData() {
+    return false;
+  }
+
+  /** Whether its initiator has gone, so that no end can reach it. */
+  default boolean isOrphan() {
+    return false;
+  }
+
+  /** Whether the initiator gets a response if it fails so. */
+  default boolean reports(Failure failure) {
+    return !isOrphan();
+  }
+
+  /** This task or one that it wraps, if any is of that type. */
+  default <T> @Nullable T layer(Class<T> type) {
+    return type.isInstance(this) ? type.cast(this) : null;
+  }
+
+  /**
+   * Runs a step where it may touch the buffers: later, and never within this call, whose caller may
+   * hold any lock. It never runs if the initiator has gone.
+   */
+  @SuppressWarnings("FutureReturnValueIgnored") // A step that throws has failed its task.
   default void resume(Runnable step) {
-    step.run();
+    CompletableFuture.runAsync(step);
   }
 
   /** Ends the task with a SCSI status, sense data (empty for none) and the data bytes moved. */

@@ -19,7 +19,8 @@ final class TracedTask extends ForwardingTask {
   private final NexusId sender;
   private final @Nullable Command command;
   private final long arrival;
-  private final byte[] list;
+  private final int parameterBytes;
+  private volatile byte[] parameters = {};
   private final ByteBuffer reply;
 
   TracedTask(Task task, NexusId sender, @Nullable Command command, Tracer tracer) {
@@ -29,9 +30,15 @@ final class TracedTask extends ForwardingTask {
     this.command = command;
     arrival = tracer.micros();
     boolean onBlocks = command != null && command.has(Command.Trait.HAS_RANGE);
-    list = new byte[onBlocks ? 0 : Math.min(task.dataOut().length(), MAX_BYTES)];
-    task.dataOut().get(0, ByteBuffer.wrap(list), 0, list.length);
+    parameterBytes = onBlocks ? 0 : Math.min(task.dataOut().length(), MAX_BYTES);
     reply = ByteBuffer.allocate(onBlocks ? 0 : Math.min(task.dataIn().length(), MAX_BYTES));
+  }
+
+  /** Call it once its data has come. */
+  void keepParameters() {
+    byte[] list = new byte[parameterBytes];
+    dataOut().get(0, ByteBuffer.wrap(list), 0, list.length);
+    parameters = list;
   }
 
   @Override
@@ -71,7 +78,11 @@ final class TracedTask extends ForwardingTask {
 
   @Override
   public void fail(Failure failure) {
-    publish(null, new byte[0], 0, () -> "response " + Fields.word(failure));
+    String result =
+        reports(failure)
+            ? "response " + Fields.word(failure)
+            : "never answered: " + (isOrphan() ? "the initiator has gone" : Fields.word(failure));
+    publish(null, new byte[0], 0, () -> result);
     super.fail(failure);
   }
 
@@ -82,6 +93,7 @@ final class TracedTask extends ForwardingTask {
     int lun = lun();
     long tag = tag();
     byte[] cdb = cdb().clone();
+    byte[] list = parameters;
     int bytesOut = dataOut().length();
     int bytesIn = super.dataIn().length();
     HexFormat hex = HexFormat.of();

@@ -6,6 +6,9 @@ import dev.platter.scsi.ForwardingNexus;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.NexusId;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.task.QueuedTask;
+import dev.platter.scsi.task.TaskSet;
+import dev.platter.scsi.task.Waiting;
 import dev.platter.scsi.unit.CommandTable;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -17,6 +20,8 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.LongFunction;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Shows a target's commands to its readers as they end. Without a reader it does nothing. */
@@ -24,7 +29,10 @@ public final class Tracer {
   public static final int MAX_READERS = 8;
   static final int BACKLOG = 4096;
 
+  private static final int MAX_NAMED = 3;
+
   private final CommandTable table;
+  private final TaskSet tasks;
   private final Ticker ticker;
   private final long startMicros;
   private final long startNanos;
@@ -33,7 +41,8 @@ public final class Tracer {
   private final AtomicLong dropped = new AtomicLong();
   private volatile boolean closed;
 
-  public Tracer(CommandTable table, Ticker ticker, Instant now) {
+  public Tracer(CommandTable table, TaskSet tasks, Ticker ticker, Instant now) {
+    this.tasks = tasks;
     this.table = table;
     this.ticker = ticker;
     startMicros = ChronoUnit.MICROS.between(Instant.EPOCH, now);
@@ -93,11 +102,26 @@ public final class Tracer {
   public Nexus wrap(Nexus traced, NexusId id) {
     return new ForwardingNexus(traced) {
       @Override
+      public Task enter(Task task) {
+        return nexus.enter(readers.isEmpty() ? task : trace(task));
+      }
+
+      @Override
       public void submit(Task task) {
-        nexus.submit(
-            readers.isEmpty()
-                ? task
-                : new TracedTask(task, id, table.find(task.cdb()), Tracer.this));
+        boolean isNew =
+            !readers.isEmpty()
+                && task.layer(QueuedTask.class) == null
+                && task.layer(TracedTask.class) == null;
+        Task submitted = isNew ? trace(task) : task;
+        TracedTask traced = submitted.layer(TracedTask.class);
+        if (traced != null) {
+          traced.keepParameters();
+        }
+        nexus.submit(submitted);
+      }
+
+      private Task trace(Task task) {
+        return new TracedTask(task, id, table.find(task.cdb()), Tracer.this);
       }
 
       @Override
@@ -111,18 +135,14 @@ public final class Tracer {
 
       @Override
       public Response manage(Nexus.Function function, int lun, long tag) {
-        return traced(id, function, lun, tag, micros(), nexus.manage(function, lun, tag));
+        return tracing(id, function, lun, tag).apply(nexus.manage(function, lun, tag));
       }
 
       @Override
       public void schedule(
           Nexus.Function function, int lun, long tag, Consumer<Supplier<Response>> whenDue) {
-        long arrival = micros();
-        nexus.schedule(
-            function,
-            lun,
-            tag,
-            call -> whenDue.accept(() -> traced(id, function, lun, tag, arrival, call.get())));
+        UnaryOperator<Response> tracing = tracing(id, function, lun, tag);
+        nexus.schedule(function, lun, tag, call -> whenDue.accept(() -> tracing.apply(call.get())));
       }
     };
   }
@@ -141,35 +161,48 @@ public final class Tracer {
     }
   }
 
-  private Nexus.Response traced(
-      NexusId id,
-      Nexus.Function function,
-      int lun,
-      long tag,
-      long arrival,
-      Nexus.Response response) {
-    long latency = micros() - arrival;
+  /** Sees a function arrive, and returns what traces its response. */
+  private UnaryOperator<Nexus.Response> tracing(
+      NexusId id, Nexus.Function function, int lun, long tag) {
+    long arrival = micros();
     String name = function.name().replace('_', ' ');
-    publish(
-        number ->
-            new TraceRecord(
-                number,
-                arrival,
-                latency,
-                lun,
-                Long.toHexString(tag),
-                name,
-                "",
-                "",
-                "",
-                "",
-                0,
-                0,
-                0,
-                null,
-                "",
-                Fields.word(response),
-                TraceRecord.Remote.of(id)));
-    return response;
+    String details = lun == 0 ? commandsOf(id, function, tag) : "";
+    return response -> {
+      long latency = micros() - arrival;
+      publish(
+          number ->
+              new TraceRecord(
+                  number,
+                  arrival,
+                  latency,
+                  lun,
+                  Long.toHexString(tag),
+                  name,
+                  details,
+                  "",
+                  "",
+                  "",
+                  0,
+                  0,
+                  0,
+                  null,
+                  "",
+                  Fields.word(response),
+                  TraceRecord.Remote.of(id)));
+      return response;
+    };
+  }
+
+  /** Those that a function finds in the task set. */
+  private String commandsOf(NexusId id, Nexus.Function function, long tag) {
+    List<Waiting> found = tasks.list(TaskSet.scopeOf(function, id, tag));
+    if (found.isEmpty()) {
+      return function == Nexus.Function.ABORT_TASK ? "of no waiting command" : "";
+    }
+    return found.stream()
+            .limit(MAX_NAMED)
+            .map(task -> table.describe(task.cdb()))
+            .collect(Collectors.joining(", ", "of ", ""))
+        + (found.size() > MAX_NAMED ? " and " + (found.size() - MAX_NAMED) + " more" : "");
   }
 }

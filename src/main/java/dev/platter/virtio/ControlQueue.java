@@ -132,6 +132,8 @@ final class ControlQueue implements QueueHandler {
     if (subtype < 0 || subtype >= FUNCTIONS.size()) {
       return ResponseCode.FUNCTION_REJECTED;
     }
+    // Commands sent before the function must have reached the target, or it would miss them.
+    requestQueues.forEach(Virtqueue::awaitPoll);
     CompletableFuture<Supplier<Nexus.Response>> call = new CompletableFuture<>();
     due = call;
     try {
@@ -151,8 +153,7 @@ final class ControlQueue implements QueueHandler {
   }
 
   private byte perform(Supplier<Nexus.Response> function) {
-    // Commands sent before the function must have reached the target, or it would miss them.
-    requestQueues.forEach(Virtqueue::awaitPoll);
+
     Nexus.Response response;
     try {
       response = function.get();

@@ -40,6 +40,11 @@ final class Request implements Task {
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
   private static final byte[] NO_SENSE = {};
 
+  /** By their codes. */
+  private static final Attribute[] ATTRIBUTES = {
+    Attribute.SIMPLE, Attribute.ORDERED, Attribute.HEAD_OF_QUEUE
+  };
+
   private final RequestQueue owner;
   private final Chain chain;
   private final boolean carriesProtection;
@@ -118,6 +123,11 @@ final class Request implements Task {
     return Objects.requireNonNull(nexus);
   }
 
+  /** Null unless it has gone to a target, and has not ended. */
+  @Nullable Nexus holder() {
+    return ended.get() ? null : nexus;
+  }
+
   /** Its submission has returned. */
   void noteWaiting() {
     waited = true;
@@ -180,6 +190,17 @@ final class Request implements Task {
   @Override
   public long tag() {
     return header[TAG];
+  }
+
+  @Override
+  public Attribute attribute() {
+    int code = (int) header[AFTER_TAG] & 0xFF;
+    return code < ATTRIBUTES.length ? ATTRIBUTES[code] : Attribute.INVALID;
+  }
+
+  @Override
+  public boolean isOrphan() {
+    return owner.isDetached();
   }
 
   @Override

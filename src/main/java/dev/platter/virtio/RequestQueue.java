@@ -1,6 +1,7 @@
 package dev.platter.virtio;
 
 import dev.platter.scsi.DataBuffer;
+import dev.platter.scsi.Nexus;
 import dev.platter.vhost.Chain;
 import dev.platter.vhost.QueueHandler;
 import dev.platter.vhost.Virtqueue;
@@ -8,6 +9,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +26,7 @@ final class RequestQueue implements QueueHandler {
   private final Virtqueue queue;
   private final Targets targets;
   private final Runnable onDetach;
+  private final List<Request> all = new ArrayList<>();
   private final Deque<Request> idle = new ArrayDeque<>();
   private final Queue<Runnable> fromElsewhere = new ConcurrentLinkedQueue<>();
   private final Queue<Runnable> fromThisThread = new ArrayDeque<>();
@@ -34,6 +37,8 @@ final class RequestQueue implements QueueHandler {
 
   /** The ring's thread. It need not be volatile: a thread only compares it with itself. */
   private @Nullable Thread polling;
+
+  private volatile boolean detached;
 
   RequestQueue(Virtqueue queue, Targets targets, Runnable onDetach) {
     this.queue = queue;
@@ -99,12 +104,16 @@ final class RequestQueue implements QueueHandler {
   private Request nextIdle() {
     if (idle.isEmpty()) {
       idle.push(new Request(this, new Chain(queue), (queue.features() & VirtioScsi.T10_PI) != 0));
+      all.add(idle.element());
     }
     return idle.element();
   }
 
+  /**
+   * Even from the ring's own thread, the step waits for the next poll, so that others get a turn.
+   */
   void resume(Request request, Runnable step) {
-    later(
+    fromElsewhere.add(
         () -> {
           try {
             step.run();
@@ -112,6 +121,11 @@ final class RequestQueue implements QueueHandler {
             giveUp(request, e);
           }
         });
+    queue.wake();
+  }
+
+  boolean isDetached() {
+    return detached;
   }
 
   /** Takes back a request that has its reply, from any thread. */
@@ -144,6 +158,7 @@ final class RequestQueue implements QueueHandler {
     // The target may have kept it, so this object must not be reused for another command.
     request.retire();
     idle.remove(request);
+    all.remove(request);
   }
 
   private void finish(Request request) {
@@ -158,8 +173,18 @@ final class RequestQueue implements QueueHandler {
     }
   }
 
+  /**
+   * Its commands must not stay in a task set, where they would hold up those of the next driver.
+   */
   @Override
   public void detach() {
+    detached = true;
+    all.stream()
+        .map(Request::holder)
+        .filter(Objects::nonNull)
+        .distinct()
+        .toList()
+        .forEach(Nexus::abortOrphans);
     onDetach.run();
   }
 }

@@ -11,6 +11,7 @@ import dev.platter.scsi.Exchange;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.dispatch.Target;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
@@ -39,8 +40,17 @@ public abstract class FaultFixture {
 
   @BeforeEach
   public void powerOn() throws IOException {
+    powerOn("generic");
+  }
+
+  /** In place of any drive that it has. */
+  protected void powerOn(String model) throws IOException {
+    if (drive != null) {
+      powerOff();
+      folder = Files.createDirectory(folder.resolve(model));
+    }
     Path image = folder.resolve("disk.img");
-    Drive.create(image, new DriveSpec("generic", 1 << 20, 512, 0, 8, 1));
+    Drive.create(image, new DriveSpec(model, 1 << 20, 512, 0, 8, 1));
     drive = Drive.open(image, new DriveOptions(false, FormatTime.of(Duration.ZERO), ticker, true));
     target = new Target(drive);
     faults = new FaultInjector(target, timers::put);

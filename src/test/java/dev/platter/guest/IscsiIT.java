@@ -78,6 +78,21 @@ class IscsiIT {
     }
   }
 
+  @Test
+  void libiscsiLogsInWithASecretThatNobodyAsksFor() throws Exception {
+    Workbench bench =
+        new Workbench(
+            folder,
+            Map.of("LIBISCSI_CHAP_USERNAME", "me", "LIBISCSI_CHAP_PASSWORD", "000123456789"));
+    bench.create("disk.img", "--size", "8M");
+    Workbench.Daemon daemon = bench.serve("disk.img", "--iscsi", "127.0.0.1:0");
+    try (daemon) {
+      String portal = urlOf(bench, "disk.img").replaceFirst("/iqn.*", "");
+
+      assertThat(bench.run("/usr/bin/iscsi-ls", List.of("-s", portal)).out()).contains("Lun:0");
+    }
+  }
+
   /** The drives are also on the vhost-user socket, where the guest is a second initiator. */
   @Test
   void qemuPassesDrivesThroughOtherAdaptersAndCopiesBetweenThem() throws Exception {

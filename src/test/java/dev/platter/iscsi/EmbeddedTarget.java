@@ -8,6 +8,7 @@ import dev.platter.scsi.Task;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 
@@ -19,6 +20,7 @@ final class EmbeddedTarget implements Nexus {
   static final int SHARED_BYTES = 2 << 20;
 
   private final Sessions sessions;
+  private final List<EmbeddedChannel> channels = new ArrayList<>();
 
   EmbeddedTarget(ChapSecrets secrets) {
     sessions =
@@ -34,6 +36,7 @@ final class EmbeddedTarget implements Nexus {
   EmbeddedChannel connect(byte[]... pdus) {
     EmbeddedChannel channel = new EmbeddedChannel();
     channel.freezeTime();
+    channels.add(channel);
     sessions.accept(channel, 1);
     send(channel, pdus);
     return channel;
@@ -64,4 +67,9 @@ final class EmbeddedTarget implements Nexus {
 
   @Override
   public void onCapacityChange(Runnable listener) {}
+
+  /** Ends its connections, and with them whatever they hold. */
+  void disconnectAll() {
+    channels.forEach(EmbeddedChannel::finishAndReleaseAll);
+  }
 }

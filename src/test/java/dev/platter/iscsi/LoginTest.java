@@ -79,6 +79,32 @@ class LoginTest extends PortalFixture {
   }
 
   @Test
+  void namesMayBeRepeatedButNotChanged() throws IOException {
+    for (String again : List.of(Wire.NAMES, "InitiatorName=other")) {
+      Peer peer = connect(1);
+      peer.login(0x81, 1, Wire.NAMES + " AuthMethod=CHAP,None");
+      Peer.Reply reply = peer.login(0x87, 1, again);
+
+      assertThat(reply.loginStatus()).isEqualTo(again.equals(Wire.NAMES) ? 0 : 0x0200);
+      assertThat(reply.keys()).noneMatch(key -> key.contains("NotUnderstood"));
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "0.0.0.0:3260, [::1], ",
+    "0.0.0.0:3260, 192.0.2.1, 192.0.2.1:3260",
+    "[::]:3260, 192.0.2.1, 192.0.2.1:3260",
+    "[::1]:3261, [::1], [::1]:3261",
+    "127.0.0.1:3260, [::1], 127.0.0.1:3260",
+    "127.0.0.1:3260, 192.0.2.1, ",
+    "192.0.2.2:3260, 192.0.2.1, 192.0.2.2:3260"
+  })
+  void aPortalIsListedOnlyAsTheAskerCanReachIt(String portal, String reached, String listed) {
+    assertThat(Portal.parse(portal).seenFrom(Portal.parse(reached).address())).isEqualTo(listed);
+  }
+
+  @Test
   void keysMayRunOverSeveralPdus() throws IOException {
     Peer peer = connect(1);
     peer.send(Wire.header(0x43, 0x44, 0, 1), "Initiator".getBytes(UTF_8));

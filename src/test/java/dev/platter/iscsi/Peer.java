@@ -19,6 +19,10 @@ final class Peer implements AutoCloseable {
   static final int READ = 0x40;
   static final int WRITE = 0x20;
 
+  // Task attributes, which go with the direction.
+  static final int ORDERED = 2;
+  static final int HEAD_OF_QUEUE = 3;
+
   /** A PDU of the target's. */
   record Reply(ByteBuffer header, ByteBuffer data) {
     int opcode() {
@@ -31,6 +35,10 @@ final class Peer implements AutoCloseable {
 
     int response() {
       return header.get(2) & 0xff;
+    }
+
+    int tag() {
+      return header.getInt(16);
     }
 
     int loginStatus() {
@@ -100,6 +108,16 @@ final class Peer implements AutoCloseable {
   Reply write(String cdb, byte[] data) throws IOException {
     command(WRITE, data.length, cdb, data);
     return receive();
+  }
+
+  /** Answers an R2T in one PDU, with bytes of one value. */
+  void sendData(Reply r2t, int value) throws IOException {
+    assertThat(r2t.opcode()).as("an R2T").isEqualTo(0x31);
+    send(
+        Wire.header(5, 0x80, r2t.tag(), 0)
+            .putInt(20, r2t.header().getInt(20))
+            .putInt(40, r2t.header().getInt(40)),
+        PortalFixture.filled(r2t.header().getInt(44), value));
   }
 
   /** Returns the response code. */

@@ -105,6 +105,13 @@ abstract class PortalFixture {
         .succeeds();
   }
 
+  /** Until the task set has that many. */
+  void awaitTasks(int count) {
+    while (daemon.disks().get(0).scsi().unit().tasks().list(task -> true).size() != count) {
+      Thread.onSpinWait();
+    }
+  }
+
   /** Until a rule has a command. */
   void awaitHeld() {
     while (daemon.disks().get(0).faults().held().isEmpty()) {

@@ -20,6 +20,8 @@ public final class Exchange implements Task {
   private final AtomicInteger endings = new AtomicInteger();
   private byte[] sense = {};
   private int transferred;
+  private long tag = TAG;
+  private Attribute attribute = Attribute.SIMPLE;
 
   public Exchange(int lun, String cdb, String dataOut, int dataInBytes) {
     this(lun, cdb, hex(dataOut), dataInBytes);
@@ -36,6 +38,13 @@ public final class Exchange implements Task {
 
   public static byte[] hex(String text) {
     return HexFormat.of().parseHex(text.replace(" ", ""));
+  }
+
+  /** Call it before the command is sent. */
+  public Exchange as(Attribute newAttribute, long newTag) {
+    attribute = newAttribute;
+    tag = newTag;
+    return this;
   }
 
   public boolean hasEnded() {
@@ -94,7 +103,12 @@ public final class Exchange implements Task {
 
   @Override
   public long tag() {
-    return TAG;
+    return tag;
+  }
+
+  @Override
+  public Attribute attribute() {
+    return attribute;
   }
 
   @Override

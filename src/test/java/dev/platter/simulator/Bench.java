@@ -8,6 +8,7 @@ import dev.platter.drive.Inspector;
 import dev.platter.drive.format.FormatTime;
 import dev.platter.scsi.Exchange;
 import dev.platter.scsi.Nexus;
+import dev.platter.scsi.Task;
 import dev.platter.scsi.dispatch.Target;
 import dev.platter.scsi.unit.TargetPorts;
 import dev.platter.simulator.expected.ExpectedDrive;
@@ -139,8 +140,25 @@ final class Bench implements AutoCloseable {
 
   /** Sends a command under the host's faults. */
   Reply send(String cdb, byte[] dataOut, int dataInBytes) {
+    return send(new Exchange(0, cdb, dataOut, dataInBytes));
+  }
+
+  Reply send(Exchange exchange) {
     int faults = host.faults();
-    return replyTo(begin(cdb, dataOut, dataInBytes), faults);
+    return replyTo(begin(exchange), faults);
+  }
+
+  /** Likewise for one that has been sent, and goes on only by a call of its transport's. */
+  Reply finish(Exchange exchange, Runnable goOn) {
+    int faults = host.faults();
+    attempt(
+        () ->
+            await(
+                () -> {
+                  goOn.run();
+                  return exchange.hasEnded();
+                }));
+    return replyTo(exchange, faults);
   }
 
   Reply send(String cdb) {
@@ -153,7 +171,10 @@ final class Bench implements AutoCloseable {
 
   /** Likewise, without waiting for a job of the format engine that it starts. */
   Exchange begin(String cdb, byte[] dataOut, int dataInBytes) {
-    Exchange exchange = new Exchange(0, cdb, dataOut, dataInBytes);
+    return begin(new Exchange(0, cdb, dataOut, dataInBytes));
+  }
+
+  private Exchange begin(Exchange exchange) {
     attempt(
         () -> {
           nexus().submit(exchange);
@@ -180,8 +201,11 @@ final class Bench implements AutoCloseable {
 
   /** Sends a command that the host leaves alone, and that the step's text leaves out. */
   Reply ask(String cdb, int dataInBytes) {
-    Exchange exchange = new Exchange(0, cdb, new byte[0], dataInBytes);
-    nexus().submit(exchange);
+    return ask(new Exchange(0, cdb, new byte[0], dataInBytes));
+  }
+
+  Reply ask(Exchange exchange) {
+    nexus().submit(exchange.as(Task.Attribute.HEAD_OF_QUEUE, 0));
     await(exchange::hasEnded);
     return new Reply(
         exchange.outcome(),
@@ -205,6 +229,13 @@ final class Bench implements AutoCloseable {
             attentions[sender] == null, "initiator %s did not get %s", sender, attentions[sender]);
         return reply;
       }
+    }
+  }
+
+  /** A reset replaces what it was owed. Of other attentions, only the first is checked. */
+  void owe(int initiator, String attention) {
+    if (attentions[initiator] == null || attention.startsWith("06/29")) {
+      attentions[initiator] = attention;
     }
   }
 

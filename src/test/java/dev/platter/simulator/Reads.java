@@ -1,5 +1,6 @@
 package dev.platter.simulator;
 
+import dev.platter.scsi.Exchange;
 import dev.platter.simulator.expected.Content;
 import dev.platter.simulator.expected.Damage;
 import dev.platter.simulator.expected.ExpectedDrive;
@@ -9,6 +10,9 @@ import dev.platter.simulator.expected.Sight;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntConsumer;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /** The steps that read blocks, or ask about them. */
@@ -95,20 +99,31 @@ record Reads(Bench bench, ExpectedDrive drive, Draw draw) {
 
   /** Returns the block that failed, or else the end. */
   private int read(Draw.Range range) {
+    AtomicInteger failed = new AtomicInteger();
+    planRead(range, failed::set).runNow(bench);
+    return failed.get();
+  }
+
+  Plan planRead(Draw.Range range, IntConsumer failed) {
     boolean withTuples = drive.layout.protectionType() != 0 && draw.oneIn(2);
     boolean forced = draw.oneIn(10);
-    int stride = drive.blockSize() + (withTuples ? drive.layout.tupleBytes() : 0);
-    boolean reallocates = bench.modeBit(0x01, 2, 6);
-    int faults = bench.host.faults();
     bench.say(range + (withTuples ? " with tuples" : "") + (forced ? " FUA" : ""));
     // RDPROTECT 3 checks nothing.
-    Reply reply =
-        bench.send(
-            Cdbs.transfer(
-                drive.layout, false, (withTuples ? 0x60 : 0) | (forced ? 8 : 0), range, 0),
-            new byte[0],
-            range.count() * stride);
-    reply.needsNoSpace();
+    String cdb =
+        Cdbs.transfer(drive.layout, false, (withTuples ? 0x60 : 0) | (forced ? 8 : 0), range, 0);
+    return new Plan(
+        new Exchange(0, cdb, "", range.count() * strideOf(withTuples)),
+        run -> failed.accept(check(range, withTuples, run)));
+  }
+
+  private int strideOf(boolean withTuples) {
+    return drive.blockSize() + (withTuples ? drive.layout.tupleBytes() : 0);
+  }
+
+  private int check(Draw.Range range, boolean withTuples, Supplier<Reply> run) {
+    boolean reallocates = bench.modeBit(0x01, 2, 6);
+    int faults = bench.host.faults();
+    Reply reply = run.get().needsNoSpace();
     String refusal = zoneRefusal(range);
     if (refusal != null) {
       reply.expect(refusal);
@@ -159,7 +174,9 @@ record Reads(Bench bench, ExpectedDrive drive, Draw draw) {
                 withTuples));
     int wrong = reply.data().mismatch(wanted);
     Mismatch.unless(
-        wrong < 0, "block %s came with other data than it holds", range.lba() + wrong / stride);
+        wrong < 0,
+        "block %s came with other data than it holds",
+        range.lba() + wrong / strideOf(withTuples));
     return failed;
   }
 

@@ -220,6 +220,7 @@ final class Run {
       case COMPARE_AND_WRITE -> writes.compareAndWrite();
       case MARK_BAD -> writes.markBad();
       case FLUSH -> writes.flush();
+      case QUEUE -> new Queues(bench, drive, draw).play();
       case ZONE_ACTION -> zones.act();
       case ZONE_DAMAGE -> zones.damage();
       case REPORT_ZONES -> zones.report();

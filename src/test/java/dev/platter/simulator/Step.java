@@ -22,6 +22,7 @@ record Step(Kind kind, long seed) {
     COMPARE_AND_WRITE(1, true, offers(0x89)),
     MARK_BAD(2, true, offers(0x3F).or(Blueprint::isAta)),
     FLUSH(5, true),
+    QUEUE(4, true),
     ZONE_ACTION(8, true, Blueprint::isZoned),
     ZONE_DAMAGE(1, false, Blueprint::isZoned),
     REPORT_ZONES(2, true, Blueprint::isZoned),

@@ -13,6 +13,7 @@ import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -26,7 +27,10 @@ record Writes(Bench bench, ExpectedDrive drive, Draw draw) {
   }
 
   void write() {
-    Draw.Range range = draw.rangeToWrite();
+    planWrite(draw.rangeToWrite()).runNow(bench);
+  }
+
+  Plan planWrite(Draw.Range range) {
     boolean forced = draw.oneIn(5);
     boolean withTuples = drive.layout.protectionType() != 0 && draw.oneIn(2);
     List<byte[]> data = draw.data(range.count());
@@ -41,7 +45,7 @@ record Writes(Bench bench, ExpectedDrive drive, Draw draw) {
                 .toList()
             : protect(range, data);
     bench.say((withTuples ? "with tuples," : "") + (forced ? "FUA," : "") + contents.get(0));
-    perform(
+    return plan(
         range,
         contents,
         Cdbs.transfer(
@@ -154,9 +158,17 @@ record Writes(Bench bench, ExpectedDrive drive, Draw draw) {
     // Standby flushes the cache too (SBC-4, 4.20.1).
     boolean byStandby = draw.oneIn(6) && !bench.blueprint.isPicky();
     bench.say(byStandby ? "by standby" : "by SYNCHRONIZE CACHE");
-    if (bench.send(byStandby ? "1b 00 00 00 30" : "35").needsNoSpace().succeeds()) {
-      drive.flush();
-    }
+    planFlush(byStandby ? "1b 00 00 00 30" : "35").runNow(bench);
+  }
+
+  Plan planFlush(String cdb) {
+    return new Plan(
+        new Exchange(0, cdb, "", 0),
+        run -> {
+          if (run.get().needsNoSpace().succeeds()) {
+            drive.flush();
+          }
+        });
   }
 
   /** With the tuples that the drive makes for a write that brings none. */
@@ -182,10 +194,20 @@ record Writes(Bench bench, ExpectedDrive drive, Draw draw) {
 
   private void perform(
       Draw.Range range, List<Content> contents, String cdb, byte[] buffer, Set<Trait> traits) {
+    plan(range, contents, cdb, buffer, traits).runNow(bench);
+  }
+
+  private Plan plan(
+      Draw.Range range, List<Content> contents, String cdb, byte[] buffer, Set<Trait> traits) {
+    return new Plan(new Exchange(0, cdb, buffer, 0), run -> check(range, contents, traits, run));
+  }
+
+  private void check(
+      Draw.Range range, List<Content> contents, Set<Trait> traits, Supplier<Reply> run) {
     boolean reallocates = bench.modeBit(0x01, 2, 7);
     boolean durable = traits.contains(Trait.DURABLE) || !bench.modeBit(0x08, 2, 2);
     bench.say(range);
-    Reply reply = bench.send(cdb, buffer, 0);
+    Reply reply = run.get();
     String refusal = zoneRefusal(range);
     if (refusal != null || (drive.zones.plan.maxOpen() > 0 && reply.is("07/55/0E"))) {
       reply.expect(refusal == null ? reply.outcome() : refusal);

@@ -3,6 +3,7 @@ package dev.platter.trace;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.platter.fault.FaultFixture;
+import dev.platter.scsi.Exchange;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.NexusId;
 import java.io.ByteArrayOutputStream;
@@ -13,6 +14,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Objects;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -24,7 +26,9 @@ class TraceTest extends FaultFixture {
 
   @BeforeEach
   void startTracing() {
-    tracer = new Tracer(target.table(), ticker, Instant.parse("2001-02-03T04:05:06Z"));
+    tracer =
+        new Tracer(
+            target.table(), target.unit().tasks(), ticker, Instant.parse("2001-02-03T04:05:06Z"));
     nexus = tracer.wrap(nexus, NexusId.local(0));
     reader = tracer.open();
   }
@@ -32,14 +36,36 @@ class TraceTest extends FaultFixture {
   @Test
   void textShowsParameterListsSenseAndLatency() throws IOException {
     rule("opcode=reassign-blocks delay=3ms");
-    send("07", "00000008 00000005 00000800", 0);
+    Exchange late = send("07", "00000008 00000005 00000800", 0);
     ticker.advance(Duration.ofMillis(3));
     timers.get(Duration.ofMillis(3)).run();
+    late.outcome();
     assertThat(new String(drain(TraceFormat.Kind.TEXT), StandardCharsets.UTF_8))
         .containsSubsequence(
             "04:05:06.000000 REASSIGN BLOCKS lba 5, lba 2048",
             "05/21/00 illegal request: lba out of range, 3000 us",
             "parameters 000000080000000500000800");
+  }
+
+  @Test
+  void anAbortNamesItsCommandEvenIfThatCameBeforeTheReader() throws IOException {
+    reader.close();
+    rule("opcode=read hold=true");
+    read(100, 8);
+    reader = tracer.open();
+    nexus.manage(Nexus.Function.ABORT_TASK, 0, Exchange.TAG);
+    nexus.manage(Nexus.Function.ABORT_TASK, 0, Exchange.TAG);
+    IntStream.range(0, 5).forEach(lba -> read(lba, 1));
+    nexus.manage(Nexus.Function.LOGICAL_UNIT_RESET, 0, 0);
+
+    assertThat(new String(drain(TraceFormat.Kind.TEXT), StandardCharsets.UTF_8))
+        .containsSubsequence(
+            "ABORT TASK of READ(10) lba 100 blocks 8",
+            "ABORT TASK of no waiting command",
+            "READ(10) lba 4 blocks 1",
+            "response reset",
+            "LOGICAL UNIT RESET of READ(10) lba 0 blocks 1, ",
+            "lba 2 blocks 1 and 2 more");
   }
 
   @Test

@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 
 /** A target whose behaviour the first CDB byte picks. */
@@ -22,6 +23,7 @@ final class FakeNexus implements Nexus {
 
   final BlockingQueue<Task> held = new LinkedBlockingQueue<>();
   final List<String> managed = new CopyOnWriteArrayList<>();
+  final AtomicInteger orphanSearches = new AtomicInteger();
   volatile byte[] data = {};
   volatile Response response = Response.COMPLETE;
   volatile Runnable capacityListener = () -> {};
@@ -77,5 +79,10 @@ final class FakeNexus implements Nexus {
   @Override
   public void onCapacityChange(Runnable listener) {
     capacityListener = listener;
+  }
+
+  @Override
+  public void abortOrphans() {
+    orphanSearches.incrementAndGet();
   }
 }

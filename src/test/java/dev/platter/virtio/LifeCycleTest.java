@@ -57,7 +57,7 @@ class LifeCycleTest extends AdapterFixture {
 
   @ParameterizedTest
   @ValueSource(strings = {"reset", "reset without RESET_DEVICE", "reconnect"})
-  void heldCommandIsDroppedButNotAborted(String how) throws Exception {
+  void aHeldCommandBecomesAnOrphanThatItsTargetHearsOf(String how) throws Exception {
     Buffer reply = send(FakeNexus.HOLD);
     Task task = nexus.held.take();
     DriverRing old = requests;
@@ -72,6 +72,9 @@ class LifeCycleTest extends AdapterFixture {
         boot(LINUX);
       }
     }
+    assertStillServes();
+    assertThat(task.isOrphan()).isTrue();
+    assertThat(nexus.orphanSearches).hasValue(1);
     task.complete(0, NO_SENSE, 0);
     assertStillServes();
     requests.stop();

@@ -173,4 +173,15 @@ class RequestQueueTest extends AdapterFixture {
     assertStillServes();
     assertThat(last.take().length()).isEqualTo(108);
   }
+
+  /** Virtio 1.2, 5.6.6.1. */
+  @ParameterizedTest
+  @CsvSource({"0, SIMPLE", "1, ORDERED", "2, HEAD_OF_QUEUE", "3, INVALID", "255, INVALID"})
+  void aCommandHasItsAttribute(int code, Task.Attribute attribute) throws InterruptedException {
+    byte[] header = header(FakeNexus.HOLD);
+    header[16] = (byte) code;
+    requests.add(List.of(readable(header), writable(108)));
+
+    assertThat(nexus.held.take().attribute()).isEqualTo(attribute);
+  }
 }

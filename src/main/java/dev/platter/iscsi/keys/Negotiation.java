@@ -14,6 +14,7 @@ public final class Negotiation {
   public static final int OWN_SEGMENT = 256 << 10;
   public static final String SEGMENT_KEY = "MaxRecvDataSegmentLength";
 
+  public static final String NOT_UNDERSTOOD = "NotUnderstood";
   private static final int MAX_BURST = 1 << 20;
   private static final int MAX_LENGTH = (1 << 24) - 1;
   private static final String REJECT = "Reject";
@@ -38,6 +39,13 @@ public final class Negotiation {
               }
             });
     return answers;
+  }
+
+  /** Whether it is a key that only a login may have. */
+  public static boolean isForLoginOnly(String key) {
+    return key.matches("InitiatorName|TargetName|SessionType|AuthMethod|CHAP_.")
+        || (!key.matches("InitiatorAlias|" + SEGMENT_KEY)
+            && !new Negotiation().answer(key, "").equals(NOT_UNDERSTOOD));
   }
 
   public Terms terms() {
@@ -77,12 +85,12 @@ public final class Negotiation {
           least(
               offer, 512, MAX_LENGTH, Math.min(OWN_SEGMENT, maxBurst), bytes -> firstBurst = bytes);
       case "MaxConnections", "MaxOutstandingR2T" -> least(offer, 1, 0xFFFF, 1, unused -> {});
-      case "iSCSIProtocolLevel" -> least(offer, 0, 31, 1, unused -> {});
+      case "iSCSIProtocolLevel" -> least(offer, 0, 31, 2, unused -> {});
       case "ErrorRecoveryLevel" -> least(offer, 0, 2, 0, unused -> {});
       case "DefaultTime2Retain" -> least(offer, 0, 3600, 0, unused -> {});
       // The greater one counts, and this target needs no wait.
       case "DefaultTime2Wait" -> least(offer, 0, 3600, 3600, unused -> {});
-      default -> "NotUnderstood";
+      default -> NOT_UNDERSTOOD;
     };
   }
 

@@ -40,7 +40,7 @@ public final class AtomicCommands {
     }
     transfer.compare(blocks, blocks);
     transfer.writeFrom(blocks, blocks);
-    return end(task, blocks, bytes, transfer.recovered());
+    return end(task, initiator, blocks, bytes, transfer.recovered());
   }
 
   public int orWrite(Task task, Initiator initiator) throws Sense, DriveException {
@@ -61,7 +61,7 @@ public final class AtomicCommands {
       }
       transfer.store(first, count, true);
     }
-    return end(task, blocks, bytes, transfer.recovered());
+    return end(task, initiator, blocks, bytes, transfer.recovered());
   }
 
   public int writeAtomic(Task task, Initiator initiator) throws Sense, DriveException {
@@ -83,6 +83,7 @@ public final class AtomicCommands {
     long lba = LAYOUT.lba(task.cdb());
     return end(
         task,
+        initiator,
         blocks,
         bytes,
         drive
@@ -90,9 +91,14 @@ public final class AtomicCommands {
             .write(new BlockCopy(lba, blocks, all.data(), all.tuples()), unit.modes()));
   }
 
-  private int end(Task task, int blocks, int bytes, ErrorRecovery.@Nullable Event recovered)
+  private int end(
+      Task task,
+      Initiator initiator,
+      int blocks,
+      int bytes,
+      ErrorRecovery.@Nullable Event recovered)
       throws Sense, DriveException {
     return TransferCompletion.ofWrite(
-        unit, task, blocks, LAYOUT.forcesUnitAccess(task.cdb()), bytes, recovered);
+        unit, task, initiator, blocks, LAYOUT.forcesUnitAccess(task.cdb()), bytes, recovered);
   }
 }

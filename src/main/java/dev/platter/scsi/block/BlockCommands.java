@@ -97,7 +97,7 @@ final class BlockCommands {
       }
     }
     return TransferCompletion.ofWrite(
-        unit, task, blocks, layout.forcesUnitAccess(cdb), bytes, recovered);
+        unit, task, initiator, blocks, layout.forcesUnitAccess(cdb), bytes, recovered);
   }
 
   int verify(Task task, Initiator initiator) throws Sense, DriveException {
@@ -124,14 +124,15 @@ final class BlockCommands {
     int bytes = transfer.write(blocks);
     ErrorRecovery.Event recovered = transfer.recovered();
     transfer.verify(blocks, comparedBlocks(layout, cdb, blocks));
-    return TransferCompletion.ofWrite(unit, task, blocks, /* forced= */ true, bytes, recovered);
+    return TransferCompletion.ofWrite(
+        unit, task, initiator, blocks, /* forced= */ true, bytes, recovered);
   }
 
   /** Flushes everything, and before it ends even with IMMED. */
   int synchronizeCache(Task task, Initiator initiator) throws Sense, DriveException {
     RangeChecks.checkedRange(drive, CdbLayout.of(task.cdb()), task.cdb());
     drive.surface().writeBack(0, Long.MAX_VALUE);
-    return unit.endAfterSync(task, 0);
+    return unit.endAfterSync(task, initiator, 0);
   }
 
   /** Fills the host's page cache, with at most one transfer's worth. */

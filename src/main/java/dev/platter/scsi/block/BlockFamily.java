@@ -117,7 +117,7 @@ public final class BlockFamily {
 
     ProvisioningCommands space = new ProvisioningCommands(unit);
     boolean thin = ProvisioningCommands.isThin(model);
-    Command.Handler writeSame = (task, initiator) -> new WriteSame(unit, task).begin(initiator);
+    Command.Handler writeSame = (task, initiator) -> new WriteSame(unit, task, initiator).begin();
     addSizes("WRITE SAME", "41", flags(thin ? 0x08 : 0), writeSame, WRITES_MEDIUM, RUNS_ALONE);
     addSizes("WRITE SAME", "93", flags(thin ? 0x09 : 0), writeSame, WRITES_MEDIUM, RUNS_ALONE);
     addRanged(

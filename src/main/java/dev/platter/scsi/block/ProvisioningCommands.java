@@ -58,7 +58,7 @@ public final class ProvisioningCommands {
     for (int at = HEADER_BYTES; at < end; at += DESCRIPTOR_BYTES) {
       drive.provisioning().release(Bytes.field(list, at, 8), Bytes.u32(list, at + 8), unit.modes());
     }
-    return unit.modes().writeCacheEnabled() ? length : unit.endAfterSync(task, length);
+    return unit.modes().writeCacheEnabled() ? length : unit.endAfterSync(task, initiator, length);
   }
 
   public int getLbaStatus(Task task, Initiator initiator) throws Sense, DriveException {

@@ -7,6 +7,7 @@ import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.unit.Initiator;
 import dev.platter.scsi.unit.LogicalUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +40,7 @@ final class TransferCompletion {
   static int ofWrite(
       LogicalUnit unit,
       Task task,
+      Initiator sender,
       long blocks,
       boolean forced,
       int bytes,
@@ -56,6 +58,6 @@ final class TransferCompletion {
           .withInformation(recovered.lba())
           .afterMoving(bytes);
     }
-    return durable ? unit.endAfterSync(task, bytes) : bytes;
+    return durable ? unit.endAfterSync(task, sender, bytes) : bytes;
   }
 }

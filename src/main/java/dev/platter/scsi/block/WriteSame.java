@@ -28,6 +28,7 @@ final class WriteSame {
   private final LogicalUnit unit;
   private final Drive drive;
   private final Task task;
+  private final Initiator initiator;
   private final int size;
   private final BlockBatch batch = new BlockBatch(BlockBatch.BYTES);
   private final ProtectionRules rules = new ProtectionRules();
@@ -45,14 +46,15 @@ final class WriteSame {
 
   private ErrorRecovery.@Nullable Event recovered;
 
-  WriteSame(LogicalUnit unit, Task task) {
+  WriteSame(LogicalUnit unit, Task task, Initiator initiator) {
+    this.initiator = initiator;
     this.unit = unit;
     this.task = task;
     drive = unit.drive();
     size = drive.capacity().blockSize();
   }
 
-  int begin(Initiator initiator) throws Sense, DriveException {
+  int begin() throws Sense, DriveException {
     byte[] cdb = task.cdb();
     CdbLayout layout = CdbLayout.of(cdb);
     RangeChecks.checkProtectCode(drive, layout, layout.protectCode(cdb));
@@ -73,7 +75,7 @@ final class WriteSame {
     if (!releases) {
       drive.provisioning().reserve(first, blocks);
     }
-    return unit.slowCommands().inSteps(task, initiator, this::step);
+    return unit.slowCommands().inSteps(task, this::step);
   }
 
   /** Fills the batch with copies of the block. Returns whether that is zeros, and nothing else. */
@@ -142,7 +144,7 @@ final class WriteSame {
     return next < end
         ? Command.HELD
         : TransferCompletion.ofWrite(
-            unit, task, end - first, /* forced= */ false, received, recovered);
+            unit, task, initiator, end - first, /* forced= */ false, received, recovered);
   }
 
   private void write(int count) throws DriveException {

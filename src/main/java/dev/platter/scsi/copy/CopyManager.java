@@ -48,7 +48,7 @@ final class CopyManager {
     int moved = (int) Math.min(length, task.dataOut().length());
     return own.unit()
         .slowCommands()
-        .inSteps(operation.watched(task), initiator, () -> operation.step() ? moved : Command.HELD);
+        .inSteps(operation.watched(task), () -> operation.step() ? moved : Command.HELD);
   }
 
   /** The status of a copy that has ended is given once. */

@@ -6,6 +6,8 @@ import dev.platter.runtime.FairLock;
 import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.block.RangeChecks;
+import dev.platter.scsi.task.QueuedTask;
+import dev.platter.scsi.task.Wait;
 
 /** Brings cold blocks into the host's cache on other threads, so that no read holds up a queue. */
 final class ColdReadFetcher {
@@ -29,11 +31,10 @@ final class ColdReadFetcher {
         && !drive.surface().isCached(lba, (int) blocks);
   }
 
-  /** Resumes the task once its blocks are there. Returns false if it should run now instead. */
-  boolean fetch(Task task, Runnable step) {
-    if (!inFlight.tryLockShared()) {
-      return false;
-    }
+  /** Resumes the task once its blocks are there. */
+  void fetch(Task task, Runnable step) {
+    inFlight.lockShared();
+    QueuedTask.of(task).await(Wait.HOST_READ, task);
     CdbLayout layout = CdbLayout.of(task.cdb());
     drive
         .surface()
@@ -47,7 +48,6 @@ final class ColdReadFetcher {
                 inFlight.unlockShared();
               }
             });
-    return true;
   }
 
   /** Call it after the last {@link #fetch} of a group. */
@@ -55,7 +55,7 @@ final class ColdReadFetcher {
     drive.surface().startFetching();
   }
 
-  /** Returns once the tasks that are waiting now have been resumed. */
+  /** Returns once no fetch is under way. Call it when no more can begin. */
   void drain() {
     inFlight.lock();
     inFlight.unlock();

@@ -21,8 +21,10 @@ import dev.platter.scsi.health.HealthFamily;
 import dev.platter.scsi.mode.ModeFamily;
 import dev.platter.scsi.primary.PrimaryFamily;
 import dev.platter.scsi.reserve.ReserveFamily;
+import dev.platter.scsi.task.QueuedTask;
 import dev.platter.scsi.unit.Command;
 import dev.platter.scsi.unit.CommandTable;
+import dev.platter.scsi.unit.Footprints;
 import dev.platter.scsi.unit.Initiator;
 import dev.platter.scsi.unit.LogicalUnit;
 import dev.platter.scsi.unit.TargetPorts;
@@ -45,7 +47,7 @@ public final class Target implements CopyDevice {
 
   private final LogicalUnit unit;
   private final CommandTable table;
-  private final TaskManager tasks;
+  private final TaskManager manager;
   private final TranslationLayer translation;
   private final ColdReadFetcher fetcher;
   private final Counter commands = new Counter();
@@ -81,7 +83,7 @@ public final class Target implements CopyDevice {
     CopyFamily.addTo(table, this, neighbours);
     translation.addCommands(table);
     fetcher = new ColdReadFetcher(drive);
-    tasks = new TaskManager(unit, fetcher, translation);
+    manager = new TaskManager(unit, translation);
     unit.exclusively(this::powerOn);
   }
 
@@ -108,6 +110,11 @@ public final class Target implements CopyDevice {
   private Nexus nexusOf(Initiator initiator) {
     return new Nexus() {
       @Override
+      public Task enter(Task task) {
+        return Target.this.enter(task, table.find(task.cdb()), initiator);
+      }
+
+      @Override
       public void submit(Task task) {
         commands.add(1);
         execute(task, initiator, Origin.INITIATOR);
@@ -123,7 +130,18 @@ public final class Target implements CopyDevice {
 
       @Override
       public Response manage(Nexus.Function function, int lun, long tag) {
-        return tasks.manage(initiator, function, lun, tag);
+        return manager.receive(initiator, function, lun, tag).get();
+      }
+
+      @Override
+      public void schedule(
+          Nexus.Function function, int lun, long tag, Consumer<Supplier<Response>> whenDue) {
+        whenDue.accept(manager.receive(initiator, function, lun, tag));
+      }
+
+      @Override
+      public void abortOrphans() {
+        manager.abortOrphans();
       }
 
       @Override
@@ -132,13 +150,13 @@ public final class Target implements CopyDevice {
       }
 
       @Override
-      public void onDisruption(Consumer<Disruption> listener) {
-        initiator.onDisruption(listener);
+      public void onPowerCycle(Runnable listener) {
+        initiator.onPowerCycle(listener);
       }
 
       @Override
       public void close() {
-        tasks.lose(initiator);
+        manager.lose(initiator);
       }
     };
   }
@@ -232,7 +250,7 @@ public final class Target implements CopyDevice {
     try {
       if (origin == Origin.INITIATOR) {
         begin(task, command, initiator);
-      } else {
+      } else if (!QueuedTask.of(task).isOver()) {
         perform(task, command, initiator, origin);
       }
     } finally {
@@ -260,15 +278,56 @@ public final class Target implements CopyDevice {
     }
   }
 
-  private void begin(Task task, @Nullable Command command, Initiator initiator) {
-    TimedCommands timed = unit.timed();
-    if (timed == null || command == null || unit.isUnplugged()) {
-      perform(task, command, initiator, Origin.INITIATOR);
-    } else if (timed.isFull()) {
-      Status.end(task, Status.TASK_SET_FULL, 0);
-    } else {
-      perform(timed.wrap(task, command, initiator), command, initiator, Origin.INITIATOR);
+  /** Returns the task itself if it is in the task set already, or is for another LUN. */
+  private Task enter(Task task, @Nullable Command command, Initiator initiator) {
+    if (task.lun() != 0 || task.layer(QueuedTask.class) != null) {
+      return task;
     }
+    QueuedTask queued =
+        unit.tasks()
+            .enter(
+                task,
+                initiator.id(),
+                Footprints.of(task, command, unit.drive()),
+                unit.modes().restrictsReordering());
+    if (!queued.isOver() && queued.attribute() == Task.Attribute.INVALID) {
+      unit.refuse(queued, new Sense(Condition.INVALID_MESSAGE_ERROR));
+    }
+    return queued;
+  }
+
+  private void begin(Task task, @Nullable Command command, Initiator initiator) {
+    // These can wait only for the host, and enter the task set if they have to.
+    boolean mayEndAtOnce =
+        command != null
+            && !command.runsAlone
+            && unit.timed() == null
+            && unit.tasks().isOpen()
+            && task.attribute() == Task.Attribute.SIMPLE
+            && task.layer(QueuedTask.class) == null;
+    if (mayEndAtOnce || task.lun() != 0) {
+      perform(task, command, initiator, Origin.INITIATOR);
+    } else {
+      beginInTurn(enter(task, command, initiator), command, initiator);
+    }
+  }
+
+  private void beginInTurn(Task task, @Nullable Command command, Initiator initiator) {
+    QueuedTask queued = QueuedTask.of(task);
+    if (!queued.takeTurn(() -> execute(task, initiator, Origin.INITIATOR))) {
+      return;
+    }
+    TimedCommands timed = unit.timed();
+    queued.run(
+        () -> {
+          if (timed == null || command == null || unit.isUnplugged()) {
+            perform(task, command, initiator, Origin.INITIATOR);
+          } else if (timed.isBusy()) {
+            Status.end(task, Status.BUSY, 0);
+          } else {
+            perform(timed.wrap(task, command), command, initiator, Origin.INITIATOR);
+          }
+        });
   }
 
   private void perform(Task task, @Nullable Command command, Initiator initiator, Origin origin) {
@@ -315,10 +374,8 @@ public final class Target implements CopyDevice {
     if (command.wakes) {
       unit.power().wake();
     }
-    if (mayWait
-        && command.readsBlocks
-        && fetcher.isCold(task.cdb())
-        && fetcher.fetch(task, () -> execute(task, initiator, Origin.FETCH))) {
+    if (mayWait && command.readsBlocks && fetcher.isCold(task.cdb())) {
+      fetch(enter(task, command, initiator), initiator);
       return;
     }
     int transferred;
@@ -332,6 +389,12 @@ public final class Target implements CopyDevice {
         raise(unit.exceptions().takeForResult(transferred));
       }
       Status.end(task, Status.GOOD, transferred);
+    }
+  }
+
+  private void fetch(Task task, Initiator initiator) {
+    if (!QueuedTask.of(task).isOver()) {
+      fetcher.fetch(task, () -> execute(task, initiator, Origin.FETCH));
     }
   }
 

@@ -63,9 +63,7 @@ final class Diagnostics {
       throw new Sense(Condition.SELF_TEST_IN_PROGRESS).withProgress(tests.progress());
     }
     // The default test stays out of the log.
-    return byDefault
-        ? verdict(tests.firstFailure(Wear.TestKind.SHORT) < 0)
-        : selfTest(task, initiator, code);
+    return byDefault ? verdict(tests.firstFailure(Wear.TestKind.SHORT) < 0) : selfTest(task, code);
   }
 
   int receive(Task task, Initiator initiator) throws Sense {
@@ -84,7 +82,7 @@ final class Diagnostics {
     return Transfers.reply(task, ByteBuffer.allocate(page.length).put(page), Bytes.u16(cdb, 3));
   }
 
-  private int selfTest(Task task, Initiator initiator, int code) throws Sense {
+  private int selfTest(Task task, int code) throws Sense {
     boolean foreground = code > ABORT;
     boolean passes =
         tests.start(
@@ -99,7 +97,6 @@ final class Diagnostics {
         .endAt(
             tests.endNanos(),
             task,
-            initiator,
             () -> {
               tests.progress(); // which logs the result
               return verdict(passes);

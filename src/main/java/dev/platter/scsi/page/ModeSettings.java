@@ -206,6 +206,11 @@ public final class ModeSettings implements ErrorRecovery {
     return page(StandardPage.CONTROL).bit(2, 2);
   }
 
+  /** The QUEUE ALGORITHM MODIFIER is zero. */
+  public boolean restrictsReordering() {
+    return !page(StandardPage.CONTROL).bit(3, 4);
+  }
+
   public boolean softwareWriteProtect() {
     return page(StandardPage.CONTROL).bit(4, 3);
   }

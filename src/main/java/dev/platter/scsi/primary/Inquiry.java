@@ -153,7 +153,7 @@ final class Inquiry implements Command.Handler {
     int uncorrectable =
         drive.model().capabilities().writeUncorrectable() ? 0x0C : 0; // WU_SUP, CRD_SUP
 
-    page.put(5, (byte) 0x01); // SIMPSUP
+    page.put(5, (byte) 0x07); // HEADSUP, ORDSUP, SIMPSUP
     long minutes =
         drive.selfTests().statedDuration(Wear.TestKind.EXTENDED).plusSeconds(59).toMinutes();
     page.putShort(10, (short) Math.min(minutes, 0xFFFF));

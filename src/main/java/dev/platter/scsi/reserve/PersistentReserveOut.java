@@ -4,11 +4,11 @@ import dev.platter.drive.DriveException;
 import dev.platter.drive.state.Registrations;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Nexus;
 import dev.platter.scsi.NexusId;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
+import dev.platter.scsi.task.QueuedTask;
 import dev.platter.scsi.unit.Command;
 import dev.platter.scsi.unit.Initiator;
 import dev.platter.scsi.unit.LogicalUnit;
@@ -20,7 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** PERSISTENT RESERVE OUT. */
@@ -84,7 +84,7 @@ final class PersistentReserveOut implements Command.Handler {
       case CLEAR -> change(initiator, Map.of(), 0, 0, Condition.RESERVATIONS_PREEMPTED);
 
       default -> {
-        return preempt(initiator, given, type, action == PREEMPT_AND_ABORT)
+        return preempt(task, initiator, given, type, action == PREEMPT_AND_ABORT)
             ? LIST_BYTES
             : Command.conflict(task);
       }
@@ -193,7 +193,7 @@ final class PersistentReserveOut implements Command.Handler {
     }
   }
 
-  private boolean preempt(Initiator initiator, long victim, int type, boolean aborts)
+  private boolean preempt(Task task, Initiator initiator, long victim, int type, boolean aborts)
       throws Sense, DriveException {
     Registrations now = state.persistent();
     if (victim == 0 && !state.isHeldByAll()) {
@@ -220,24 +220,20 @@ final class PersistentReserveOut implements Command.Handler {
         takesOver ? initiator.number() : now.holder(),
         Condition.REGISTRATIONS_PREEMPTED);
     if (aborts) {
-      abortTasksOf(
-          other ->
-              other != initiator
-                  && now.keys().containsKey(other.number())
-                  && !keys.containsKey(other.number()));
+      Set<NexusId> preempted =
+          now.keys().keySet().stream()
+              .filter(number -> victim == 0 || now.keys().getOrDefault(number, 0L) == victim)
+              .map(unit.initiators()::idOf)
+              .collect(Collectors.toSet());
+      // SPC-4, 5.13.11.2.6: the sender's other commands too, if it has that key.
+      unit.abortFor(
+          initiator,
+          other -> preempted.contains(other.sender()) && !other.equals(QueuedTask.of(task)));
     }
     if (nextType != now.type()) {
       tell(keys.keySet(), initiator, Condition.RESERVATIONS_RELEASED);
     }
     return true;
-  }
-
-  /** This command runs alone, so they have none but those that wait. */
-  private void abortTasksOf(Predicate<Initiator> preempted) {
-    unit.abort((sender, tag) -> preempted.test(sender), Task.Failure.ABORTED);
-    unit.initiators().list().stream()
-        .filter(preempted)
-        .forEach(other -> other.tellTransport(Nexus.Disruption.TASKS_ABORTED));
   }
 
   /** Makes a new generation, and tells those who lost their keys. */

@@ -2,6 +2,7 @@ package dev.platter.scsi.unit;
 
 import dev.platter.model.Model;
 import dev.platter.scsi.Bytes;
+import dev.platter.scsi.CdbLayout;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -92,5 +93,18 @@ public final class CommandTable {
       }
     }
     return null;
+  }
+
+  /** The name of a command, and its blocks if it has any. */
+  public String describe(byte[] cdb) {
+    Command command = find(cdb);
+    if (command == null) {
+      return "opcode %02Xh".formatted(cdb[0]);
+    }
+    CdbLayout layout = CdbLayout.of(cdb);
+    return command.has(Command.Trait.HAS_RANGE)
+        ? "%s lba %s blocks %s"
+            .formatted(command.name(), Long.toUnsignedString(layout.lba(cdb)), layout.count(cdb))
+        : command.name();
   }
 }

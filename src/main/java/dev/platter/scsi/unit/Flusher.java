@@ -4,6 +4,8 @@ import dev.platter.drive.DriveException;
 import dev.platter.runtime.DaemonThreads;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.task.QueuedTask;
+import dev.platter.scsi.task.Wait;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
@@ -13,10 +15,10 @@ import java.util.function.Consumer;
 
 /** Waits for the host's disk off the queues' threads. Commands that wait together share a sync. */
 final class Flusher {
-  private record Waiting(Task task, int moved) {}
+  private record Syncing(Task task, int moved) {}
 
   private final LogicalUnit unit;
-  private final BlockingQueue<Waiting> waiting = new LinkedBlockingQueue<>();
+  private final BlockingQueue<Syncing> waiting = new LinkedBlockingQueue<>();
   private final Executor thread = DaemonThreads.pool("flush", 1);
 
   Flusher(LogicalUnit unit) {
@@ -24,23 +26,26 @@ final class Flusher {
   }
 
   /** Returns the value for the command's handler to return. */
-  int endAfterSync(Task task, int moved) throws DriveException {
+  int endAfterSync(Task task, Initiator sender, int moved) throws DriveException {
     // A share of the lock keeps the command in execution, so that a reset or a format waits for it.
     if (!unit.lock().tryExtendShare()) {
       unit.drive().sync();
       return moved;
     }
-    waiting.add(new Waiting(task, moved));
+    Task queued =
+        task.layer(QueuedTask.class) != null ? task : unit.tasks().enterLate(task, sender.id());
+    QueuedTask.of(queued).await(Wait.SYNC, queued);
+    waiting.add(new Syncing(queued, moved));
     thread.execute(this::sync);
     return Command.HELD;
   }
 
   private void sync() {
-    List<Waiting> batch = new ArrayList<>();
+    List<Syncing> batch = new ArrayList<>();
     if (waiting.drainTo(batch) == 0) {
       return;
     }
-    Consumer<Waiting> ending = each -> each.task().fail(Task.Failure.FAILURE);
+    Consumer<Syncing> ending = each -> each.task().fail(Task.Failure.FAILURE);
     try {
       unit.drive().sync();
       ending = each -> Status.end(each.task(), Status.GOOD, each.moved());

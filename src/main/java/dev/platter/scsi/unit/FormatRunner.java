@@ -11,6 +11,8 @@ import dev.platter.scsi.NexusId;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
+import dev.platter.scsi.task.TaskSet;
+import dev.platter.scsi.task.Wait;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -111,7 +113,7 @@ public final class FormatRunner {
   /** SBC-4, 4.11.3: the commands that are under way end as new ones would. */
   private void run(RunningFormat begun) {
     running = begun;
-    unit.slowCommands().abortAll(task -> unit.refuse(task, begun.sense()));
+    unit.tasks().end(TaskSet.waitingFor(Wait.STEPS), task -> unit.refuse(task, begun.sense()));
   }
 
   /** Under the lock, so that no command or abort sees the job gone and its task still held. */
@@ -141,7 +143,8 @@ public final class FormatRunner {
             case SUCCEEDED_WITHOUT_A_SECTOR -> report(ended, Condition.WRITE_ERROR, moved);
             case OUT_OF_SPARES -> report(ended, unit.noSpares(), moved);
             case FAILED -> report(ended, ended.kind.failed, moved);
-            case CANCELLED -> ended.release(task -> task.fail(Task.Failure.RESET));
+            // Whatever has cancelled it aborts its command, along with those that wait for that.
+            case CANCELLED -> {}
           }
         });
   }

@@ -1,14 +1,10 @@
 package dev.platter.scsi.unit;
 
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Nexus;
 import dev.platter.scsi.NexusId;
 import dev.platter.scsi.Sense;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One initiator, and the unit attentions and deferred error that are pending for it. */
@@ -16,7 +12,7 @@ public final class Initiator {
   private static final int RESET = 0x0629;
 
   private volatile Runnable capacityListener = () -> {};
-  private final List<Consumer<Nexus.Disruption>> disruptionListeners = new CopyOnWriteArrayList<>();
+  private volatile Runnable powerListener = () -> {};
   private final Deque<Integer> attentions = new ArrayDeque<>();
   private @Nullable Sense deferredError;
   // Lets a command see that nothing is pending without taking the monitor.
@@ -62,19 +58,19 @@ public final class Initiator {
     connected = false;
     resets++;
     capacityListener = () -> {};
-    disruptionListeners.clear();
+    powerListener = () -> {};
     if (attentions.stream().noneMatch(attention -> attention >> 8 == RESET)) {
       attentions.addFirst(Condition.NEXUS_LOSS_OCCURRED.triple());
     }
     hasPendingSense = true;
   }
 
-  public void onDisruption(Consumer<Nexus.Disruption> listener) {
-    disruptionListeners.add(listener);
+  public void onPowerCycle(Runnable listener) {
+    powerListener = listener;
   }
 
-  public void tellTransport(Nexus.Disruption disruption) {
-    disruptionListeners.forEach(listener -> listener.accept(disruption));
+  void tellTransportOfPowerCycle() {
+    powerListener.run();
   }
 
   public void onCapacityChange(Runnable listener) {

@@ -7,18 +7,19 @@ import dev.platter.drive.health.SelfTests;
 import dev.platter.model.ReassignRules;
 import dev.platter.runtime.FairLock;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.Nexus;
+import dev.platter.scsi.NexusId;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.page.ModeSettings;
+import dev.platter.scsi.task.QueuedTask;
+import dev.platter.scsi.task.TaskSet;
 import dev.platter.scsi.unit.Command.Needs;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.BiPredicate;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** The SCSI state of a drive, which all initiators share and which outlives their connections. */
@@ -41,6 +42,7 @@ public final class LogicalUnit {
   private final Spindle spindle;
   private final PowerManagement power;
   private final BackgroundScan scan;
+  private final TaskSet tasks;
   private final SlowCommands slowCommands;
   private final FormatRunner formats;
   private final Flusher flusher;
@@ -61,6 +63,7 @@ public final class LogicalUnit {
     spindle = new Spindle(drive.ticker());
     power = new PowerManagement(this);
     scan = new BackgroundScan(this);
+    tasks = new TaskSet(drive.model().capabilities().queueDepth(), drive.ticker());
     slowCommands = new SlowCommands(this);
     formats = new FormatRunner(this);
     flusher = new Flusher(this);
@@ -69,7 +72,7 @@ public final class LogicalUnit {
     initiators = known.list();
     exceptions = new InformationalExceptions(drive, modes);
     microcode = new Microcode(this);
-    timed = drive.options().realTiming() ? new TimedCommands(drive, modes) : null;
+    timed = drive.options().realTiming() ? new TimedCommands(drive, modes, tasks.depth()) : null;
   }
 
   public UnitLog log() {
@@ -98,6 +101,10 @@ public final class LogicalUnit {
 
   public BackgroundScan scan() {
     return scan;
+  }
+
+  public TaskSet tasks() {
+    return tasks;
   }
 
   public SlowCommands slowCommands() {
@@ -151,7 +158,7 @@ public final class LogicalUnit {
   /** Needs the exclusive lock. */
   public void unplug() {
     unplugged = true;
-    abortWaiting((sender, tag) -> true, Task.Failure.BAD_TARGET);
+    tasks.abort(task -> true, Task.Failure.BAD_TARGET);
   }
 
   /** Runs a change with no command beside it. Not for handlers, which hold the lock already. */
@@ -165,8 +172,8 @@ public final class LogicalUnit {
   }
 
   /** Ends a command once all that is outside the volatile cache is durable. */
-  public int endAfterSync(Task task, int moved) throws DriveException {
-    return flusher.endAfterSync(task, moved);
+  public int endAfterSync(Task task, Initiator sender, int moved) throws DriveException {
+    return flusher.endAfterSync(task, sender, moved);
   }
 
   public void refuse(Task task, Sense sense) {
@@ -293,39 +300,28 @@ public final class LogicalUnit {
   }
 
   /**
-   * Ends the commands that pass a test of their sender and their tag. A format runs on. Needs the
-   * exclusive lock.
+   * Aborts commands for one initiator. As TAS is zero, any other that loses one gets a unit
+   * attention. A format runs on. Needs the exclusive lock.
    */
-  public void abort(BiPredicate<Initiator, Long> which, Task.Failure failure) {
-    abortWaiting(which, failure);
-    RunningFormat format = formats.running();
-    if (format != null && format.holds(which)) {
-      format.release(task -> task.fail(failure));
-    }
+  public void abortFor(Initiator cause, Predicate<QueuedTask> which) {
+    Set<NexusId> senders = tasks.abort(which, Task.Failure.ABORTED);
+    initiators.stream()
+        .filter(other -> other != cause && senders.contains(other.id()))
+        .forEach(other -> other.raise(Condition.COMMANDS_CLEARED_BY_ANOTHER_INITIATOR));
   }
 
-  /** The senders of the commands that {@link #abort} would end. */
-  public Set<Initiator> sendersOf(BiPredicate<Initiator, Long> which) {
-    Set<Initiator> senders = new HashSet<>(slowCommands.sendersOf(which));
-    if (timed != null) {
-      senders.addAll(timed.sendersOf(which));
-    }
-    RunningFormat format = formats.running();
-    if (format != null && format.holds(which)) {
-      senders.add(format.sender);
-    }
-    return senders;
-  }
-
-  private void abortWaiting(BiPredicate<Initiator, Long> which, Task.Failure failure) {
-    slowCommands.abort(which, task -> task.fail(failure));
-    if (timed != null) {
-      timed.abort(which, failure);
-    }
+  /**
+   * What a power cut and a cold reset do first. The transports hear of it before the abort, or a
+   * command could slip in after that. Needs the exclusive lock.
+   */
+  public void dropEveryCommand() {
+    initiators.forEach(Initiator::tellTransportOfPowerCycle);
+    tasks.abort(task -> true, Task.Failure.RESET);
   }
 
   /** Needs the exclusive lock. */
   public void powerOn() {
+    dropEveryCommand();
     drive.health().notePowerOn();
     reservations.powerOn();
     buffers.clear();
@@ -341,12 +337,10 @@ public final class LogicalUnit {
       tellTransportsOfCapacity();
     }
     formats.resumeSanitize();
-    initiators.forEach(each -> each.tellTransport(Nexus.Disruption.POWER_CYCLED));
   }
 
-  /** Needs the exclusive lock. */
+  /** Once the commands have been aborted. Needs the exclusive lock. */
   public void reset(Condition attention) {
-    abortWaiting((sender, tag) -> true, Task.Failure.RESET);
     modes.revertToSaved();
     applyPowerTimers();
     power.setAutomatic(true);

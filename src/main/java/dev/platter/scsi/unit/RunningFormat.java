@@ -4,7 +4,8 @@ import dev.platter.drive.format.FormatJob;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
-import java.util.function.BiPredicate;
+import dev.platter.scsi.task.QueuedTask;
+import dev.platter.scsi.task.Wait;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -33,13 +34,16 @@ public final class RunningFormat {
   final FormatJob job;
   final Initiator sender;
   final Kind kind;
-  private @Nullable Task waiting;
+  private final @Nullable Task waiting;
 
   RunningFormat(FormatJob job, Initiator sender, @Nullable Task waiting, Kind kind) {
     this.kind = kind;
     this.job = job;
     this.sender = sender;
     this.waiting = waiting;
+    if (waiting != null) {
+      QueuedTask.of(waiting).await(Wait.FORMAT, waiting);
+    }
   }
 
   /** What the commands that cannot run meanwhile end with. */
@@ -47,19 +51,15 @@ public final class RunningFormat {
     return new Sense(kind.inProgress).withProgress(job.progress());
   }
 
-  /** Whether a command waits, and passes a test of its sender and its tag. */
-  public synchronized boolean holds(BiPredicate<Initiator, Long> which) {
-    return waiting != null && which.test(sender, waiting.tag());
-  }
-
-  /** Ends the waiting command, once only; false if there is none. */
-  public synchronized boolean release(Consumer<Task> ending) {
-    Task task = waiting;
-    if (task == null) {
+  /**
+   * Ends the waiting command; false if there is none, or it has been aborted. Needs the exclusive
+   * lock.
+   */
+  boolean release(Consumer<Task> ending) {
+    if (waiting == null || QueuedTask.of(waiting).isOver()) {
       return false;
     }
-    waiting = null;
-    ending.accept(task);
+    ending.accept(waiting);
     return true;
   }
 }

@@ -1,21 +1,16 @@
 package dev.platter.scsi.unit;
 
 import dev.platter.drive.DriveException;
-import dev.platter.runtime.DaemonThreads;
+import dev.platter.scsi.ForwardingTask;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
-import java.util.LinkedHashSet;
-import java.util.List;
-import java.util.Set;
-import java.util.concurrent.Executor;
-import java.util.function.BiPredicate;
-import java.util.function.Consumer;
-import java.util.stream.Collectors;
+import dev.platter.scsi.task.QueuedTask;
+import dev.platter.scsi.task.Wait;
 
 /**
- * The commands that take too long to hold up the others, and that task management can therefore
- * find. Every method needs the exclusive lock.
+ * Runs the commands that take too long to hold up the others. They wait in the task set between
+ * their steps. Every method needs the exclusive lock.
  */
 public final class SlowCommands {
   /** A piece of a command's work. It runs under the exclusive lock. */
@@ -24,28 +19,7 @@ public final class SlowCommands {
     int run() throws Sense, DriveException;
   }
 
-  /** Entries are compared by identity. */
-  private static final class Entry {
-    final Task task;
-    final long tag;
-    final Initiator sender;
-    final Step step;
-    Runnable onAbort = () -> {};
-
-    Entry(Task task, Initiator sender, Step step) {
-      this.task = task;
-      this.sender = sender;
-      this.step = step;
-      tag = task.tag();
-    }
-  }
-
-  /** A guest that resets its adapter leaves its commands here, and could do so without end. */
-  private static final int MAX_ENTRIES = 4096;
-
   private final LogicalUnit unit;
-  private final Set<Entry> entries = new LinkedHashSet<>();
-  private final Executor thread = DaemonThreads.pool("steps", 1);
 
   SlowCommands(LogicalUnit unit) {
     this.unit = unit;
@@ -55,87 +29,61 @@ public final class SlowCommands {
    * Repeats a step until the command is done, and returns the value for its handler to return. The
    * steps go through the transport, so they pause with a VM and stop when the initiator has gone.
    */
-  public int inSteps(Task task, Initiator sender, Step step) {
-    if (entries.size() >= MAX_ENTRIES) {
-      Status.end(task, Status.TASK_SET_FULL, 0);
-    } else {
-      Entry entry = new Entry(task, sender, step);
-      entries.add(entry);
-      goOn(entry);
-    }
+  public int inSteps(Task task, Step step) {
+    QueuedTask.of(task).await(Wait.STEPS, task);
+    task.resume(() -> take(task, step));
     return Command.HELD;
   }
 
-  /** Ends a command by its last step at some time on the ticker. Returns as {@link #inSteps}. */
-  public int endAt(long nanos, Task task, Initiator sender, Step last, Runnable onAbort) {
-    Entry entry = new Entry(task, sender, last);
+  /**
+   * Ends a self-test's command by its last step at some time on the ticker. Returns as {@link
+   * #inSteps}.
+   */
+  public int endAt(long nanos, Task task, Step last, Runnable onAbort) {
     Thread sleeper =
         new Thread(
             () -> {
               try {
                 unit.drive().ticker().sleepUntil(nanos);
-                take(entry);
+                take(task, last);
               } catch (InterruptedException aborted) {
                 Thread.currentThread().interrupt();
               }
             },
             "wait");
     // An abort holds the lock, so the interrupt cannot meet the step, and close a file under it.
-    entry.onAbort =
-        () -> {
-          sleeper.interrupt();
-          onAbort.run();
+    Task aborting =
+        new ForwardingTask(task) {
+          @Override
+          public void fail(Failure failure) {
+            sleeper.interrupt();
+            onAbort.run();
+            super.fail(failure);
+          }
         };
-    entries.add(entry);
+    QueuedTask.of(task).await(Wait.SELF_TEST, aborting);
     sleeper.setDaemon(true);
     sleeper.start();
     return Command.HELD;
   }
 
-  /** The senders of the commands that pass a test of their sender and their tag. */
-  public Set<Initiator> sendersOf(BiPredicate<Initiator, Long> which) {
-    return matching(which).stream().map(entry -> entry.sender).collect(Collectors.toSet());
-  }
-
-  public void abort(BiPredicate<Initiator, Long> which, Consumer<Task> ending) {
-    for (Entry entry : matching(which)) {
-      entries.remove(entry);
-      entry.onAbort.run();
-      ending.accept(entry.task);
-    }
-  }
-
-  void abortAll(Consumer<Task> ending) {
-    abort((sender, tag) -> true, ending);
-  }
-
-  private List<Entry> matching(BiPredicate<Initiator, Long> which) {
-    return entries.stream().filter(entry -> which.test(entry.sender, entry.tag)).toList();
-  }
-
-  /** From another thread, since a transport may run the step at once, and we hold the lock. */
-  private void goOn(Entry entry) {
-    thread.execute(() -> entry.task.resume(() -> take(entry)));
-  }
-
-  private void take(Entry entry) {
+  private void take(Task task, Step step) {
     unit.exclusively(
         () -> {
-          if (!entries.remove(entry)) {
+          if (QueuedTask.of(task).isOver()) {
             return;
           }
           try {
-            int moved = entry.step.run();
+            int moved = step.run();
             if (moved == Command.HELD) {
-              entries.add(entry);
-              goOn(entry);
+              inSteps(task, step);
             } else {
-              Status.end(entry.task, Status.GOOD, moved);
+              Status.end(task, Status.GOOD, moved);
             }
           } catch (Sense sense) {
-            unit.refuse(entry.task, sense);
+            unit.refuse(task, sense);
           } catch (DriveException e) {
-            unit.refuse(entry.task, unit.senseFor(e));
+            unit.refuse(task, unit.senseFor(e));
           }
         });
   }

@@ -12,12 +12,12 @@ import dev.platter.scsi.Sense;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.page.ModeSettings;
-import java.util.LinkedHashSet;
-import java.util.List;
+import dev.platter.scsi.task.QueuedTask;
+import dev.platter.scsi.task.Wait;
+import java.util.Queue;
 import java.util.Set;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
-import java.util.function.BiPredicate;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,36 +25,25 @@ import org.jspecify.annotations.Nullable;
  * in the order of their arrival, so a queue that is served by position cannot change any data.
  */
 public final class TimedCommands {
-  /** A guest that aborts its commands leaves their work here, and could do so without end. */
-  private static final int MAX_UNFINISHED = 1024;
+  /** An aborted command leaves its work here, and a guest could abort without end. */
+  private static final int MAX_ABANDONED = 1024;
 
   /** Recovered errors, medium errors and miscompares. Any other refusal has not moved the heads. */
   private static final Set<Integer> KEYS_OF_THE_MEDIUM = Set.of(0x1, 0x3, 0xE);
 
-  /** Entries are compared by identity. */
-  private static final class Held {
-    final Task task;
-    final long tag;
-    final Initiator sender;
-
-    Held(Task task, Initiator sender) {
-      this.task = task;
-      this.sender = sender;
-      tag = task.tag();
-    }
-  }
-
   private final Drive drive;
   private final ModeSettings modes;
   private final Ticker ticker;
-  private final Set<Held> held = new LinkedHashSet<>();
+  private final int queueDepth;
+  private final Queue<Runnable> due = new ConcurrentLinkedQueue<>();
   private final Executor thread = DaemonThreads.pool("mechanism", 1);
   private volatile Mechanism mechanism;
   private long poweredOn;
   private boolean running;
   private @Nullable Thread sleeper;
 
-  TimedCommands(Drive drive, ModeSettings modes) {
+  TimedCommands(Drive drive, ModeSettings modes, int queueDepth) {
+    this.queueDepth = queueDepth;
     this.drive = drive;
     this.modes = modes;
     ticker = drive.ticker();
@@ -62,14 +51,13 @@ public final class TimedCommands {
     poweredOn = ticker.nanos();
   }
 
-  public synchronized boolean isFull() {
-    return mechanism.unfinished() >= MAX_UNFINISHED;
+  public synchronized boolean isBusy() {
+    return mechanism.unfinished() >= queueDepth + MAX_ABANDONED;
   }
 
-  /** Call it before the command runs, under the unit's lock. */
-  public Task wrap(Task task, Command command, Initiator sender) {
-    Access access =
-        task.lun() == 0 && !drive.state().isFormatCorrupt() ? accessOf(task.cdb(), command) : null;
+  /** Call it before a command of the task set runs, under the unit's lock. */
+  public Task wrap(Task task, Command command) {
+    Access access = drive.state().isFormatCorrupt() ? null : accessOf(task.cdb(), command);
     if (access == null) {
       return task;
     }
@@ -81,11 +69,16 @@ public final class TimedCommands {
         if (status == Status.GOOD
             || status == Status.CONDITION_MET
             || KEYS_OF_THE_MEDIUM.contains(Sense.tripleIn(sense) >> 16)) {
+          QueuedTask queued = QueuedTask.of(task);
+          queued.await(Wait.MECHANISM, task);
           hold(
-              new Held(task, sender),
               plan,
               arrived,
-              () -> task.complete(status, sense, transferred));
+              () -> {
+                if (!queued.isOver()) {
+                  task.complete(status, sense, transferred);
+                }
+              });
         } else {
           task.complete(status, sense, transferred);
         }
@@ -93,25 +86,10 @@ public final class TimedCommands {
     };
   }
 
-  synchronized Set<Initiator> sendersOf(BiPredicate<Initiator, Long> which) {
-    return matching(which).stream().map(each -> each.sender).collect(Collectors.toSet());
-  }
-
-  synchronized void abort(BiPredicate<Initiator, Long> which, Task.Failure failure) {
-    for (Held each : matching(which)) {
-      held.remove(each);
-      each.task.fail(failure);
-    }
-  }
-
   /** After all commands have been aborted. */
   synchronized void powerOn() {
     mechanism = drive.newMechanism();
     poweredOn = ticker.nanos();
-  }
-
-  private List<Held> matching(BiPredicate<Initiator, Long> which) {
-    return held.stream().filter(each -> which.test(each.sender, each.tag)).toList();
   }
 
   /** Null for a command that leaves the heads alone, or is going to be refused. */
@@ -166,17 +144,8 @@ public final class TimedCommands {
         revolutions);
   }
 
-  private synchronized void hold(Held entry, Mechanism.Plan plan, long arrived, Runnable ending) {
-    held.add(entry);
-    mechanism.start(
-        plan,
-        arrived - poweredOn,
-        ticker.nanos() - poweredOn,
-        () -> {
-          if (held.remove(entry)) {
-            ending.run();
-          }
-        });
+  private synchronized void hold(Mechanism.Plan plan, long arrived, Runnable ending) {
+    mechanism.start(plan, arrived - poweredOn, ticker.nanos() - poweredOn, () -> due.add(ending));
     if (!running) {
       running = true;
       thread.execute(this::run);
@@ -192,12 +161,21 @@ public final class TimedCommands {
         sleeper = null;
         Thread.interrupted();
         next = mechanism.advance(ticker.nanos() - poweredOn);
-        running = next != Long.MAX_VALUE;
-        if (!running) {
-          return;
+        if (due.isEmpty()) {
+          running = next != Long.MAX_VALUE;
+          if (!running) {
+            return;
+          }
+          next += poweredOn;
+          sleeper = Thread.currentThread();
         }
-        next += poweredOn;
-        sleeper = Thread.currentThread();
+      }
+      if (sleeper == null) {
+        // Outside the monitor, as a rule that sees the end may need the unit's lock.
+        for (Runnable ending = due.poll(); ending != null; ending = due.poll()) {
+          ending.run();
+        }
+        continue;
       }
       try {
         ticker.sleepUntil(next);

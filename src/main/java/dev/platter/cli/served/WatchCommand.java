@@ -1,4 +1,4 @@
-package dev.platter.cli;
+package dev.platter.cli.served;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.cli.options.ServedImage;
@@ -19,7 +19,7 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "watch",
     description = "Show a served drive's format progress, I/O rates and surface, until Ctrl-C.")
-final class WatchCommand implements Callable<Integer> {
+public final class WatchCommand implements Callable<Integer> {
   private static final long INTERVAL_MILLIS = 500;
   private static final String CLEAR_SCREEN = "\033[2J";
   private static final String HOME = "\033[H";

@@ -1,4 +1,4 @@
-package dev.platter.cli;
+package dev.platter.cli.served;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.cli.options.ServedImage;
@@ -13,7 +13,7 @@ import picocli.CommandLine.Spec;
 
 /** {@code platter detach}. */
 @Command(name = "detach", description = "Unplug a drive from its daemon.")
-final class DetachCommand implements Callable<Integer> {
+public final class DetachCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
   @Mixin ServedImage.Address address;
 

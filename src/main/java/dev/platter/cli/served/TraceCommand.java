@@ -1,4 +1,4 @@
-package dev.platter.cli;
+package dev.platter.cli.served;
 
 import dev.platter.cli.options.OutputFile;
 import dev.platter.cli.options.ServedImage;
@@ -20,7 +20,7 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "trace",
     description = "Follow a served drive's commands, until Ctrl-C or until it is detached.")
-final class TraceCommand implements Callable<Integer> {
+public final class TraceCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
   @Mixin ServedImage.Address address;
 

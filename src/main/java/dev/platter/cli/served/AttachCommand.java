@@ -1,4 +1,4 @@
-package dev.platter.cli;
+package dev.platter.cli.served;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.cli.options.ImageAtRest;
@@ -18,7 +18,7 @@ import picocli.CommandLine.Spec;
 
 /** {@code platter attach}. */
 @Command(name = "attach", description = "Plug a drive into a running daemon.")
-final class AttachCommand implements Callable<Integer> {
+public final class AttachCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
 
   @Parameters(paramLabel = "IMAGE", description = "The drive's image.")

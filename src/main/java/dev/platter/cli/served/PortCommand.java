@@ -1,4 +1,4 @@
-package dev.platter.cli;
+package dev.platter.cli.served;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.cli.options.ServedImage;
@@ -22,7 +22,7 @@ import picocli.CommandLine.Spec;
     name = "port",
     description =
         "Show a served drive's target ports and their sessions, or set the ALUA state of one.")
-final class PortCommand implements Callable<Integer> {
+public final class PortCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
   @Mixin ServedImage.Address address;
 

@@ -1,4 +1,4 @@
-package dev.platter.cli;
+package dev.platter.cli.served;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -26,7 +26,7 @@ import picocli.CommandLine.Spec;
     synopsisSubcommandLabel = "COMMAND",
     description = "Add, list, release or clear the fault rules of a served drive.",
     subcommands = FaultCommand.Add.class)
-final class FaultCommand {
+public final class FaultCommand {
   @Spec CommandSpec spec;
 
   /** Each option is a field of the rule, which the daemon checks. */
@@ -89,7 +89,7 @@ final class FaultCommand {
         blocks         |N      |How many a torn write keeps, or how far a misplaced one goes.
         power-cut      |       |Cut the power as the command arrives, by default once.
         lose           |P      |How likely each unflushed block is to be lost then (default: 1).
-        drop           |WHAT   |Never answer the command, drop its connection (by default once), or ignore a ping.
+        drop           |WHAT   |Never answer the command, drop its connection (by default once), ignore a ping, or be silent to all.
         tmf            |KIND   |Make an abort, reset or target-reset slow (--delay) or failing (--fail).
         fail           |       |Reject it.
         format         |FATE   |Make a format or sanitize fail, stall or suffer a power-cut.

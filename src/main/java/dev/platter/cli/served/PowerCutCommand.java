@@ -1,4 +1,4 @@
-package dev.platter.cli;
+package dev.platter.cli.served;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.cli.options.ServedImage;
@@ -14,7 +14,7 @@ import picocli.CommandLine.Spec;
 
 /** {@code platter power-cut}. */
 @Command(name = "power-cut", description = "Cut a served drive's power, and restore it at once.")
-final class PowerCutCommand implements Callable<Integer> {
+public final class PowerCutCommand implements Callable<Integer> {
   @Spec CommandSpec spec;
   @Mixin ServedImage.Address address;
 
