@@ -20,7 +20,6 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -64,8 +63,10 @@ public final class FaultInjector {
   private volatile PowerSupply power;
   private volatile boolean switchedOff;
 
-  /** What rules still had when the guest went away, up to a task set's worth. */
-  private final List<Waiting> orphans = new CopyOnWriteArrayList<>();
+  /**
+   * What rules still had when the guest went away, up to a task set's worth. It is its own lock.
+   */
+  private final List<Waiting> orphans = new ArrayList<>();
 
   /** By number: the rules that there are, and the latest of those that have been cleared. */
   private final NavigableMap<Integer, Described> described = new TreeMap<>();
@@ -131,7 +132,11 @@ public final class FaultInjector {
   /** What rules are holding, delaying or stalling, or were when the guest went away, in words. */
   public List<String> held() {
     List<String> held = new ArrayList<>();
-    for (Waiting task : Stream.concat(orphans.stream(), tasks.list(HELD).stream()).toList()) {
+    List<Waiting> all;
+    synchronized (orphans) {
+      all = Stream.concat(orphans.stream(), tasks.list(HELD).stream()).toList();
+    }
+    for (Waiting task : all) {
       if (task.rule() != 0 || task.waitsFor() == Wait.SPIN_UP) {
         held.add(
             target.table().describe(task.cdb())
@@ -189,13 +194,18 @@ public final class FaultInjector {
 
   /** Forgets what rules had when the last guest went away. */
   public void forgetOrphans() {
-    orphans.clear();
+    synchronized (orphans) {
+      orphans.clear();
+    }
   }
 
-  void noteOrphans() {
-    tasks.list(HELD.and(Task::isOrphan)).stream()
-        .limit(Math.max(0, tasks.depth() - orphans.size()))
-        .forEach(orphans::add);
+  void noteOrphans(Runnable abort) {
+    synchronized (orphans) {
+      tasks.list(HELD.and(Task::isOrphan)).stream()
+          .limit(tasks.depth() - orphans.size())
+          .forEach(orphans::add);
+      abort.run();
+    }
   }
 
   /** Whether a rule keeps the drive from answering anything to an initiator. It never waits. */

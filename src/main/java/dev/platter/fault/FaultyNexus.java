@@ -39,8 +39,8 @@ final class FaultyNexus extends ForwardingNexus {
 
   @Override
   public void submit(Task task) {
-    FaultRule rule = ruleFor(task);
-    if (isPlain(rule, task)) {
+    Supplier<@Nullable FaultRule> rule = ruleFor(task);
+    if (rule == null) {
       nexus.submit(task);
     } else {
       apply(rule, task);
@@ -52,8 +52,8 @@ final class FaultyNexus extends ForwardingNexus {
   public void submitAll(Task[] tasks, int from, int to) {
     int first = from;
     for (int i = from; i < to; i++) {
-      FaultRule rule = ruleFor(tasks[i]);
-      if (!isPlain(rule, tasks[i])) {
+      Supplier<@Nullable FaultRule> rule = ruleFor(tasks[i]);
+      if (rule != null) {
         nexus.submitAll(tasks, first, i);
         first = i + 1;
         try {
@@ -101,39 +101,50 @@ final class FaultyNexus extends ForwardingNexus {
 
   @Override
   public void abortOrphans() {
-    faults.noteOrphans();
-    nexus.abortOrphans();
+    faults.noteOrphans(nexus::abortOrphans);
   }
 
-  private @Nullable FaultRule ruleFor(Task task) {
-    return faults.isSwitchedOff() ? null : faults.index().fire(task, id);
+  /**
+   * Null for a command that just goes on. One that may have to wait, or find no room, meets the
+   * rules only in its turn, so that each hit has its effect.
+   */
+  private @Nullable Supplier<@Nullable FaultRule> ruleFor(Task task) {
+    if (faults.isSwitchedOff()) {
+      return () -> null;
+    }
+    RuleIndex index = faults.index();
+    if (index.hasRulesFor(task)
+        && !(target.unit().tasks().isOpen() && task.attribute() == Task.Attribute.SIMPLE)) {
+      return () -> faults.index().fire(task, id);
+    }
+    FaultRule rule = index.fire(task, id);
+    return rule == null && !waitsForSpindle(task) ? null : () -> rule;
   }
 
-  private boolean isPlain(@Nullable FaultRule rule, Task task) {
-    return rule == null && !faults.isSwitchedOff() && !waitsForSpindle(task);
-  }
-
-  private void apply(@Nullable FaultRule rule, Task arrived) {
+  private void apply(Supplier<@Nullable FaultRule> rule, Task arrived) {
     Task task = nexus.enter(arrived);
     QueuedTask queued = task.layer(QueuedTask.class);
-    if (queued == null) {
-      if (!faults.isSwitchedOff()) {
-        nexus.submit(task);
-      }
-    } else if (faults.isSwitchedOff()) {
-      queued.await(Wait.LOST, task);
-    } else if (rule == null) {
-      pass(task);
-    } else {
+    if (queued != null) {
       queued.run(() -> applyInTurn(rule, task, queued));
+    } else if (!faults.isSwitchedOff()) {
+      nexus.submit(task);
     }
   }
 
-  /** A command that has to wait for others meets its rule after them. */
-  private void applyInTurn(FaultRule rule, Task task, QueuedTask queued) {
-    if (!queued.takeTurn(() -> applyInTurn(rule, task, queued))) {
-      return;
+  private void applyInTurn(Supplier<@Nullable FaultRule> rule, Task task, QueuedTask queued) {
+    if (faults.isSwitchedOff()) {
+      queued.await(Wait.LOST, task);
+    } else if (queued.takeTurn(() -> applyInTurn(rule, task, queued))) {
+      FaultRule fired = rule.get();
+      if (fired == null) {
+        pass(task);
+      } else {
+        strike(fired, task, queued);
+      }
     }
+  }
+
+  private void strike(FaultRule rule, Task task, QueuedTask queued) {
     Effect.Hit hit =
         new Effect.Hit(
             rule,

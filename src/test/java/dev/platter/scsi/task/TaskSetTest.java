@@ -16,6 +16,9 @@ import dev.platter.scsi.Task;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Random;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -59,7 +62,7 @@ class TaskSetTest extends FaultFixture {
     rule("opcode=flush power-cut=true lose=0");
     write(0, A);
     Exchange flush = submit(nexus, "35", ORDERED, 1);
-    assertThat(flush.hasEnded()).isFalse();
+    assertThat(faults.list().get(1).hits()).isZero();
 
     faults.release(id -> true);
     flush.endsWith("RESET");
@@ -174,6 +177,47 @@ class TaskSetTest extends FaultFixture {
     List.copyOf(timers.values()).forEach(Runnable::run);
     read.isGood();
     assertThat(responses).containsExactly(Nexus.Response.COMPLETE);
+  }
+
+  /** With real threads, which the simulator lacks. */
+  @Test
+  void underAStormOfAbortsEachWriteEndsOnceAndHasLandedOnlyIfItWasGood() throws Exception {
+    rule("opcode=write probability=0.3 hold=true");
+    List<FutureTask<Void>> writers = new ArrayList<>();
+    for (int lba = 0; lba < 3; lba++) {
+      Nexus via = settled(faults.connect(new NexusId("writer" + lba, 0)));
+      int own = lba;
+      writers.add(new FutureTask<>(() -> writeAndReadBack(via, own), null));
+      new Thread(writers.get(lba)).start();
+    }
+    for (Random random = new Random(1); !writers.stream().allMatch(Future::isDone); ) {
+      faults.release(id -> true);
+      if (random.nextBoolean()) {
+        nexus.manage(Nexus.Function.CLEAR_TASK_SET, 0, 0);
+      }
+    }
+
+    for (FutureTask<Void> writer : writers) {
+      writer.get();
+    }
+  }
+
+  private static void writeAndReadBack(Nexus via, int lba) {
+    Random random = new Random(lba);
+    byte landed = 0;
+    for (int value = 1; value < 200; value++) {
+      Exchange write =
+          new Exchange(
+                  0, "2a 00 %08x 00 0001".formatted(lba), "%02x".formatted(value).repeat(512), 0)
+              .as(random.nextBoolean() ? SIMPLE : ORDERED, value);
+      via.submit(via.enter(write));
+      landed = write.outcome().equals("GOOD") ? (byte) value : landed;
+      Exchange read;
+      do {
+        read = submit(via, "28 00 %08x 00 0001".formatted(lba), SIMPLE, 0);
+      } while (!read.outcome().equals("GOOD"));
+      assertThat(read.data()).containsOnly(landed);
+    }
   }
 
   private List<String> reasons() {
