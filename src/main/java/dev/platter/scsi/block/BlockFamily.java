@@ -148,16 +148,14 @@ public final class BlockFamily {
   private void addLongTransfers() {
     LongCommands raw = new LongCommands(unit);
     boolean marks = model.capabilities().writeUncorrectable();
-    table.add(
-        "READ LONG(10)", "3E 02/04 FF FF FF FF 00 FF FF 00", SOUND_FORMAT, raw::read, ONLY_READS);
+    table.add("READ LONG(10)", "3E 02/04 FF FF FF FF 00 FF FF 00", SOUND_FORMAT, raw::read);
     if (model.offers(0x3E)) {
       table.add(
           "READ LONG(16)",
           "9E 11" + LBA_64 + " 00 00 FF FF 01/02 00",
           SOUND_FORMAT,
           raw::read,
-          HAS_SERVICE_ACTION,
-          ONLY_READS);
+          HAS_SERVICE_ACTION);
     }
     table.add(
         "WRITE LONG(10)",
@@ -178,9 +176,9 @@ public final class BlockFamily {
 
   private void addSeeks() {
     Command.Handler seek = new BlockCommands(unit)::seek;
-    table.add("REZERO UNIT", "01 00 00 00 00 00", SOUND_FORMAT, seek, ONLY_READS);
-    table.add("SEEK(6)", "0B 1F FF FF 00 00", SOUND_FORMAT, seek, ONLY_READS);
-    table.add("SEEK(10)", "2B 00 FF FF FF FF 00 00 00 00", SOUND_FORMAT, seek, ONLY_READS);
+    table.add("REZERO UNIT", "01 00 00 00 00 00", SOUND_FORMAT, seek);
+    table.add("SEEK(6)", "0B 1F FF FF 00 00", SOUND_FORMAT, seek);
+    table.add("SEEK(10)", "2B 00 FF FF FF FF 00 00 00 00", SOUND_FORMAT, seek);
   }
 
   /** The byte of flags: the protect code, if the model has protection, and then single bits. */

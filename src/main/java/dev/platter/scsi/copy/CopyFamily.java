@@ -29,12 +29,14 @@ public final class CopyFamily {
         Needs.NO_FORMAT_RUNNING,
         manager::status,
         Trait.HAS_SERVICE_ACTION,
+        Trait.PASSES_PERSISTENT_RESERVATIONS,
         Trait.RUNS_ALONE);
     table.add(
         "RECEIVE COPY OPERATING PARAMETERS",
         "84 03 00~FF" + rest,
         Needs.NO_FORMAT_RUNNING,
         manager::parameters,
-        Trait.HAS_SERVICE_ACTION);
+        Trait.HAS_SERVICE_ACTION,
+        Trait.PASSES_PERSISTENT_RESERVATIONS);
   }
 }

@@ -362,7 +362,7 @@ public final class Target implements CopyDevice {
 
   private void run(Task task, Command command, Initiator initiator, boolean mayWait)
       throws Sense, DriveException {
-    if (unit.reservations().bars(initiator, command)) {
+    if (unit.reservations().bars(initiator, command, task.cdb())) {
       Status.end(task, Status.RESERVATION_CONFLICT, 0);
       return;
     }

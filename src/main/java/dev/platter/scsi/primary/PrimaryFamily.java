@@ -54,7 +54,7 @@ public final class PrimaryFamily {
         NO_FORMAT_RUNNING,
         new SupportedOpcodes(table, unit.drive()),
         HAS_SERVICE_ACTION,
-        PASSES_PERSISTENT_RESERVATIONS);
+        ONLY_READS);
 
     table.add(
         "REPORT SUPPORTED TASK MANAGEMENT FUNCTIONS",
@@ -62,7 +62,7 @@ public final class PrimaryFamily {
         NO_FORMAT_RUNNING,
         basic::reportTaskManagementFunctions,
         HAS_SERVICE_ACTION,
-        PASSES_PERSISTENT_RESERVATIONS);
+        ONLY_READS);
     IdentifyingInformation information = new IdentifyingInformation(unit);
     table.add(
         "REPORT IDENTIFYING INFORMATION",

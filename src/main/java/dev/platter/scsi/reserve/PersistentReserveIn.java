@@ -19,6 +19,7 @@ final class PersistentReserveIn implements Command.Handler {
   private static final int READ_KEYS = 0;
   private static final int READ_RESERVATION = 1;
   private static final int REPORT_CAPABILITIES = 2;
+  private static final int RECEIVE_COPY_RESULTS = 0x84;
   private static final int STATUS_BYTES = 24 + TransportIds.MAX_BYTES;
 
   private final LogicalUnit unit;
@@ -42,7 +43,9 @@ final class PersistentReserveIn implements Command.Handler {
       reply
           .putShort((short) 8)
           .put((byte) (unit.drive().isReadOnly() ? 0x14 : 0x15)); // CRH, ATP_C, PTPL_C
-      reply.put((byte) (0xB0 | (now.kept() ? 1 : 0))); // TMV, ALLOW COMMANDS 011b, PTPL_A
+      // SPC-4, table 208: 100b is 011b for a drive whose RECEIVE COPY RESULTS passes too.
+      int allowCommands = unit.drive().model().offers(RECEIVE_COPY_RESULTS) ? 4 : 3;
+      reply.put((byte) (0x80 | allowCommands << 4 | (now.kept() ? 1 : 0))); // TMV, PTPL_A
       reply.putInt(0xEA010000); // all six types
     } else {
       reply.putInt(state.generation()).putInt(0);

@@ -14,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Who may use the drive, and RESERVE and RELEASE. Changes need the exclusive lock. */
 public final class Reservations {
+  private static final int START_STOP_UNIT = 0x1B;
+
   private final LogicalUnit unit;
   private final Drive drive;
   private Registrations persistent = Registrations.NONE;
@@ -37,10 +39,11 @@ public final class Reservations {
     }
   }
 
-  public boolean bars(Initiator initiator, Command command) {
+  public boolean bars(Initiator initiator, Command command, byte[] cdb) {
     if ((legacyHolder == null && persistent.type() == 0)
         || command.needs() == Command.Needs.NOTHING
-        || command.has(Trait.PASSES_ALL_RESERVATIONS)) {
+        || command.has(Trait.PASSES_ALL_RESERVATIONS)
+        || onlyStartsTheUnit(cdb)) {
       return false;
     }
     if (legacyHolder != null) {
@@ -118,6 +121,11 @@ public final class Reservations {
     }
     persistent = next;
     generation += newGeneration ? 1 : 0;
+  }
+
+  /** START STOP UNIT with START, and with no POWER CONDITION (SBC-4, table 13). */
+  private static boolean onlyStartsTheUnit(byte[] cdb) {
+    return cdb[0] == START_STOP_UNIT && (cdb[4] & 0xF1) == 0x01;
   }
 
   private boolean hasAccess(Initiator initiator) {

@@ -95,6 +95,12 @@ class ReservationsTest extends ModelFixture {
     assertThat(send(connect(), WRITE, "").outcome()).isEqualTo(verdict(aptpl == 0));
   }
 
+  /** SPC-4, tables 207 and 208. */
+  @Test
+  void theCapabilitiesSayThatCopyResultsPass() {
+    assertThat(good("5e 02 0000000000 0008", "")).isEqualTo(hex("0008 15 c0 ea01 0000"));
+  }
+
   private static String verdict(boolean allowed) {
     return allowed ? GOOD : CONFLICT;
   }
