@@ -36,6 +36,7 @@ final class PersistentReserveOut implements Command.Handler {
   private static final int REGISTER_IGNORING_KEY = 6;
 
   private static final int LIST_BYTES = 24;
+  private static final int SPEC_I_PT = 0x08;
   private static final int ALL_TG_PT = 0x04;
   private static final int UNREG = 0x02;
   private static final int APTPL = 0x01;
@@ -60,13 +61,7 @@ final class PersistentReserveOut implements Command.Handler {
     if (action == REGISTER_AND_MOVE) {
       return move(task, initiator);
     }
-    if (!registers && action != CLEAR && !List.of(1, 3, 5, 6, 7, 8).contains(type)) {
-      throw Sense.badCdb(2, type > 0x0F ? 7 : 3);
-    }
-    if (Bytes.u32(cdb, 5) != LIST_BYTES) {
-      throw new Sense(Condition.PARAMETER_LIST_LENGTH_ERROR).inCdb(5);
-    }
-    byte[] list = Transfers.data(task, LIST_BYTES);
+    byte[] list = basicList(task);
     Sense.allowOnly(
         list, 20, registers && unit.drive().isReadOnly() ? ALL_TG_PT : ALL_TG_PT | APTPL);
     long own = state.persistent().keys().getOrDefault(initiator.number(), 0L);
@@ -76,7 +71,13 @@ final class PersistentReserveOut implements Command.Handler {
       return Command.conflict(task);
     }
     switch (action) {
-      case REGISTER, REGISTER_IGNORING_KEY -> register(initiator, given, list[20]);
+      case REGISTER, REGISTER_IGNORING_KEY -> {
+        List<Integer> numbers = nexusesOf(initiator, (list[20] & ALL_TG_PT) != 0);
+        if (action == REGISTER && anyHasAnotherKey(numbers, own)) {
+          return Command.conflict(task);
+        }
+        register(initiator, numbers, given, (list[20] & APTPL) != 0);
+      }
       case RESERVE -> {
         return reserve(initiator, type) ? LIST_BYTES : Command.conflict(task);
       }
@@ -92,33 +93,60 @@ final class PersistentReserveOut implements Command.Handler {
     return LIST_BYTES;
   }
 
-  private void register(Initiator initiator, long key, int flags) throws Sense, DriveException {
+  /** SPC-4, 6.16.1: a list with SPEC_I_PT is longer, and is refused for that bit instead. */
+  private static byte[] basicList(Task task) throws Sense {
+    long length = Bytes.u32(task.cdb(), 5);
+    if (length == LIST_BYTES) {
+      return Transfers.data(task, LIST_BYTES);
+    }
+    throw length > LIST_BYTES && (Transfers.parameters(task, LIST_BYTES)[20] & SPEC_I_PT) != 0
+        ? Sense.badParameter(20, 3)
+        : new Sense(Condition.PARAMETER_LIST_LENGTH_ERROR).inCdb(5);
+  }
+
+  /** Checks the byte of SCOPE and TYPE for a new reservation. */
+  private static void requireType(int type) throws Sense {
+    requireUnitScope(type);
+    if (!List.of(1, 3, 5, 6, 7, 8).contains(type)) {
+      throw Sense.badCdb(2, 3);
+    }
+  }
+
+  private static void requireUnitScope(int type) throws Sense {
+    if (type > 0x0F) {
+      throw Sense.badCdb(2, 7);
+    }
+  }
+
+  /** An initiator's own number, or those of its nexuses at all the ports that it can reach. */
+  private List<Integer> nexusesOf(Initiator initiator, boolean allPorts) {
+    return !allPorts || initiator.id().isLocal()
+        ? List.of(initiator.number())
+        : IntStream.rangeClosed(1, unit.ports().portals())
+            .mapToObj(portal -> new NexusId(initiator.id().initiator(), portal))
+            .map(id -> unit.initiators().named(id).number())
+            .toList();
+  }
+
+  /** ALL_TG_PT acts as if the command had come through each port (SPC-4, 6.16.3). */
+  private boolean anyHasAnotherKey(List<Integer> numbers, long key) {
+    Map<Integer, Long> keys = state.persistent().keys();
+    return numbers.stream().anyMatch(number -> keys.getOrDefault(number, key) != key);
+  }
+
+  private void register(Initiator initiator, List<Integer> numbers, long key, boolean kept)
+      throws Sense, DriveException {
     Registrations now = state.persistent();
     Map<Integer, Long> keys = new HashMap<>(now.keys());
-    if (key == 0 && !keys.containsKey(initiator.number())) {
+    if (key == 0 && numbers.stream().noneMatch(keys::containsKey)) {
       return;
     }
-    List<Integer> numbers =
-        (flags & ALL_TG_PT) == 0 || initiator.id().isLocal()
-            ? List.of(initiator.number())
-            : IntStream.rangeClosed(1, unit.ports().portals())
-                .mapToObj(
-                    portal ->
-                        unit.initiators()
-                            .named(new NexusId(initiator.id().initiator(), portal))
-                            .number())
-                .toList();
     numbers.forEach(number -> keys.compute(number, (unused, old) -> key == 0 ? null : key));
     boolean releases =
         key == 0
             && (state.isHeldByAll() ? keys.isEmpty() : numbers.stream().anyMatch(state::isHeldBy));
     boolean announce = releases && state.admitsRegistrants();
-    state.change(
-        keys,
-        releases ? 0 : now.type(),
-        now.holder(),
-        (flags & APTPL) != 0,
-        /* newGeneration= */ true);
+    state.change(keys, releases ? 0 : now.type(), now.holder(), kept, /* newGeneration= */ true);
     if (announce) {
       tell(keys.keySet(), initiator, Condition.RESERVATIONS_RELEASED);
     }
@@ -147,7 +175,7 @@ final class PersistentReserveOut implements Command.Handler {
       throw Sense.badParameter(8);
     }
     Sense.allowOnly(list, 17, unit.drive().isReadOnly() ? UNREG : UNREG | APTPL);
-    if (Bytes.u32(list, 20) != length - LIST_BYTES) {
+    if (Bytes.u32(list, 20) != length - LIST_BYTES || length % 4 != 0) {
       throw Sense.badParameter(20);
     }
     int port = Bytes.u16(list, 18);
@@ -170,6 +198,7 @@ final class PersistentReserveOut implements Command.Handler {
   }
 
   private boolean reserve(Initiator initiator, int type) throws Sense, DriveException {
+    requireType(type);
     Registrations now = state.persistent();
     if (now.type() != 0) {
       return state.isHeldBy(initiator.number()) && now.type() == type;
@@ -179,6 +208,7 @@ final class PersistentReserveOut implements Command.Handler {
   }
 
   private void release(Initiator initiator, int type) throws Sense, DriveException {
+    requireUnitScope(type);
     Registrations now = state.persistent();
     if (!state.isHeldBy(initiator.number())) {
       return;
@@ -206,6 +236,10 @@ final class PersistentReserveOut implements Command.Handler {
         state.isHeldByAll()
             ? victim == 0
             : now.type() != 0 && now.keys().getOrDefault(now.holder(), 0L) == victim;
+    // SPC-4, 5.13.11.2.5: to remove registrations takes no SCOPE or TYPE.
+    if (takesOver) {
+      requireType(type);
+    }
     Map<Integer, Long> keys = new HashMap<>(now.keys());
     keys.entrySet()
         .removeIf(

@@ -101,6 +101,31 @@ class ReservationsTest extends ModelFixture {
     assertThat(good("5e 02 0000000000 0008", "")).isEqualTo(hex("0008 15 c0 ea01 0000"));
   }
 
+  /** SPC-4, 5.13.7, 5.13.11.2.2 and 5.13.11.2.5. */
+  @Test
+  void theTypeCountsOnlyWhereAReservationIsMadeOrReleased() {
+    assertThat(out(nexus, 1, 0, 0, 0, 0)).as("from a stranger").isEqualTo(CONFLICT);
+    out(nexus, 0, 0, 0, 1, 0);
+    out(other, 0, 0, 0, 2, 0);
+    assertThat(out(nexus, 1, 0, 1, 0, 0)).isEqualTo("05/24/00");
+    assertThat(out(nexus, 1, 0x11, 1, 0, 0)).isEqualTo("05/24/00");
+    out(nexus, 1, 1, 1, 0, 0);
+    assertThat(out(other, 2, 0, 2, 0, 0)).as("a release of nothing").isEqualTo(GOOD);
+    assertThat(out(nexus, 2, 0, 1, 0, 0)).isEqualTo("05/26/04");
+    assertThat(out(other, 4, 0, 2, 1, 0)).as("of the holder").isEqualTo("05/24/00");
+    assertThat(out(nexus, 4, 0xf0, 1, 2, 0)).as("of a registration").isEqualTo(GOOD);
+    assertThat(good("5e 00 0000000000 0100", ""))
+        .isEqualTo(hex("00000003 00000008 0000000000000001"));
+  }
+
+  /** SPC-4, 6.16.1. */
+  @ParameterizedTest
+  @CsvSource({"00, 05/1a/00", "08, 05/26/00"})
+  void aLongListIsRefusedForItsLengthUnlessItNamesPorts(String flags, String outcome) {
+    String list = "%016x %016x 00000000 %s 000000".formatted(0, 1, flags) + "00000018 06";
+    assertThat(send("5f 00 00 0000 00000034", list + "00".repeat(23)).outcome()).isEqualTo(outcome);
+  }
+
   private static String verdict(boolean allowed) {
     return allowed ? GOOD : CONFLICT;
   }

@@ -55,6 +55,9 @@ class TwoPortsTest extends ModelFixture {
     reserveOut(a, 1, 3, 0xa, 0, 0);
     assertThat(move(b, 0, 2, ID_OF_B)).isEqualTo(CONFLICT);
     assertThat(move(a, 0xa, 4, ID_OF_B)).isEqualTo("05/26/00");
+    assertThat(move(a, 0xa, 2, "45000017" + ID_OF_B.substring(8, 54)))
+        .as("with no padding")
+        .isEqualTo("05/26/00");
     assertThat(move(a, 0xa, 2, ID_OF_B)).isEqualTo(GOOD);
     restart(Duration.ZERO);
     addPorts();
@@ -91,6 +94,15 @@ class TwoPortsTest extends ModelFixture {
     assertThat(reserveOut(second, 1, 1, 0xa, 0, 0)).isEqualTo(GOOD);
     reserveOut(a, 0, 0, 0xa, 0, 4);
     assertThat(good("5e 01 0000000000 ffff", "")).endsWith("00000000").hasSize(16);
+  }
+
+  /** SPC-4, 6.16.3. */
+  @Test
+  void allTargetPortsAreEachHeldToTheirOwnKey() {
+    reserveOut(settled(new NexusId(A.initiator(), 2)), 0, 0, 0, 0xc, 0);
+    assertThat(reserveOut(a, 0, 0, 0, 0xa, 4)).isEqualTo(CONFLICT);
+    assertThat(reserveOut(a, 6, 0, 0, 0, 4)).as("from the port without a key").isEqualTo(GOOD);
+    assertThat(good("5e 00 0000000000 ffff", "")).isEqualTo("0000000200000000");
   }
 
   @Test
