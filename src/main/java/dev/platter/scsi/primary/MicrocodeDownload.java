@@ -48,6 +48,7 @@ final class MicrocodeDownload {
       throw new Sense(Condition.WRITE_PROTECTED);
     }
     if (cdb[1] == ACTIVATE) {
+      sequence = null; // SPC-4, table 57: any other mode ends a download
       if (!unit.microcode().hasDeferred()) {
         throw new Sense(Condition.COMMAND_SEQUENCE_ERROR);
       }
@@ -57,8 +58,13 @@ final class MicrocodeDownload {
     if (cdb[2] != 0) {
       throw Sense.badCdb(2); // BUFFER ID
     }
-    byte[] segment = Transfers.data(task, (int) Bytes.field(cdb, 6, 3));
-    Sequence current = sequenceFor(cdb[1], Bytes.field(cdb, 3, 3), initiator);
+    long offset = Bytes.field(cdb, 3, 3);
+    int length = (int) Bytes.field(cdb, 6, 3);
+    if (offset + length > MicrocodeImage.MAX_BYTES) {
+      throw Sense.badCdb(6);
+    }
+    byte[] segment = Transfers.data(task, length);
+    Sequence current = sequenceFor(cdb[1], offset, initiator);
     // Whatever is refused from here on ends the download.
     sequence = null;
     if (!current.image().add(segment)) {

@@ -17,7 +17,7 @@ import java.util.regex.Pattern;
  */
 final class MicrocodeImage {
   /** What the three bytes of BUFFER OFFSET can reach. */
-  private static final int MAX_BYTES = 1 << 24;
+  static final int MAX_BYTES = 1 << 24;
 
   private static final int MAX_HEADER_BYTES = 64;
   private static final int DIGEST_BYTES = 64;

@@ -94,6 +94,9 @@ class MicrocodeTest extends ModelFixture {
     download(nexus, 7, IMAGE, 0, 64);
     assertThat(download(nexus, 0xe, IMAGE, 64, 128)).isEqualTo("05/2c/00");
     download(nexus, 7, IMAGE, 0, 64);
+    send("3b 0f");
+    assertThat(download(nexus, 7, IMAGE, 64, 128)).isEqualTo("05/2c/00");
+    download(nexus, 7, IMAGE, 0, 64);
     nexus.manage(Nexus.Function.LOGICAL_UNIT_RESET, 0, 0);
     attentions(nexus);
     assertThat(download(nexus, 7, IMAGE, 64, 128)).isEqualTo("05/2c/00");
@@ -101,6 +104,12 @@ class MicrocodeTest extends ModelFixture {
     assertThat(download(connect(), 7, IMAGE, 64, 128)).isEqualTo("05/2c/00");
     assertThat(download(nexus, 7, IMAGE, 64, 128)).isEqualTo(GOOD);
     assertThat(revision()).isEqualTo("B002");
+  }
+
+  /** Clause 6.49.7. */
+  @Test
+  void aSegmentMustFitTheBuffer() {
+    assertThat(send("3b 07 00 ffffff 000002", "0000").outcome()).isEqualTo("05/24/00");
   }
 
   /** Clause 6.49.11. */
