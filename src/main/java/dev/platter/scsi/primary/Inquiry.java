@@ -70,8 +70,7 @@ final class Inquiry implements Command.Handler {
     ByteBuffer reply =
         ByteBuffer.allocate(
             4096 + BlockVpdPages.PRESET_BYTES * drive.model().format().presets().size());
-    boolean unavailable =
-        ports.group(ports.portOf(initiator.id())).state() == TargetPorts.State.UNAVAILABLE;
+    boolean unavailable = ports.stateFor(initiator) == TargetPorts.State.UNAVAILABLE;
     reply.put(
         0, (byte) ((unavailable ? NOT_CONNECTED : 0) | (drive.zones() == null ? 0 : HOST_MANAGED)));
     if (Bytes.bit(cdb, 1, 0)) {

@@ -7,6 +7,7 @@ import dev.platter.scsi.Task;
 import dev.platter.scsi.Transfers;
 import dev.platter.scsi.unit.Initiator;
 import dev.platter.scsi.unit.LogicalUnit;
+import dev.platter.scsi.unit.TargetPorts;
 import java.nio.ByteBuffer;
 
 /** The small commands that concern the logical unit as a whole. */
@@ -29,12 +30,13 @@ final class UnitCommands {
     if (Bytes.bit(task.cdb(), 1, 0) && !unit.drive().model().capabilities().descriptorSense()) {
       throw Sense.badCdb(1, 0).because("descriptor-sense");
     }
+    // SPC-4, 6.39: wherever INQUIRY has the peripheral qualifier 011b or 001b.
     Sense sense =
-        task.lun() == 0
+        task.lun() == 0 && unit.ports().stateFor(initiator) != TargetPorts.State.UNAVAILABLE
             ? unit.takePendingSense(initiator)
             : new Sense(Condition.LOGICAL_UNIT_NOT_SUPPORTED);
     byte[] data =
-        (sense == null ? pollableSense() : sense)
+        (sense == null ? pollableSense(initiator) : sense)
             .encode(Bytes.bit(task.cdb(), 1, 0), unit.drive().model().capabilities());
     return Transfers.reply(
         task, ByteBuffer.allocate(data.length).put(data), Bytes.u8(task.cdb(), 4));
@@ -68,8 +70,11 @@ final class UnitCommands {
   }
 
   /** In the order of SPC-4, 5.11.2.2. */
-  private Sense pollableSense() {
-    Sense sense = unit.readiness();
+  private Sense pollableSense(Initiator initiator) {
+    Sense sense = unit.ports().obstacleFor(initiator);
+    if (sense == null) {
+      sense = unit.readiness();
+    }
     double progress = unit.drive().selfTests().progress();
     if (sense == null && progress < 1) {
       sense = new Sense(Condition.SELF_TEST_IN_PROGRESS).withProgress(progress);

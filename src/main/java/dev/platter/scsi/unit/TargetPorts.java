@@ -42,6 +42,10 @@ public final class TargetPorts {
   private static final Set<Integer> IN_STANDBY =
       Set.of(0x15, 0x1A, 0x1C, 0x1D, 0x4C, 0x4D, 0x55, 0x5A, 0x5E, 0x5F);
 
+  /** SPC-4, table 57. */
+  private static final Set<Integer> MICROCODE_MODES =
+      Set.of(0x04, 0x05, 0x06, 0x07, 0x0D, 0x0E, 0x0F);
+
   private final String targetName;
   private final int portals;
   private volatile List<Group> groups;
@@ -106,31 +110,38 @@ public final class TargetPorts {
     }
   }
 
+  /** The state of the port that an initiator uses. */
+  public State stateFor(Initiator initiator) {
+    return group(portOf(initiator.id())).state();
+  }
+
   /** Why a command cannot run through an initiator's port; null if it can. */
   public @Nullable Sense obstacleTo(byte[] cdb, Initiator initiator) {
-    if (!restricted) {
-      return null;
-    }
+    return !restricted || runsIn(stateFor(initiator), cdb) ? null : obstacleFor(initiator);
+  }
+
+  /** Why the medium cannot be reached through an initiator's port; null if it can. */
+  public @Nullable Sense obstacleFor(Initiator initiator) {
+    return switch (stateFor(initiator)) {
+      case OPTIMIZED, NON_OPTIMIZED -> null;
+      case STANDBY -> new Sense(Condition.PORT_IN_STANDBY);
+      case UNAVAILABLE -> new Sense(Condition.PORT_UNAVAILABLE);
+      case TRANSITIONING -> new Sense(Condition.ACCESS_STATE_TRANSITION);
+    };
+  }
+
+  /** The lists of SPC-4, 5.16.2.4.4, 5.16.2.4.5 and 5.16.2.5. */
+  private static boolean runsIn(State state, byte[] cdb) {
     int opcode = Bytes.u8(cdb, 0);
     int action = Command.serviceActionIn(cdb);
-    boolean setsStates = opcode == 0xA4 && action == 0x0A;
-    boolean runsInAnyState =
-        switch (opcode) {
-          case 0x03, 0x12, 0xA0 -> true; // REQUEST SENSE, INQUIRY, REPORT LUNS
-          case 0xA3 -> action == 0x0A; // REPORT TARGET PORT GROUPS
-          case 0x3B, 0x3C -> action == 0x0A || action == 0x0B; // the echo buffer
-          default -> false;
-        };
-    Condition refusal =
-        runsInAnyState
-            ? null
-            : switch (group(portOf(initiator.id())).state()) {
-              case OPTIMIZED, NON_OPTIMIZED -> null;
-              case STANDBY ->
-                  setsStates || IN_STANDBY.contains(opcode) ? null : Condition.PORT_IN_STANDBY;
-              case UNAVAILABLE -> setsStates ? null : Condition.PORT_UNAVAILABLE;
-              case TRANSITIONING -> Condition.ACCESS_STATE_TRANSITION;
-            };
-    return refusal == null ? null : new Sense(refusal);
+    return switch (opcode) {
+      case 0x03, 0x12, 0xA0 -> true; // REQUEST SENSE, INQUIRY, REPORT LUNS
+      case 0xA3 -> action == 0x0A; // REPORT TARGET PORT GROUPS
+      case 0xA4 -> action == 0x0A && state != State.TRANSITIONING; // SET TARGET PORT GROUPS
+      case 0x3C, 0x9B -> action == 0x0A || action == 0x0B; // READ BUFFER, of the echo buffer
+      case 0x3B -> // WRITE BUFFER
+          action == 0x0A || (state == State.UNAVAILABLE && MICROCODE_MODES.contains(action));
+      default -> state == State.STANDBY && IN_STANDBY.contains(opcode);
+    };
   }
 }

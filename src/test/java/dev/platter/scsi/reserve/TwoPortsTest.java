@@ -12,11 +12,13 @@ import dev.platter.scsi.ModelFixture;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.NexusId;
 import dev.platter.scsi.dispatch.Target;
+import dev.platter.scsi.unit.LogicalUnit;
 import dev.platter.scsi.unit.TargetPorts;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -134,6 +136,28 @@ class TwoPortsTest extends ModelFixture {
                     + state
                     + "8f0002 00010001 00000002 008f0003 00000001 00000003"));
     assertThat(send(a, TEST_UNIT_READY, "").outcome()).isEqualTo(GOOD);
+  }
+
+  /** SPC-4, 5.16.2.4.4, 5.16.2.4.5, 5.16.2.5 and 6.39. No microcode waits to be activated. */
+  @ParameterizedTest
+  @CsvSource({
+    "NON_OPTIMIZED, 00/00/00, 05/2c/00, good",
+    "STANDBY, 02/04/0b, 02/04/0b, good",
+    "UNAVAILABLE, 05/25/00, 05/2c/00, good",
+    "TRANSITIONING, 02/04/0a, 02/04/0a, 02/04/0a"
+  })
+  void aStateIsPolledAndLetsSomeModesOfTheBufferCommandsThrough(
+      TargetPorts.State state, String polled, String microcode, String setting) {
+    LogicalUnit unit = target.unit();
+    unit.exclusively(() -> unit.ports().change(Map.of(2, state), null, unit.initiators().list()));
+    nexus = b;
+    assertThat(send(TEST_UNIT_READY).outcome()).isEqualTo("06/2a/06");
+    assertThat(polled()).isEqualTo(polled);
+    good("3b 0a 00 000000 000004", "01020304");
+    assertThat(good("3c 0a 00 000000 000004", "")).isEqualTo("01020304");
+    assertThat(good("9b 0a 0000000000000000 00000004", "")).isEqualTo("01020304");
+    assertThat(send("3b 0f").outcome()).isEqualTo(microcode);
+    assertThat(send("a4 0a").outcome()).isEqualTo(setting);
   }
 
   @ParameterizedTest
