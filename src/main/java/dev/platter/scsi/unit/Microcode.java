@@ -57,7 +57,9 @@ public final class Microcode {
   /** Likewise, where there is no command to fail. */
   public void hardReset() {
     try {
-      activateDeferred();
+      if (!unit.isUnplugged()) {
+        activateDeferred();
+      }
     } catch (DriveException e) {
       unit.log().hostFailure(e);
     }

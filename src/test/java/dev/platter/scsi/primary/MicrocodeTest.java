@@ -138,6 +138,20 @@ class MicrocodeTest extends ModelFixture {
     assertThat(send("3b 0f").outcome()).isEqualTo("05/2c/00");
   }
 
+  /** Clause 6.49.11 names the hard reset, which is what both resets of a target are. */
+  @ParameterizedTest
+  @CsvSource({
+    "LOGICAL_UNIT_RESET, 0001",
+    "NEXUS_RESET, 0001",
+    "TARGET_WARM_RESET, B002",
+    "TARGET_COLD_RESET, B002"
+  })
+  void onlyAHardResetActivatesDeferredMicrocode(Nexus.Function reset, String revision) {
+    download(nexus, 0xe, IMAGE, 0, 128);
+    nexus.manage(reset, 0, 0);
+    assertThat(revision()).isEqualTo(revision);
+  }
+
   @Test
   void deferredMicrocodeOutlivesTheDaemon() throws IOException {
     download(nexus, 0xe, IMAGE, 0, 128);
