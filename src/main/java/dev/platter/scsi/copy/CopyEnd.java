@@ -17,12 +17,15 @@ import java.util.concurrent.CompletableFuture;
 record CopyEnd(CopyDevice device, CopyList.Device descriptor, NexusId sender) {
   private record Outcome(int status, ByteBuffer sense, int moved) {}
 
-  /** A descriptor that names another size would move the wrong blocks. */
+  /**
+   * A descriptor that names another size would move the wrong blocks. Zero asks for the drive's own
+   * (SPC-4, 6.4.5.3).
+   */
   int checkedBlockSize() throws Sense {
-    if (descriptor.blockSize() != device.unit().drive().capacity().blockSize()) {
+    if (descriptor.blockSize() != 0 && descriptor.blockSize() != blockSize()) {
       throw new Sense(Condition.COPY_ABORTED).inParameters(descriptor.at() + 29);
     }
-    return descriptor.blockSize();
+    return blockSize();
   }
 
   void requireRange(long lba, long blocks, int at) throws Sense {
@@ -39,6 +42,10 @@ record CopyEnd(CopyDevice device, CopyList.Device descriptor, NexusId sender) {
     transfer(0x2A, 0x8A, lba, data);
   }
 
+  private int blockSize() {
+    return device.unit().drive().capacity().blockSize();
+  }
+
   private void transfer(int shortOpcode, int longOpcode, long lba, ByteBuffer data) throws Sense {
     if (data.capacity() == 0) {
       return;
@@ -46,7 +53,7 @@ record CopyEnd(CopyDevice device, CopyList.Device descriptor, NexusId sender) {
     byte[] cdb = new byte[32];
     cdb[0] = (byte) (lba >>> 32 == 0 ? shortOpcode : longOpcode);
     CdbLayout.of(cdb).setLba(cdb, lba);
-    CdbLayout.of(cdb).setCount(cdb, data.capacity() / descriptor.blockSize());
+    CdbLayout.of(cdb).setCount(cdb, data.capacity() / blockSize());
     Transfer task = new Transfer(cdb, data);
     device.executeForCopy(task, sender);
     // Only a sync can still be under way.

@@ -21,6 +21,9 @@ record CopyList(int id, boolean keepsStatus, List<Device> devices, List<Segment>
   static final int BLOCK_TO_BLOCK = 0x02;
   static final int IDENTIFICATION = 0xE4;
 
+  /** In place of a descriptor's index, the drive that has the command (SPC-4, table 148). */
+  static final int OWN_UNIT = 0xFFFF;
+
   private static final int HEADER_BYTES = 16;
   private static final int DEVICE_BYTES = 32;
   private static final int SEGMENT_BYTES = 28;
@@ -34,13 +37,16 @@ record CopyList(int id, boolean keepsStatus, List<Device> devices, List<Segment>
    *
    * @param at its place in the list
    * @param name its NAA designator in hex; empty for any other kind
+   * @param pads its PAD bit
+   * @param blockSize zero leaves it to the copy manager
    */
-  record Device(int at, int type, String name, int blockSize) {}
+  record Device(int at, int type, String name, boolean pads, int blockSize) {}
 
   /**
    * A segment descriptor.
    *
    * @param countsDestination its blocks are those of the destination (DC)
+   * @param continues what it leaves over goes to the next (CAT)
    */
   record Segment(
       int at,
@@ -48,6 +54,7 @@ record CopyList(int id, boolean keepsStatus, List<Device> devices, List<Segment>
       int destination,
       int blocks,
       boolean countsDestination,
+      boolean continues,
       long sourceLba,
       long destinationLba) {}
 
@@ -87,7 +94,13 @@ record CopyList(int id, boolean keepsStatus, List<Device> devices, List<Segment>
           (list[at + 5] & 0x3F) == NAA_OF_A_UNIT
               ? HexFormat.of().formatHex(list, at + 8, at + 8 + nameBytes)
               : "";
-      devices.add(new Device(at, list[at + 1] & 0x1F, name, (int) Bytes.field(list, at + 29, 3)));
+      devices.add(
+          new Device(
+              at,
+              list[at + 1] & 0x1F,
+              name,
+              Bytes.bit(list, at + 28, 2),
+              (int) Bytes.field(list, at + 29, 3)));
     }
     return devices;
   }
@@ -109,6 +122,7 @@ record CopyList(int id, boolean keepsStatus, List<Device> devices, List<Segment>
               Bytes.u16(list, at + 6),
               Bytes.u16(list, at + 10),
               Bytes.bit(list, at + 1, 1),
+              Bytes.bit(list, at + 1, 0),
               Bytes.field(list, at + 12, 8),
               Bytes.field(list, at + 20, 8)));
     }

@@ -8,7 +8,6 @@ import dev.platter.scsi.Sense;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.unit.Initiator;
-import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -21,7 +20,6 @@ import org.jspecify.annotations.Nullable;
  * command.
  */
 final class CopyOperation {
-  private static final int STEP_BYTES = 1 << 20;
   private static final int IN_PROGRESS = 0;
   private static final int SUCCEEDED = 1;
   private static final int FAILED = 2;
@@ -34,8 +32,9 @@ final class CopyOperation {
   private final CopyDevice own;
   private final Function<String, @Nullable CopyDevice> finder;
   private int segment;
-  private long bytesOfSegment;
-  private long bytes;
+  private @Nullable SegmentCopy begun;
+  private SegmentCopy.Residue residue = SegmentCopy.Residue.NONE;
+  private long bytesBefore;
   private int state = IN_PROGRESS;
 
   CopyOperation(
@@ -73,6 +72,7 @@ final class CopyOperation {
 
   /** The data of RECEIVE COPY STATUS, with the count in the least power of 1024 that fits. */
   ByteBuffer status() {
+    long bytes = bytesBefore + (begun == null ? 0 : begun.writtenInOrder());
     int units = bytes >>> 32 == 0 ? 0 : 1;
     return ByteBuffer.allocate(12)
         .putInt(8)
@@ -88,7 +88,9 @@ final class CopyOperation {
       try {
         advance(list.segments().get(segment));
       } catch (Sense failure) {
-        throw failure.withCommandSpecific(segment);
+        throw failure
+            .withCommandSpecific(segment)
+            .withInformation(begun == null ? -1 : begun.blocksLeft());
       }
     }
     return segment == list.segments().size();
@@ -118,52 +120,32 @@ final class CopyOperation {
   }
 
   private CopyEnd endAt(int index, int at) throws Sense {
+    if (index == CopyList.OWN_UNIT) {
+      return new CopyEnd(own, new CopyList.Device(at, 0, "", /* pads= */ false, 0), sender);
+    }
     if (index >= list.devices().size()) {
       throw new Sense(Condition.UNREACHABLE_COPY_TARGET).inParameters(at);
     }
     CopyList.Device descriptor = list.devices().get(index);
     CopyDevice device = finder.apply(descriptor.name());
-    if (device == null || descriptor.type() != 0) {
-      throw new Sense(
-              device == null
-                  ? Condition.COPY_TARGET_NOT_REACHABLE
-                  : Condition.INCORRECT_COPY_TARGET_TYPE)
-          .inParameters(descriptor.at());
+    if (device == null) {
+      throw new Sense(Condition.COPY_TARGET_NOT_REACHABLE).inParameters(descriptor.at());
+    }
+    // A zoned drive has a device type of its own, which no descriptor may name (SPC-4, table 134).
+    if (descriptor.type() != 0 || device.unit().drive().zones() != null) {
+      throw new Sense(Condition.INCORRECT_COPY_TARGET_TYPE).inParameters(descriptor.at());
     }
     return new CopyEnd(device, descriptor, sender);
   }
 
   private void copyAPiece(CopyList.Segment next, CopyEnd source, CopyEnd destination) throws Sense {
-    int from = source.checkedBlockSize();
-    int to = destination.checkedBlockSize();
-    long total = (long) next.blocks() * (next.countsDestination() ? to : from);
-    long common =
-        (long) from / BigInteger.valueOf(from).gcd(BigInteger.valueOf(to)).intValue() * to;
-    if (total % common != 0 || common > STEP_BYTES) {
-      throw new Sense(Condition.UNEXPECTED_INEXACT_SEGMENT).inParameters(next.at() + 10);
-    }
-    source.requireRange(next.sourceLba(), total / from, next.at() + 12);
-    destination.requireRange(next.destinationLba(), total / to, next.at() + 20);
-    int length = (int) Math.min(total - bytesOfSegment, STEP_BYTES / common * common);
-    // From the end, where the start of the destination would overwrite what is still to be read.
-    boolean backwards =
-        source.device().equals(destination.device())
-            && next.destinationLba() > next.sourceLba()
-            && next.destinationLba() < next.sourceLba() + total / from;
-    long offset = backwards ? total - bytesOfSegment - length : bytesOfSegment;
-    ByteBuffer data = ByteBuffer.allocate(length);
-    try {
-      source.read(next.sourceLba() + offset / from, data);
-      destination.write(next.destinationLba() + offset / to, data);
-    } catch (Sense failure) {
-      throw failure.withInformation(
-          bytesOfSegment == 0 ? -1 : (backwards ? total : total - bytesOfSegment) / to);
-    }
-    bytes += length;
-    bytesOfSegment += length;
-    if (bytesOfSegment == total) {
+    SegmentCopy copy = begun == null ? new SegmentCopy(next, source, destination, residue) : begun;
+    begun = copy;
+    if (copy.copyAPiece(source, destination)) {
+      bytesBefore += copy.writtenInOrder();
+      residue = copy.residue();
+      begun = null;
       segment++;
-      bytesOfSegment = 0;
     }
   }
 }

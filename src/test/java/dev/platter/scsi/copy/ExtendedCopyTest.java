@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.platter.ata.SatLayer;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
+import dev.platter.drive.NewDrive;
 import dev.platter.drive.defect.Flaw;
 import dev.platter.drive.state.DriveSpec;
 import dev.platter.scsi.ModelFixture;
@@ -31,6 +32,9 @@ class ExtendedCopyTest extends ModelFixture {
   private final List<Target> targets = new ArrayList<>();
   private Drive neighbour;
   private Nexus other;
+
+  /** The last bytes of each drive's descriptor: PAD, and DISK BLOCK LENGTH. */
+  private List<String> tails = List.of("00000200", "00001000");
 
   @BeforeEach
   void createDrives() throws IOException {
@@ -117,8 +121,125 @@ class ExtendedCopyTest extends ModelFixture {
     assertThat(copy(nexus, segment(0, 1, 8, 0, 0)).outcome()).isEqualTo("0a/0d/02");
   }
 
+  /** SPC-4, 6.4.5.3 and table 148. */
+  @ParameterizedTest
+  @CsvSource({"0", "0xffff"})
+  void aDriveNeedsNoBlockLengthAndTheOwnOneNoDescriptor(int source) {
+    tails = List.of("00000000", "00000000");
+    assertThat(copy(nexus, segment(source, 1, 8, 500, 3)).outcome()).isEqualTo(GOOD);
+    assertThat(ofNeighbour(3, 1)).isEqualTo("01f5".repeat(256) + "00".repeat(7 * 512));
+  }
+
+  @Test
+  void aWrongBlockLengthIsRefused() {
+    tails = List.of("00000200", "00000200");
+    assertThat(copy(nexus, segment(0, 1, 8, 0, 0)).outcome()).isEqualTo("0a/00/00");
+  }
+
+  /**
+   * SPC-4, table 116. Twelve small blocks and then four are copied to large ones, which have dots.
+   */
+  @ParameterizedTest
+  @CsvSource({
+    // PAD of the source and the destination, CAT
+    "0, 0, 1, good, 12345678 ........ 9abcdef1",
+    "4, 4, 0, good, 12345678 9abc0000 def10000",
+    "0, 4, 0, good, 12345678 9abc0000 def10000",
+    "4, 0, 0, good, 12345678 ........ ........",
+    "0, 0, 0, 0a/26/0a, ........ ........ ........"
+  })
+  void padAndCatDecideOnWhatFillsNoBlockOfTheDestination(
+      int sourcePad, int destinationPad, int cat, String outcome, String written) {
+    write(0, sectors("123456789abcdef1"));
+    send(other, "2a 00 00000000 00 0003", sectors(".".repeat(24)));
+    tails = List.of("0%d000200".formatted(sourcePad), "0%d001000".formatted(destinationPad));
+    assertThat(copy(nexus, segment(cat, 0, 1, 12, 0, 0) + segment(0, 1, 4, 12, 2)).outcome())
+        .isEqualTo(outcome);
+    assertThat(ofNeighbour(0, 3)).isEqualTo(sectors(written));
+  }
+
+  /** Likewise with DC: three small blocks and then five come of large ones. */
+  @ParameterizedTest
+  @CsvSource({
+    "0, 0, 1, good, 123 45678",
+    "4, 4, 0, good, 123 9abcd",
+    "0, 4, 0, good, 123 45678",
+    "4, 0, 0, good, 123 9abcd",
+    "0, 0, 0, 0a/26/0a, ... ....."
+  })
+  void padAndCatDecideOnWhatIsLeftOfABlockOfTheSource(
+      int sourcePad, int destinationPad, int cat, String outcome, String written) {
+    write(0, sectors("........"));
+    send(other, "2a 00 00000000 00 0002", sectors("123456789abcdef1"));
+    tails = List.of("0%d000200".formatted(destinationPad), "0%d001000".formatted(sourcePad));
+    assertThat(copy(nexus, segment(2 | cat, 1, 0, 3, 0, 0) + segment(2, 1, 0, 5, 1, 3)).outcome())
+        .isEqualTo(outcome);
+    assertThat(read(0, 8).data()).isEqualTo(sectors(written));
+  }
+
+  /** Note a of that table. */
+  @Test
+  void aCountOfTheDestinationsBlocksIsNotPadded() {
+    tails = List.of("00000200", "04001000");
+    assertThat(copy(nexus, segment(1, 0, 1, 3, 0, 0) + segment(2, 0, 1, 0, 0, 0)).outcome())
+        .isEqualTo("0a/26/0a");
+  }
+
+  @Test
+  void aResidueShiftsALongCopyOntoItself() {
+    assertThat(copy(nexus, segment(1, 0, 1, 1, 500, 0) + segment(0, 0, 4500, 0, 0)).outcome())
+        .isEqualTo(GOOD);
+    assertThat(read(0, 1).data()).isEqualTo("01f5".repeat(256));
+    for (int lba = 0; lba < 4500; lba += 500) {
+      assertThat(read(lba + 1, 2).data())
+          .isEqualTo("%04x".formatted(lba + 1).repeat(256) + "00".repeat(512));
+    }
+  }
+
+  /** SPC-4, 6.24 and 5.17.7.4: what was written beyond a gap does not count. */
+  @Test
+  void aCopyFromTheEndThatFailsReportsNoProgress() throws Exception {
+    damage(Flaw.Kind.UNREADABLE, 1);
+    assertThat(copy(nexus, segment(0, 0, 4500, 0, 100)).information()).isEqualTo(4500);
+    assertThat(good("84 00 07 00000000000000 000000ff", ""))
+        .isEqualTo(hex("00000008 02 0001 00 00000000"));
+  }
+
+  /** SPC-4, 5.17.7.4. */
+  @Test
+  void aZonedDriveIsOfTheWrongType() throws IOException {
+    NewDrive choices = new NewDrive();
+    choices.model = "zoned";
+    choices.bytes = 1L << 30;
+    choices.create(folder.resolve("zoned.img"));
+    neighbour.close();
+    neighbour = Drive.open(folder.resolve("zoned.img"), DriveOptions.atRest(false));
+    targets.set(1, new Target(neighbour));
+    tails = List.of("00000000", "00000000");
+    assertThat(copy(nexus, segment(0, 1, 8, 0, 0)).outcome()).isEqualTo("0a/0d/03");
+  }
+
+  /** Each character stands for 512 bytes of it. */
+  private static String sectors(String characters) {
+    return hex(characters)
+        .chars()
+        .mapToObj(each -> (each == '0' ? "00" : "%02x".formatted(each)).repeat(512))
+        .collect(Collectors.joining());
+  }
+
+  private String ofNeighbour(int lba, int blocks) {
+    return send(other, "28 00 %08x 00 %04x".formatted(lba, blocks), "").data();
+  }
+
   private static String segment(int source, int destination, int blocks, long from, long to) {
-    return "02000018%04x%04x0000%04x%016x%016x".formatted(source, destination, blocks, from, to);
+    return segment(0, source, destination, blocks, from, to);
+  }
+
+  /** The flags are DC and CAT. */
+  private static String segment(
+      int flags, int source, int destination, int blocks, long from, long to) {
+    return "02%02x0018%04x%04x0000%04x%016x%016x"
+        .formatted(flags, source, destination, blocks, from, to);
   }
 
   /** As list 7. */
@@ -131,7 +252,7 @@ class ExtendedCopyTest extends ModelFixture {
                         "e4000000 01030008"
                             + HexFormat.of().formatHex(each.worldWideName())
                             + "00".repeat(12)
-                            + "%08x".formatted(each.capacity().blockSize()))
+                            + tails.get(each == drive ? 0 : 1))
                 .collect(Collectors.joining())
             + segments;
     return send(via, "83 00 0000000000000000 %08x".formatted(hex(list).length() / 2), list);
