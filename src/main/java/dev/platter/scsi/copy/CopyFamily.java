@@ -38,5 +38,13 @@ public final class CopyFamily {
         manager::parameters,
         Trait.HAS_SERVICE_ACTION,
         Trait.PASSES_PERSISTENT_RESERVATIONS);
+    table.add(
+        "RECEIVE COPY FAILURE DETAILS(LID1)",
+        "84 04 FF" + rest,
+        Needs.NO_FORMAT_RUNNING,
+        manager::failureDetails,
+        Trait.HAS_SERVICE_ACTION,
+        Trait.PASSES_PERSISTENT_RESERVATIONS,
+        Trait.RUNS_ALONE);
   }
 }

@@ -53,15 +53,28 @@ final class CopyManager {
 
   /** The status of a copy that has ended is given once. */
   int status(Task task, Initiator initiator) throws Sense {
-    int id = Bytes.u8(task.cdb(), 2);
-    CopyOperation operation = operationsOf(initiator).get(id);
-    if (operation == null) {
+    CopyOperation operation = operationsOf(initiator).get(Bytes.u8(task.cdb(), 2));
+    if (operation == null || !operation.hasStatus()) {
       throw Sense.badCdb(2);
     }
     if (!operation.isRunning()) {
-      operationsOf(initiator).remove(id);
+      operation.discardStatus();
     }
     return Transfers.reply(task, operation.status(), Bytes.u32(task.cdb(), 10));
+  }
+
+  /** SPC-4, 6.23. They are kept until they have been sent whole, or asked for with no room. */
+  int failureDetails(Task task, Initiator initiator) throws Sense {
+    CopyOperation operation = operationsOf(initiator).get(Bytes.u8(task.cdb(), 2));
+    if (operation == null || operation.isRunning()) {
+      throw Sense.badCdb(2);
+    }
+    ByteBuffer details = operation.failureDetails();
+    int moved = Transfers.reply(task, details, Bytes.u32(task.cdb(), 10));
+    if (moved == 0 || moved == details.position()) {
+      operation.discardFailureDetails();
+    }
+    return moved;
   }
 
   int parameters(Task task, Initiator initiator) {
@@ -83,7 +96,9 @@ final class CopyManager {
   private Map<Integer, CopyOperation> operationsOf(Initiator initiator) {
     Map<Integer, CopyOperation> operations =
         byListId.computeIfAbsent(initiator, unused -> new HashMap<>());
-    operations.values().removeIf(operation -> operation.resets != initiator.resets());
+    operations
+        .values()
+        .removeIf(operation -> operation.isSpent() || operation.resets != initiator.resets());
     return operations;
   }
 

@@ -36,6 +36,10 @@ final class CopyOperation {
   private SegmentCopy.Residue residue = SegmentCopy.Residue.NONE;
   private long bytesBefore;
   private int state = IN_PROGRESS;
+  private boolean hasStatus = true;
+
+  /** The sense data with which it ended, until the initiator has fetched that. */
+  private byte[] failureSense = {};
 
   CopyOperation(
       Initiator initiator,
@@ -55,6 +59,7 @@ final class CopyOperation {
       @Override
       public void complete(int status, byte[] sense, int transferred) {
         state = status == Status.GOOD ? SUCCEEDED : FAILED;
+        failureSense = sense.clone();
         super.complete(status, sense, transferred);
       }
 
@@ -68,6 +73,33 @@ final class CopyOperation {
 
   boolean isRunning() {
     return state == IN_PROGRESS;
+  }
+
+  boolean hasStatus() {
+    return hasStatus;
+  }
+
+  void discardStatus() {
+    hasStatus = false;
+  }
+
+  /** The data of RECEIVE COPY FAILURE DETAILS (SPC-4, table 246). */
+  ByteBuffer failureDetails() {
+    ByteBuffer reply = ByteBuffer.allocate(60 + failureSense.length);
+    if (failureSense.length == 0) {
+      return reply.putInt(0);
+    }
+    reply.putInt(reply.capacity() - 4).put(56, (byte) Status.CHECK_CONDITION);
+    return reply.position(58).putShort((short) failureSense.length).put(failureSense);
+  }
+
+  void discardFailureDetails() {
+    failureSense = new byte[0];
+  }
+
+  /** Whether the initiator has fetched all that there is to know of it. */
+  boolean isSpent() {
+    return !hasStatus && failureSense.length == 0;
   }
 
   /** The data of RECEIVE COPY STATUS, with the count in the least power of 1024 that fits. */

@@ -96,6 +96,30 @@ class ExtendedCopyTest extends ModelFixture {
     assertThat(good("84 00 07 00000000000000 000000ff", "")).startsWith("00000008020002");
   }
 
+  /** SPC-4, 6.23. */
+  @Test
+  void theDetailsOfAFailureAreKeptUntilTheyAreSentWhole() {
+    String ask = "84 04 07 00000000000000 000000";
+    assertThat(send(ask + "ff").outcome()).isEqualTo("05/24/00");
+    copy(nexus, segment(0, 1, 8, 0, 0));
+    assertThat(good(ask + "ff", "")).isEqualTo("00000000");
+    copy(nexus, segment(0, 2, 8, 0, 0));
+    good(ask + "00", "");
+    assertThat(good(ask + "ff", "")).isEqualTo("00000000");
+
+    copy(nexus, segment(0, 2, 8, 0, 0));
+    good("84 00 07 00000000000000 000000ff", "");
+    assertThat(good(ask + "04", "")).isEqualTo("0000004a");
+    assertThat(good(ask + "ff", ""))
+        .isEqualTo(
+            hex(
+                "0000004a"
+                    + "00".repeat(52)
+                    + "02 00 0012"
+                    + "70 00 0a 00000000 0a 00000000 0804 00 800056"));
+    assertThat(send(ask + "ff").outcome()).isEqualTo("05/24/00");
+  }
+
   @Test
   void anotherInitiatorsReservationOfTheDestinationHolds() {
     target = targets.get(1);
