@@ -93,7 +93,7 @@ final class AtaDevice {
     power = new Power(unit, overlay, timers);
     features = new Features(unit, overlay, power, timers);
     identity = new Identity(unit, overlay, addressing, maxLock, security, features, power);
-    sct = new Sct(unit, security, features);
+    sct = new Sct(unit, security);
     sanitize = new Sanitize(unit);
     phyCounters = new PhyCounters(unit.drive().model());
     Sectors sectors = new Sectors(unit, addressing);

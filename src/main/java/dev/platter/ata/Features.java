@@ -7,9 +7,7 @@ import dev.platter.scsi.Sense;
 import dev.platter.scsi.unit.LogicalUnit;
 import java.util.Arrays;
 import java.util.EnumSet;
-import java.util.Objects;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** SET FEATURES and SET MULTIPLE MODE. */
 final class Features {
@@ -40,9 +38,6 @@ final class Features {
   private int multiple;
   private int aamLevel;
 
-  /** Null unless SCT has taken the write cache out of this command's hands. */
-  private @Nullable Boolean forcedWriteCache;
-
   Features(LogicalUnit unit, Overlay overlay, Power power, PowerTimers timers) {
     this.unit = unit;
     this.overlay = overlay;
@@ -57,6 +52,10 @@ final class Features {
     aamLevel = unit.drive().model().ata().aamLevels().get(0);
     enabled.clear();
     enabled.addAll(unit.drive().model().ata().enabled());
+    unit.modes().revertCaching();
+    if (overlay.has(AtaFeature.LOOK_AHEAD) && !enabled.contains(AtaFeature.LOOK_AHEAD)) {
+      unit.modes().setReadAhead(false);
+    }
     timers.revert();
   }
 
@@ -64,6 +63,7 @@ final class Features {
   boolean isEnabled(AtaFeature feature) {
     return switch (feature) {
       case WRITE_CACHE -> unit.modes().writeCacheEnabled();
+      case LOOK_AHEAD -> !unit.modes().readAheadDisabled();
       case SMART -> unit.drive().state().ata().smartEnabled();
       case APM -> timers.apmLevel() != 0;
       case EPC -> timers.isExtended();
@@ -98,13 +98,6 @@ final class Features {
         | (isSelected ? Math.min(1 << (dmaMode & 7), Integer.highestOneBit(modes)) << 8 : 0);
   }
 
-  void forceWriteCache(@Nullable Boolean on) {
-    forcedWriteCache = on;
-    if (on != null) {
-      unit.modes().setWriteCache(on);
-    }
-  }
-
   void setFeatures(AtaTask ata) throws AtaError, Sense, DriveException {
     int subcommand = ata.in.features();
     int count = ata.in.count();
@@ -115,7 +108,7 @@ final class Features {
         if (!on) {
           unit.drive().flush();
         }
-        unit.modes().setWriteCache(Objects.requireNonNullElse(forcedWriteCache, on));
+        unit.modes().setWriteCache(on);
       }
       case SET_TRANSFER_MODE -> setTransferMode(count);
       case APM, APM + DISABLE -> {
@@ -142,8 +135,10 @@ final class Features {
         aamLevel = on ? count : aamLevel;
       }
       case EPC -> timers.execute(ata);
-      case ENABLE_LOOK_AHEAD, DISABLE_LOOK_AHEAD ->
-          turn(AtaFeature.LOOK_AHEAD, subcommand == ENABLE_LOOK_AHEAD);
+      case ENABLE_LOOK_AHEAD, DISABLE_LOOK_AHEAD -> {
+        overlay.require(AtaFeature.LOOK_AHEAD);
+        unit.modes().setReadAhead(subcommand == ENABLE_LOOK_AHEAD);
+      }
       default -> throw new AtaError(AtaError.ABORTED);
     }
   }

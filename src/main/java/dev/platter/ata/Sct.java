@@ -57,7 +57,6 @@ final class Sct {
   private final Drive drive;
   private final SmartData model;
   private final Security security;
-  private final Features features;
 
   /** Those that a host has set until the power goes. */
   private final Map<Setting, Long> temporary = new EnumMap<>(Setting.class);
@@ -67,10 +66,10 @@ final class Sct {
   private boolean awaitsTransfer;
   private Duration historyStart = Duration.ZERO;
 
-  Sct(LogicalUnit unit, Security security, Features features) {
+  Sct(LogicalUnit unit, Security security) {
     this.unit = unit;
     this.security = security;
-    this.features = features;
+
     drive = unit.drive();
     model = drive.model().smart();
   }
@@ -87,11 +86,10 @@ final class Sct {
     reset();
   }
 
-  /** The logical unit has just gone back to its saved pages. */
   void reset() {
     awaitsTransfer = false;
     long control = valueOf(Setting.WRITE_CACHE_CONTROL);
-    features.forceWriteCache(control == 1 ? null : control == 2);
+    unit.modes().forceWriteCache(control == 1 ? null : control == 2);
   }
 
   Sector status() {

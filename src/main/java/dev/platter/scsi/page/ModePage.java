@@ -134,8 +134,16 @@ public final class ModePage {
     current = saved();
   }
 
+  /** Changes a bit on the drive's own account, whether or not an initiator could. */
+  void setBit(int at, int bit, boolean on) {
+    if (at < current.length) {
+      current = current.clone();
+      current[at] = (byte) (on ? current[at] | 1 << bit : current[at] & ~(1 << bit));
+    }
+  }
+
   void set(byte[] values) {
-    current = withChosenBits(values, changeable);
+    current = withChosenBits(current, values, changeable);
   }
 
   boolean bit(int at, int bit) {
@@ -163,14 +171,15 @@ public final class ModePage {
                 stored.length,
                 headerBytes() + Bytes.field(stored, headerBytes() / 2, headerBytes() / 2));
     return withChosenBits(
+        defaults,
         stored,
         stored.length == 2 * length
             ? Arrays.copyOfRange(stored, length, 2 * length)
             : standard.usuallyChangeable(length));
   }
 
-  private byte[] withChosenBits(byte[] values, byte[] chosen) {
-    byte[] page = defaults.clone();
+  private byte[] withChosenBits(byte[] base, byte[] values, byte[] chosen) {
+    byte[] page = base.clone();
     for (int at = headerBytes(); at < Math.min(page.length, chosen.length); at++) {
       int mask = chosen[at] & changeable[at];
       page[at] = (byte) ((page[at] & ~mask) | (values[at] & mask));

@@ -68,6 +68,9 @@ public final class ModeSettings implements ErrorRecovery {
   private final List<ModePage> offered = new ArrayList<>();
   private @Nullable Capacity pendingCapacity;
 
+  /** Null unless an ATA drive's SCT has taken the write cache out of other commands' hands. */
+  private @Nullable Boolean forcedWriteCache;
+
   public ModeSettings(Drive drive) {
     this.drive = drive;
     for (int key : new TreeSet<>(drive.model().capabilities().modePages())) {
@@ -88,6 +91,7 @@ public final class ModeSettings implements ErrorRecovery {
               .findAny()
               .orElseGet(() -> Objects.requireNonNull(ModePage.of(drive, kind.key))));
     }
+    revertCaching();
     revertToSaved();
   }
 
@@ -120,12 +124,23 @@ public final class ModeSettings implements ErrorRecovery {
 
   public void apply(Map<ModePage, byte[]> changed, Capacity selected) {
     changed.forEach(ModePage::set);
+    setWriteCache(writeCacheEnabled());
     pendingCapacity = selected.equals(drive.capacity()) ? null : selected;
   }
 
+  /** An ATA drive's Caching page shows settings of its own, which a reset need not change. */
   public void revertToSaved() {
-    standard.values().forEach(ModePage::revertToSaved);
+    standard.forEach(
+        (kind, page) -> {
+          if (kind != StandardPage.CACHING || !drive.model().ata().present()) {
+            page.revertToSaved();
+          }
+        });
     forgetPendingCapacity();
+  }
+
+  public void revertCaching() {
+    page(StandardPage.CACHING).revertToSaved();
   }
 
   /** What the next format will make. It differs from the medium after a new block size is set. */
@@ -173,10 +188,17 @@ public final class ModeSettings implements ErrorRecovery {
   }
 
   public void setWriteCache(boolean enabled) {
-    ModePage caching = page(StandardPage.CACHING);
-    byte[] values = valuesOf(caching, Values.CURRENT);
-    values[2] = (byte) (enabled ? values[2] | 4 : values[2] & ~4);
-    caching.set(values);
+    page(StandardPage.CACHING).setBit(2, 2, Objects.requireNonNullElse(forcedWriteCache, enabled));
+  }
+
+  /** Holds the write cache on or off; null lets it go. */
+  public void forceWriteCache(@Nullable Boolean on) {
+    forcedWriteCache = on;
+    setWriteCache(writeCacheEnabled());
+  }
+
+  public void setReadAhead(boolean enabled) {
+    page(StandardPage.CACHING).setBit(12, 5, !enabled);
   }
 
   public boolean readCacheDisabled() {
