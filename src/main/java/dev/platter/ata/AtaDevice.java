@@ -155,14 +155,20 @@ final class AtaDevice {
 
   /** Notes a SCSI command that the translation layer turns into one on the medium. */
   void admitTranslated() throws Sense {
+    boolean locked = security.isLocked();
+    noteTranslated(/* spinsUp= */ !locked);
+    if (locked) {
+      throw new Sense(Condition.SECURITY_CONFLICT_IN_TRANSLATED_DEVICE);
+    }
+  }
+
+  /** Notes a SCSI command for which the translation layer sends the drive some command. */
+  void noteTranslated(boolean spinsUp) {
     if (previous >= 0) {
       previous = -1;
     }
     wakeFromSleep();
-    if (security.isLocked()) {
-      throw new Sense(Condition.SECURITY_CONFLICT_IN_TRANSLATED_DEVICE);
-    }
-    if (power.awaitsSpinUp()) {
+    if (spinsUp && power.awaitsSpinUp()) {
       power.spinUp();
     }
   }

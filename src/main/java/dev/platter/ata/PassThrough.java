@@ -13,12 +13,16 @@ import dev.platter.scsi.unit.Command;
 import dev.platter.scsi.unit.Initiator;
 import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
+import java.util.Set;
 
 /** ATA PASS-THROUGH (12) and (16): carries registers to the drive, and back in sense data (SAT). */
 final class PassThrough implements Command.Handler {
   private static final int HARDWARE_RESET = 0;
   private static final int SOFTWARE_RESET = 1;
   private static final int RETURN_RESPONSE = 15;
+
+  /** The forms of READ MULTIPLE and WRITE MULTIPLE. */
+  private static final Set<Integer> MULTIPLES = Set.of(0x29, 0x39, 0xC4, 0xC5, 0xCE);
 
   private final LogicalUnit unit;
   private final AtaDevice device;
@@ -40,6 +44,9 @@ final class PassThrough implements Command.Handler {
       return succeed(cdb, Registers.SIGNATURE, 0);
     }
     Registers in = registersIn(cdb);
+    if (Bytes.u8(cdb, 1) >> 5 != 0 && !MULTIPLES.contains(in.command())) {
+      throw Sense.badCdb(1, 7); // MULTIPLE_COUNT
+    }
     AtaDevice.Row row = device.find(in.command());
     if (row != null
         && !row.protocol()

@@ -3,7 +3,9 @@ package dev.platter.ata;
 import dev.platter.ata.data.Registers;
 import dev.platter.drive.Drive;
 import dev.platter.model.AtaFeature;
+import dev.platter.scsi.Bytes;
 import dev.platter.scsi.CdbLayout;
+import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.dispatch.TranslationLayer;
 import dev.platter.scsi.unit.Command;
@@ -17,10 +19,16 @@ import java.util.function.Consumer;
 
 /**
  * The SCSI-to-ATA translation layer. SCSI commands and ATA commands drive the same mechanism, so it
- * has only to add the pass-through, the ATA identity, and what a lock or standby does to SCSI.
+ * has only to add the pass-through, the ATA identity, and what a lock, standby or the state of
+ * SMART does to SCSI.
  */
 public final class SatLayer implements TranslationLayer {
   static final int PASS_THROUGH_12 = 0xA1;
+  private static final int START_STOP_UNIT = 0x1B;
+  private static final int SEND_DIAGNOSTIC = 0x1D;
+  private static final int LOG_SENSE = 0x4D;
+  private static final int SELF_TEST_RESULTS = 0x10;
+  private static final int INFORMATIONAL_EXCEPTIONS = 0x2F;
   private static final int IDENTIFY_DEVICE = 0xEC;
   private static final int READ_DMA_EXT = 0x25;
   private static final int WRITE_DMA_EXT = 0x35;
@@ -63,9 +71,20 @@ public final class SatLayer implements TranslationLayer {
   }
 
   @Override
-  public void admit(Command command) throws Sense {
+  public void admit(Command command, byte[] cdb) throws Sense {
     if (command.needs() == Command.Needs.SOUND_FORMAT) {
       device.admitTranslated();
+    }
+    switch (command.opcode()) {
+      case START_STOP_UNIT -> device.noteTranslated(spinsUp(cdb));
+      case SEND_DIAGNOSTIC -> {
+        if (Bytes.u8(cdb, 1) >> 5 != 0 && !Bytes.bit(cdb, 1, 2)) { // SELF-TEST CODE, no SELFTEST
+          require(AtaFeature.SMART_SELF_TEST, 1, 7);
+          requireSmartEnabled();
+        }
+      }
+      case LOG_SENSE -> admitLog(Bytes.u8(cdb, 3) == 0 ? cdb[2] & 0x3F : 0);
+      default -> {}
     }
   }
 
@@ -94,6 +113,34 @@ public final class SatLayer implements TranslationLayer {
   @Override
   public void powerOn() {
     device.powerOn();
+  }
+
+  /** Whether a START STOP UNIT asks for a start, or for the active or an idle condition. */
+  private static boolean spinsUp(byte[] cdb) {
+    int condition = Bytes.u8(cdb, 4) >> 4;
+    return condition == 0 ? Bytes.bit(cdb, 4, 0) : condition <= 2;
+  }
+
+  private void admitLog(int page) throws Sense {
+    if (page == SELF_TEST_RESULTS) {
+      require(AtaFeature.SMART_SELF_TEST, 2, 5);
+    } else if (page == INFORMATIONAL_EXCEPTIONS) {
+      require(AtaFeature.SMART, 2, 5);
+      requireSmartEnabled();
+    }
+  }
+
+  /** Refuses the field of the CDB that asks for a feature which the drive lacks. */
+  private void require(AtaFeature feature, int at, int bit) throws Sense {
+    if (!device.overlay.has(feature)) {
+      throw Sense.badCdb(at, bit);
+    }
+  }
+
+  private void requireSmartEnabled() throws Sense {
+    if (!device.overlay.has(AtaFeature.SMART) || !unit.drive().state().ata().smartEnabled()) {
+      throw new Sense(Condition.ATA_DEVICE_FEATURE_NOT_ENABLED);
+    }
   }
 
   private void deviceIdentification(ByteBuffer page) {

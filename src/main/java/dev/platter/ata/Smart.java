@@ -108,6 +108,7 @@ final class Smart {
         if (drive.state().ata().smartEnabled() != (subcommand == ENABLE)) {
           unit.requireWritable();
           drive.save(state -> state.ata = drive.state().ata().withSmart(subcommand == ENABLE));
+          drive.selfTests().stop(SelfTests.Result.ABORTED);
         }
       }
       case RETURN_STATUS -> ata.result = ata.result.withLba(verdictOf(drive));

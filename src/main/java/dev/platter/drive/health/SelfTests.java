@@ -120,6 +120,11 @@ public final class SelfTests {
         .orElse(-1);
   }
 
+  /** Whether a test would get past a block. It logs nothing. */
+  public boolean canRead(long lba) {
+    return firstUnreadable(lba, lba + 1).findAny().isEmpty();
+  }
+
   /** Starts a test in place of any that is running, and returns whether it is going to pass. */
   public synchronized boolean start(TestKind kind, boolean foreground) {
     return begin(kind, foreground, duration(kind));

@@ -367,7 +367,7 @@ public final class Target implements CopyDevice {
       return;
     }
     raise(task.lun() == 0 ? unit.obstacleTo(command.needs, task.cdb()) : null);
-    translation.admit(command);
+    translation.admit(command, task.cdb());
     if (command.writesMedium) {
       unit.requireWritable();
     }

@@ -19,7 +19,7 @@ public interface TranslationLayer {
   }
 
   /** Sees each command that has passed the other checks, and may refuse it. */
-  default void admit(Command command) throws Sense {}
+  default void admit(Command command, byte[] cdb) throws Sense {}
 
   /** Hears that a command failed on an unreadable block. */
   default void noteUnreadable(byte[] cdb, long lba) {}

@@ -1,6 +1,8 @@
 package dev.platter.scsi.health;
 
+import dev.platter.drive.Drive;
 import dev.platter.drive.health.SelfTests;
+import dev.platter.model.AtaFeature;
 import dev.platter.model.Wear;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
@@ -11,6 +13,7 @@ import dev.platter.scsi.format.TranslateAddress;
 import dev.platter.scsi.unit.Initiator;
 import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
+import java.util.stream.LongStream;
 
 /** SEND DIAGNOSTIC and RECEIVE DIAGNOSTIC RESULTS: the self-tests, and the diagnostic pages. */
 final class Diagnostics {
@@ -62,8 +65,7 @@ final class Diagnostics {
     if (tests.isRunning()) {
       throw new Sense(Condition.SELF_TEST_IN_PROGRESS).withProgress(tests.progress());
     }
-    // The default test stays out of the log.
-    return byDefault ? verdict(tests.firstFailure(Wear.TestKind.SHORT) < 0) : selfTest(task, code);
+    return byDefault ? verdict(passesDefaultTest()) : selfTest(task, code);
   }
 
   int receive(Task task, Initiator initiator) throws Sense {
@@ -80,6 +82,23 @@ final class Diagnostics {
       throw new Sense(Condition.COMMAND_SEQUENCE_ERROR);
     }
     return Transfers.reply(task, ByteBuffer.allocate(page.length).put(page), Bytes.u16(cdb, 3));
+  }
+
+  /**
+   * A SCSI drive keeps it out of the log. For an ATA drive it is translated to a captive short
+   * test, or without SMART to verifying three blocks.
+   */
+  private boolean passesDefaultTest() {
+    Drive drive = unit.drive();
+    if (!drive.model().ata().present()) {
+      return tests.firstFailure(Wear.TestKind.SHORT) < 0;
+    }
+    if (drive.state().ata().smartEnabled()
+        && drive.model().ata().features().contains(AtaFeature.SMART_SELF_TEST)) {
+      return tests.runAtOnce(Wear.TestKind.SHORT);
+    }
+    long last = drive.capacity().blocks() - 1;
+    return LongStream.of(0, last / 2, last).allMatch(tests::canRead);
   }
 
   private int selfTest(Task task, int code) throws Sense {
