@@ -1,6 +1,7 @@
 package dev.platter.scsi.unit;
 
 import dev.platter.drive.Drive;
+import dev.platter.drive.health.Health;
 import dev.platter.drive.surface.Surface;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.page.ModeSettings;
@@ -11,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 /** Reports a predicted failure by the method that mode page 1Ch asks for. */
 public final class InformationalExceptions {
   private static final int FAILURE_PREDICTED = 0x5D00;
+  private static final int GENERAL_DRIVE_FAILURE = 0x5D10;
   private static final int TOO_MANY_REASSIGNMENTS = 0x5D14;
   private static final int FALSE_PREDICTION = 0x5DFF;
   private static final int TEMPERATURE_EXCEEDED = 0x0B01;
@@ -34,6 +36,13 @@ public final class InformationalExceptions {
   public int current() {
     if (modes.testsExceptions()) {
       return FALSE_PREDICTION;
+    }
+    if (drive.model().ata().present()) {
+      // The translation layer learns no more than the verdict of SMART RETURN STATUS.
+      return drive.state().ata().smartEnabled()
+              && drive.health().prediction() != Health.Prediction.NONE
+          ? GENERAL_DRIVE_FAILURE
+          : 0;
     }
     return switch (drive.health().prediction()) {
       case NONE -> isTooHot() ? TEMPERATURE_EXCEEDED : hasBadElement() ? ELEMENT_STATUS_CHANGE : 0;
