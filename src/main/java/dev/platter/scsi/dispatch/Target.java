@@ -340,7 +340,7 @@ public final class Target implements CopyDevice {
             task,
             origin == Origin.COPY && command != null ? command : admit(task, command, initiator),
             initiator,
-            origin == Origin.INITIATOR);
+            origin);
       }
     } catch (Sense sense) {
       String key = sense.modelKey();
@@ -360,9 +360,10 @@ public final class Target implements CopyDevice {
     }
   }
 
-  private void run(Task task, Command command, Initiator initiator, boolean mayWait)
+  private void run(Task task, Command command, Initiator initiator, Origin origin)
       throws Sense, DriveException {
-    if (unit.reservations().bars(initiator, command, task.cdb())) {
+    // SPC-4, 5.13.1: a command that has passed this check does not conflict later.
+    if (origin != Origin.FETCH && unit.reservations().bars(initiator, command, task.cdb())) {
       Status.end(task, Status.RESERVATION_CONFLICT, 0);
       return;
     }
@@ -374,7 +375,7 @@ public final class Target implements CopyDevice {
     if (command.wakes) {
       unit.power().wake();
     }
-    if (mayWait && command.readsBlocks && fetcher.isCold(task.cdb())) {
+    if (origin == Origin.INITIATOR && command.readsBlocks && fetcher.isCold(task.cdb())) {
       fetch(enter(task, command, initiator), initiator);
       return;
     }

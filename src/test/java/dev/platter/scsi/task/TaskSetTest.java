@@ -128,6 +128,18 @@ class TaskSetTest extends FaultFixture {
         .containsExactly("GOOD", "06/2F/00", "GOOD");
   }
 
+  /** SPC-4, 5.13.11.2.6. */
+  @Test
+  void preemptingItsOwnKeyAbortsTheSendersOtherCommands() {
+    send("5f 00 00 0000 00000018", "%016x %016x %016x".formatted(0, 7, 0), 0).isGood();
+    rule("opcode=verify hold=true");
+    Exchange held = submit(nexus, "2f", SIMPLE, 1);
+
+    send("5f 05 01 0000 00000018", "%016x %016x %016x".formatted(7, 7, 0), 0).isGood();
+    held.endsWith("ABORTED");
+    send(TEST_UNIT_READY).isGood();
+  }
+
   @Test
   void aCommandThatIsAbortedAfterItsReleaseDoesNotRun() {
     rule(HOLD_FIRST_WRITE);
