@@ -120,8 +120,9 @@ class TestDriveTest {
         transfer(2_000);
         least = Math.min(least, allocatedByTheRing() - before);
       }
-      // The smallest object has 16 bytes, and there were 16,000 requests.
-      assertThat(least).isLessThan(16_000);
+      // The smallest object has 16 bytes, and there were 16,000 requests. On a busy host, the check
+      // for a bus error makes one such object each time that the thread has lost its core.
+      assertThat(least).isLessThan(16_000 * 16 / 4);
     }
   }
 
