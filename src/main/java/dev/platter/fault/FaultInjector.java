@@ -162,9 +162,13 @@ public final class FaultInjector {
     return before - rules.size();
   }
 
-  /** Lets the commands and the format that some rules hold go on, and returns how many. */
+  /**
+   * Lets the commands and the format that some rules hold go on, and returns how many. A silence
+   * lasts.
+   */
   public int release(IntPredicate ids) {
-    return tasks.release(ids) + (formatFaults.release(ids) ? 1 : 0);
+    IntPredicate silent = id -> silences.stream().anyMatch(rule -> rule.id() == id);
+    return tasks.release(ids.and(silent.negate())) + (formatFaults.release(ids) ? 1 : 0);
   }
 
   /** Cuts the drive's supply, which is its own unless it has been given another. */

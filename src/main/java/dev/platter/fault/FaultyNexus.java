@@ -112,12 +112,10 @@ final class FaultyNexus extends ForwardingNexus {
     if (faults.isSwitchedOff()) {
       return () -> null;
     }
-    RuleIndex index = faults.index();
-    if (index.hasRulesFor(task)
-        && !(target.unit().tasks().isOpen() && task.attribute() == Task.Attribute.SIMPLE)) {
+    if (!target.unit().tasks().isOpen() || task.attribute() != Task.Attribute.SIMPLE) {
       return () -> faults.index().fire(task, id);
     }
-    FaultRule rule = index.fire(task, id);
+    FaultRule rule = faults.index().fire(task, id);
     return rule == null && !waitsForSpindle(task) ? null : () -> rule;
   }
 

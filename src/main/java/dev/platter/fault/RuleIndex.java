@@ -55,10 +55,6 @@ final class RuleIndex {
     }
   }
 
-  boolean hasRulesFor(Task task) {
-    return byOpcode[Bytes.u8(task.cdb(), 0)] != null;
-  }
-
   /** The first rule that fires on a command. Those after it do not see the command. */
   @Nullable FaultRule fire(Task task, NexusId sender) {
     byte[] cdb = task.cdb();

@@ -103,8 +103,8 @@ final class Commands {
   }
 
   /** From any thread. */
-  boolean isConnected() {
-    return link.channel.isActive();
+  boolean canAnswer() {
+    return link.canAnswer();
   }
 
   boolean isSending() {
@@ -241,7 +241,7 @@ final class Commands {
   }
 
   private void awaitBuffer(IscsiTask task) {
-    if (task.attribute() == Task.Attribute.HEAD_OF_QUEUE) {
+    if (task.attribute() == Task.Attribute.HEAD_OF_QUEUE || task.budgetedBytes() == 0) {
       waiting.addFirst(task);
     } else {
       waiting.addLast(task);
@@ -272,7 +272,7 @@ final class Commands {
   private void admit() {
     while (!waiting.isEmpty() && !halted) {
       IscsiTask task = waiting.element();
-      boolean fits = buffers.tryTake(task.bytes());
+      boolean fits = buffers.tryTake(task.budgetedBytes());
       if (!fits && !buffers.isUnused()) {
         return;
       }
@@ -296,7 +296,7 @@ final class Commands {
       task.out.attach(memory);
       return true;
     } catch (OutOfMemoryError e) {
-      buffers.giveBack(task.bytes());
+      buffers.giveBack(task.budgetedBytes());
       return false;
     }
   }
@@ -319,7 +319,7 @@ final class Commands {
       task.in.detach();
       task.out.detach();
       memory.release();
-      buffers.giveBack(task.bytes());
+      buffers.giveBack(task.budgetedBytes());
     }
     if (!waiting.isEmpty() && !halted) {
       link.later(this::goOn);

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 final class IscsiTask implements Task {
   private static final int READ = 0x40;
   private static final int WRITE = 0x20;
+  private static final int FREE_BYTES = 1024;
 
   /** By their codes. An untagged command counts as simple. */
   private static final List<Attribute> ATTRIBUTES =
@@ -77,6 +78,11 @@ final class IscsiTask implements Task {
     return in.length() + out.length();
   }
 
+  /** A small buffer is free, so that large transfers cannot hold up an INQUIRY or a PREEMPT. */
+  int budgetedBytes() {
+    return bytes() <= FREE_BYTES ? 0 : bytes();
+  }
+
   static boolean hasResponse(Failure cause) {
     return cause != Failure.ABORTED && cause != Failure.RESET && cause != Failure.TRANSPORT_FAILURE;
   }
@@ -108,12 +114,12 @@ final class IscsiTask implements Task {
 
   @Override
   public boolean awaitsData() {
-    return out.filled() + immediateData.length < out.length();
+    return memory != null && out.filled() < out.length();
   }
 
   @Override
   public boolean isOrphan() {
-    return !owner.isConnected();
+    return !owner.canAnswer();
   }
 
   @Override

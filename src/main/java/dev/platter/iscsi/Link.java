@@ -8,6 +8,8 @@ import io.netty.channel.Channel;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -50,9 +52,13 @@ final class Link {
 
   private Terms terms = Terms.OF_A_LOGIN;
   private IntSupplier window = () -> WINDOW;
-  private BooleanSupplier silence = () -> false;
+  private volatile BooleanSupplier silence = () -> false;
   private Runnable onSilence = () -> {};
-  private boolean muted;
+  private volatile boolean muted;
+
+  /** Numbers ahead of ExpCmdSN, of commands that were aborted before they were sent. */
+  private final Set<Integer> neverSent = new HashSet<>();
+
   private String peer;
   private int statSn;
   private int expCmdSn;
@@ -104,6 +110,11 @@ final class Link {
     return muted;
   }
 
+  /** From any thread: whether a response could still go out. */
+  boolean canAnswer() {
+    return channel.isActive() && !muted && !silence.getAsBoolean();
+  }
+
   void startAt(int cmdSn) {
     expCmdSn = cmdSn;
     maxCmdSn = cmdSn;
@@ -118,6 +129,18 @@ final class Link {
     boolean isNext = cmdSn == expCmdSn;
     expCmdSn += isNext ? 1 : 0;
     return isNext;
+  }
+
+  /** Counts a number in the window as received, wherever it lies (RFC 7143, 11.6.1). */
+  void giveUpOn(int cmdSn) {
+    neverSent.add(cmdSn);
+    passThoseNeverSent();
+  }
+
+  void passThoseNeverSent() {
+    while (!neverSent.isEmpty() && neverSent.remove(expCmdSn)) {
+      expCmdSn++;
+    }
   }
 
   ByteBuf header(int opcode, int flags, int taskTag) {

@@ -107,6 +107,7 @@ final class Session extends PduHandler {
       // TCP loses nothing, so what is missing will never come.
       if (link.advancePast(pdu.cmdSn())) {
         answer(pdu);
+        link.passThoseNeverSent();
       } else {
         link.drop("it has skipped a CmdSN");
       }

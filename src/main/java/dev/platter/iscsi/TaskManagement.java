@@ -63,11 +63,10 @@ final class TaskManagement {
     // A command that was numbered and never sent counts as received and aborted.
     int refCmdSn = request.header().getInt(32);
     boolean wasNeverSent =
-        abortsOne
-            && task == null
-            && link.isInWindow(refCmdSn)
-            && refCmdSn - request.cmdSn() < 0
-            && link.advancePast(refCmdSn);
+        abortsOne && task == null && link.isInWindow(refCmdSn) && refCmdSn - request.cmdSn() < 0;
+    if (wasNeverSent) {
+      link.giveUpOn(refCmdSn);
+    }
     pending.add(request.taskTag());
     commands.handOver();
     perform(

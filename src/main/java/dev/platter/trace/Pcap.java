@@ -4,6 +4,9 @@ import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Wraps commands in iSCSI over TCP between two documentation addresses, which is how Wireshark gets
@@ -33,10 +36,20 @@ final class Pcap implements TraceFormat {
           "QUERY TASK SET",
           "NEXUS RESET");
 
+  private static final Map<String, Integer> RESPONSES =
+      Map.of("incorrect-lun", 2, "succeeded", 7, "rejected", 255);
+  private static final Map<String, Integer> ATTRIBUTES =
+      Map.of("ordered", 2, "head-of-queue", 3, "invalid", 4);
+
   private final ByteArrayOutputStream packets = new ByteArrayOutputStream();
   private int sentByInitiator;
   private int sentByTarget;
   private int number;
+
+  /** The latest command without a status, which the record of its abort follows, and its number. */
+  private @Nullable TraceRecord failed;
+
+  private int failedNumber;
 
   @Override
   public byte[] header() {
@@ -62,16 +75,22 @@ final class Pcap implements TraceFormat {
     number++;
     long end = record.time() + record.latencyMicros();
     if (record.cdb().isEmpty()) {
+      boolean namesIt =
+          record.command().equals("ABORT TASK")
+              && failed != null
+              && failed.tag().equals(record.tag())
+              && Objects.equals(failed.iscsi(), record.iscsi());
       send(
           true,
           record.time(),
-          pdu(0x42, FINAL | FUNCTIONS.indexOf(record.command()), record.lun()).putInt(20, -1),
+          pdu(0x42, FINAL | FUNCTIONS.indexOf(record.command()), record.lun())
+              .putInt(20, namesIt ? failedNumber : -1),
           "",
           "");
       send(
           false,
           end,
-          pdu(0x22, FINAL, 0).put(2, (byte) (record.result().equals("rejected") ? 0xFF : 0)),
+          pdu(0x22, FINAL, 0).put(2, RESPONSES.getOrDefault(record.result(), 0).byteValue()),
           "",
           "");
       return packets.toByteArray();
@@ -80,7 +99,7 @@ final class Pcap implements TraceFormat {
     int direction = record.bytesIn() > 0 ? 0x40 : record.bytesOut() > 0 ? 0x20 : 0;
     byte[] cdb = HexFormat.of().parseHex(record.cdb());
     ByteBuffer command =
-        pdu(0x01, FINAL | direction | 1, record.lun())
+        pdu(0x01, FINAL | direction | ATTRIBUTES.getOrDefault(record.attribute(), 1), record.lun())
             .putInt(20, expected)
             .put(32, cdb, 0, Math.min(16, cdb.length));
     // The rest of a 32-byte CDB goes into an additional header.
@@ -90,6 +109,13 @@ final class Pcap implements TraceFormat {
         command,
         cdb.length > 16 ? "00110100" + record.cdb().substring(32) : "",
         record.dataOut());
+    if (record.status() == null) {
+      failed = record;
+      failedNumber = number;
+    }
+    if (record.result().startsWith(TraceRecord.UNANSWERED)) {
+      return packets.toByteArray();
+    }
     if (!record.dataIn().isEmpty()) {
       send(false, end, pdu(0x25, FINAL, 0).putInt(20, -1), "", record.dataIn());
     }

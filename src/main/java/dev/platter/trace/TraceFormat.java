@@ -54,6 +54,7 @@ public interface TraceFormat {
               "%s %-44s %s, %d us%s%s\n%s",
               TIME.format(Instant.EPOCH.plus(record.time(), ChronoUnit.MICROS)),
               (record.lun() == 0 ? "" : "LUN " + record.lun() + " ")
+                  + (record.attribute().isEmpty() ? "" : record.attribute() + " ")
                   + record.command()
                   + " "
                   + record.details(),

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
  * One command or task management function that has ended. Bytes are in hex.
  *
  * @param time when it arrived, in microseconds since 1970
+ * @param attribute its task attribute; empty for a simple one
  * @param details what its CDB and parameter list say, in words
  * @param dataOut the start of its parameter list; never the data of blocks
  * @param dataIn the start of its reply, likewise
@@ -21,6 +22,7 @@ public record TraceRecord(
     long latencyMicros,
     int lun,
     String tag,
+    String attribute,
     String command,
     String details,
     String cdb,
@@ -33,6 +35,9 @@ public record TraceRecord(
     String sense,
     String result,
     @Nullable Remote iscsi) {
+  /** Starts the result of a command whose initiator got no response. */
+  static final String UNANSWERED = "never answered: ";
+
   /** The initiator port and the target port of a command that came over iSCSI. */
   public record Remote(String initiator, int port) {
     static @Nullable Remote of(NexusId id) {

@@ -72,7 +72,11 @@ final class TracedTask extends ForwardingTask {
 
   @Override
   public void complete(int status, byte[] sense, int transferred) {
-    publish(status, sense, transferred, () -> Decoder.result(status, sense));
+    if (isOrphan()) {
+      publish(null, new byte[0], 0, () -> TraceRecord.UNANSWERED + Decoder.result(status, sense));
+    } else {
+      publish(status, sense, transferred, () -> Decoder.result(status, sense));
+    }
     super.complete(status, sense, transferred);
   }
 
@@ -81,7 +85,7 @@ final class TracedTask extends ForwardingTask {
     String result =
         reports(failure)
             ? "response " + Fields.word(failure)
-            : "never answered: " + (isOrphan() ? "the initiator has gone" : Fields.word(failure));
+            : TraceRecord.UNANSWERED + (isOrphan() ? "disconnected" : Fields.word(failure));
     publish(null, new byte[0], 0, () -> result);
     super.fail(failure);
   }
@@ -92,6 +96,7 @@ final class TracedTask extends ForwardingTask {
     long latency = tracer.micros() - arrival;
     int lun = lun();
     long tag = tag();
+    Attribute attribute = attribute();
     byte[] cdb = cdb().clone();
     byte[] list = parameters;
     int bytesOut = dataOut().length();
@@ -105,6 +110,7 @@ final class TracedTask extends ForwardingTask {
                 latency,
                 lun,
                 Long.toHexString(tag),
+                attribute == Attribute.SIMPLE ? "" : Fields.word(attribute),
                 command == null ? "opcode %02Xh".formatted(cdb[0]) : command.name(),
                 Decoder.details(command, cdb, list),
                 hex.formatHex(cdb, 0, Decoder.cdbLength(cdb)),

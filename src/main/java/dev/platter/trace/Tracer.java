@@ -177,6 +177,7 @@ public final class Tracer {
                   latency,
                   lun,
                   Long.toHexString(tag),
+                  "",
                   name,
                   details,
                   "",

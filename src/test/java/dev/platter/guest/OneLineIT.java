@@ -128,6 +128,23 @@ class OneLineIT {
   }
 
   @Test
+  void aProcessThatIsStuckOnAHeldCommandDoesNotKeepTheGuestUp() throws Exception {
+    String script =
+        """
+        platter run --size 16M --fault 'opcode=read lba=9000 hold' --trace trace.txt -- sh -c '
+          dd if=/dev/sda of=/dev/null skip=9000 count=1 iflag=direct &
+          until platter tasks | grep -q rule; do sleep 0.1; done
+          echo ended; exit 3' 2>&1
+        echo status $?
+        cat trace.txt
+        """;
+
+    assertThat(ManualExample.run(folder, script))
+        .containsSubsequence(
+            "ended", "still held: READ(10) lba 9000", "status 3", "never answered: disconnected");
+  }
+
+  @Test
   void aTimeoutNamesWhatWasHeld() throws Exception {
     assertThat(
             ManualExample.run(

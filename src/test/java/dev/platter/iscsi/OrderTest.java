@@ -3,6 +3,7 @@ package dev.platter.iscsi;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.platter.scsi.Exchange;
+import dev.platter.trace.TraceRecord;
 import dev.platter.trace.Tracer;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -238,7 +239,7 @@ class OrderTest extends PortalFixture {
               "WRITE(10)|lba 1 blocks 1||never answered: aborted",
               "ABORT TASK|of WRITE(10) lba 1 blocks 1||complete",
               "MODE SELECT(6)||00000000|good",
-              "WRITE(10)|lba 0 blocks 1||never answered: the initiator has gone");
+              "WRITE(10)|lba 0 blocks 1||never answered: disconnected");
     }
   }
 
@@ -266,6 +267,46 @@ class OrderTest extends PortalFixture {
         .as("closed without a byte")
         .containsOnly(true);
     assertThat(read(session(1, 1), 1)).containsOnly(0);
+  }
+
+  @Test
+  void aResponseThatASilentPortSwallowsIsTracedAsThat() throws IOException {
+    Peer peer = session(1, 1);
+    try (Tracer.Reader trace = daemon.disks().get(0).tracer().open()) {
+      platter("fault add", "--opcode verify --hold");
+      peer.command(0, 0, "2f", NO_DATA);
+      awaitHeld();
+      platter("fault add", "--drop all");
+      platter("fault release");
+      TraceRecord record =
+          Stream.generate(trace::poll).filter(Objects::nonNull).findFirst().orElseThrow();
+
+      assertThat(record.result()).isEqualTo("never answered: good");
+    }
+  }
+
+  @Test
+  void aWriteBeyondTheCapacityWaitsForTheCommandThatRaisesIt() throws IOException {
+    Peer peer = session(1, 1);
+    peer.write("15 10 0000 0c", Exchange.hex("00000008 00001000 00000200"));
+    Peer.Reply r2t = peer.run(Peer.WRITE, 512, WRITE_0);
+    peer.command(Peer.WRITE, 12, "15 10 0000 0c", Exchange.hex("00000008 00002000 00000200"));
+    peer.command(Peer.WRITE, 512, "2a 00 00001800 00 0001", filled(512, 1));
+    peer.sendData(r2t, 1);
+
+    for (int i = 0; i < 3; i++) {
+      assertThat(peer.receive().outcome()).isEqualTo(GOOD);
+    }
+  }
+
+  @Test
+  void smallCommandsPassThoseThatWaitForABuffer() throws IOException {
+    Peer peer = session(1, 1);
+    peer.run(Peer.WRITE, 60 << 20, "8a 00 0000000000000000 0001e000");
+    peer.command(Peer.WRITE, 60 << 20, "8a 00 0000000000000000 0001e000", NO_DATA);
+
+    assertThat(peer.run(Peer.READ, 36, "12 00 00 0024").data().capacity()).isEqualTo(36);
+    assertThat(platter("tasks")).containsSubsequence("waits for its data", "waits for its turn");
   }
 
   private static void register(Peer peer, int key) throws IOException {

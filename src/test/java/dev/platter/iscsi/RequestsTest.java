@@ -39,6 +39,21 @@ class RequestsTest extends PortalFixture {
     assertThat(peer.run(TEST_UNIT_READY).outcome()).isEqualTo(GOOD);
   }
 
+  /** 11.6.1. */
+  @Test
+  void commandsThatWereNeverSentCanBeAbortedInAnyOrder() throws IOException {
+    Peer peer = session(1, 1);
+    peer.cmdSn += 2;
+    for (int back = 1; back <= 2; back++) {
+      peer.send(
+          Wire.header(0x42, 0x81, 9, peer.cmdSn).putInt(20, 1000).putInt(32, peer.cmdSn - back),
+          NO_DATA);
+      assertThat(peer.receive().response()).isZero();
+    }
+
+    assertThat(peer.run(TEST_UNIT_READY).outcome()).isEqualTo(GOOD);
+  }
+
   /** 7.8. */
   @Test
   void aCommandWithDamagedDataCanBeSentAgain() throws IOException {

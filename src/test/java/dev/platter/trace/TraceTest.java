@@ -4,8 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.platter.fault.FaultFixture;
 import dev.platter.scsi.Exchange;
+import dev.platter.scsi.ForwardingTask;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.NexusId;
+import dev.platter.scsi.Task;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
@@ -81,18 +83,36 @@ class TraceTest extends FaultFixture {
   }
 
   @Test
+  void aCaptureHasNoResponseThatWasNeverSentAndItsAbortNamesTheCommand() throws Exception {
+    rule("opcode=verify drop=command");
+    nexus.submit(
+        new ForwardingTask(new Exchange(0, "2f", "", 0).as(Task.Attribute.ORDERED, 9)) {
+          @Override
+          public boolean reports(Failure failure) {
+            return false;
+          }
+        });
+    nexus.manage(Nexus.Function.QUERY_TASK, 0, 9);
+    nexus.manage(Nexus.Function.ABORT_TASK, 0, 9);
+
+    assertThat(decodedByTshark())
+        .containsSubsequence(
+            "(0x07)",
+            "InitiatorTaskTag: 0x00000002",
+            "Attr: Ordered",
+            "Abort Task",
+            "ReferencedTaskTag: 0x00000002")
+        .doesNotContain("SCSI Response");
+  }
+
+  @Test
   void tsharkDecodesTheCaptureAsScsi() throws Exception {
     send("12 00 00 0060").isGood();
     read(2047, 2);
     send("04 10", "00800000", 0).isGood();
     send("7f 00 00000000 00 18 0009");
     nexus.manage(Nexus.Function.LOGICAL_UNIT_RESET, 0, 0);
-    Path capture = Files.write(folder.resolve("trace.pcap"), drain(TraceFormat.Kind.PCAP));
-    Process tshark =
-        new ProcessBuilder("tshark", "-V", "-r", capture.toString())
-            .redirectErrorStream(true)
-            .start();
-    assertThat(new String(tshark.getInputStream().readAllBytes(), StandardCharsets.UTF_8))
+    assertThat(decodedByTshark())
         .containsSubsequence(
             "Opcode: Inquiry (0x12)",
             "Vendor Id: PLATTER",
@@ -104,6 +124,15 @@ class TraceTest extends FaultFixture {
             "Invalid Command Operation Code",
             "Logical Unit Reset")
         .doesNotContain("Malformed");
+  }
+
+  private String decodedByTshark() throws IOException {
+    Path capture = Files.write(folder.resolve("trace.pcap"), drain(TraceFormat.Kind.PCAP));
+    Process tshark =
+        new ProcessBuilder("tshark", "-V", "-r", capture.toString())
+            .redirectErrorStream(true)
+            .start();
+    return new String(tshark.getInputStream().readAllBytes(), StandardCharsets.UTF_8);
   }
 
   private byte[] drain(TraceFormat.Kind kind) throws IOException {

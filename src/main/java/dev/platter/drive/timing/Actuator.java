@@ -4,6 +4,7 @@ import dev.platter.model.Mechanics;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.DoubleConsumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,7 +17,7 @@ final class Actuator {
    *
    * @param done hears when it has ended
    */
-  record Work(Access access, Route route, double since, DoubleConsumer done) {}
+  record Work(Mechanism.Plan plan, Access access, Route route, double since, DoubleConsumer done) {}
 
   /** Each second of waiting counts as being 5 ms nearer, so that nothing waits for ever. */
   private static final double AGEING = 0.005;
@@ -36,7 +37,10 @@ final class Actuator {
   private Route.Track track = new Route.Track(0, 0);
   private @Nullable Access last;
   private double freeSince;
-  private boolean busy;
+  private @Nullable Work serving;
+
+  /** The event at which that ends. */
+  private long ending;
 
   Actuator(Mechanics.Timing timing, double revolution, double aheadNanos, Timeline timeline) {
     seeks = new SeekCurve(timing);
@@ -51,8 +55,22 @@ final class Actuator {
     goOn(work.since());
   }
 
+  /** Ends the work of a plan now, whether it waits or is under way. */
+  void cancel(Mechanism.Plan plan, double now) {
+    Predicate<Work> isOfIt = work -> work.plan().equals(plan);
+    List<Work> waiting = queue.stream().filter(isOfIt).toList();
+    queue.removeIf(isOfIt);
+    waiting.forEach(work -> work.done().accept(now));
+    if (serving != null && isOfIt.test(serving)) {
+      timeline.cancel(ending);
+      freeSince = now;
+      last = null;
+      finish(serving, now);
+    }
+  }
+
   private void goOn(double now) {
-    if (busy || queue.isEmpty()) {
+    if (serving != null || queue.isEmpty()) {
       return;
     }
     int best = 0;
@@ -80,14 +98,14 @@ final class Actuator {
     }
     freeSince = time + work.route().retryNanos();
     last = work.access();
-    busy = true;
-    timeline.at(
-        Math.max(now, freeSince),
-        end -> {
-          busy = false;
-          work.done().accept(end);
-          goOn(end);
-        });
+    serving = work;
+    ending = timeline.at(Math.max(now, freeSince), end -> finish(work, end));
+  }
+
+  private void finish(Work work, double time) {
+    serving = null;
+    work.done().accept(time);
+    goOn(time);
   }
 
   /**

@@ -24,6 +24,7 @@ public final class Mechanism {
     private final Map<Integer, Route> routes = new HashMap<>();
     private final PhysicalBlocks physical;
     private final int blockSize;
+    private boolean abandoned;
 
     private Plan(Access access, PhysicalBlocks physical, int blockSize) {
       this.access = access;
@@ -45,7 +46,6 @@ public final class Mechanism {
   private final Segments segments = new Segments();
   private final WriteCache writes;
   private final List<Actuator> actuators = new ArrayList<>();
-  private int unfinished;
 
   public Mechanism(StateStore store) {
     this.store = store;
@@ -103,20 +103,20 @@ public final class Mechanism {
    */
   public void start(Plan plan, long arrived, long now, Runnable onEnd) {
     advance(now);
-    unfinished++;
     timeline.at(
         Math.max((double) now, arrived + 1e3 * timing.command()),
-        time ->
-            begin(
-                plan,
-                time,
-                end ->
-                    timeline.at(
-                        end,
-                        ignored -> {
-                          unfinished--;
-                          onEnd.run();
-                        })));
+        time -> {
+          if (!plan.abandoned) {
+            begin(plan, time, end -> endAt(plan, end, onEnd));
+          }
+        });
+  }
+
+  /** Frees the heads of an access whose command has been aborted. Its end may still be reported. */
+  public void abandon(Plan plan, long now) {
+    advance(now);
+    plan.abandoned = true;
+    actuators.forEach(actuator -> actuator.cancel(plan, (double) now));
   }
 
   /**
@@ -127,8 +127,10 @@ public final class Mechanism {
     return (long) Math.ceil(timeline.runUntil((double) now));
   }
 
-  public int unfinished() {
-    return unfinished;
+  private void endAt(Plan plan, double time, Runnable onEnd) {
+    if (!plan.abandoned) {
+      timeline.at(time, ignored -> onEnd.run());
+    }
   }
 
   private void begin(Plan plan, double now, DoubleConsumer endAt) {
@@ -169,6 +171,7 @@ public final class Mechanism {
                 .get(number)
                 .add(
                     new Actuator.Work(
+                        plan,
                         plan.access,
                         route,
                         now,
@@ -182,7 +185,7 @@ public final class Mechanism {
 
   private void remember(Plan plan) {
     Access access = plan.access;
-    if (access.kind() != Access.Kind.SEEK && !plan.isTroubled()) {
+    if (access.kind() != Access.Kind.SEEK && !plan.isTroubled() && !plan.abandoned) {
       segments.add(
           plan.physical.startOf(access.lba()),
           plan.physical.endOf(access.end() - 1),

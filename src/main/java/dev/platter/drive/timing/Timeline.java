@@ -16,8 +16,14 @@ final class Timeline {
           Comparator.comparingDouble(Event::nanos).thenComparingLong(Event::number));
   private long count;
 
-  void at(double nanos, DoubleConsumer action) {
-    events.add(new Event(nanos, count++, action));
+  /** Returns the number of the event. */
+  long at(double nanos, DoubleConsumer action) {
+    events.add(new Event(nanos, count, action));
+    return count++;
+  }
+
+  void cancel(long number) {
+    events.removeIf(event -> event.number() == number);
   }
 
   /** Runs all that is due, and returns the time of the next event; infinity for none. */

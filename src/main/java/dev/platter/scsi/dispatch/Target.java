@@ -288,7 +288,7 @@ public final class Target implements CopyDevice {
             .enter(
                 task,
                 initiator.id(),
-                Footprints.of(task, command, unit.drive()),
+                Footprints.of(task.cdb(), command, unit.drive()),
                 unit.modes().restrictsReordering());
     if (!queued.isOver() && queued.attribute() == Task.Attribute.INVALID) {
       unit.refuse(queued, new Sense(Condition.INVALID_MESSAGE_ERROR));
@@ -319,15 +319,14 @@ public final class Target implements CopyDevice {
     }
     TimedCommands timed = unit.timed();
     queued.run(
-        () -> {
-          if (timed == null || command == null || unit.isUnplugged()) {
-            perform(task, command, initiator, Origin.INITIATOR);
-          } else if (timed.isBusy()) {
-            Status.end(task, Status.BUSY, 0);
-          } else {
-            perform(timed.wrap(task, command), command, initiator, Origin.INITIATOR);
-          }
-        });
+        () ->
+            perform(
+                timed != null && command != null && !unit.isUnplugged()
+                    ? timed.wrap(task, command)
+                    : task,
+                command,
+                initiator,
+                Origin.INITIATOR));
   }
 
   private void perform(Task task, @Nullable Command command, Initiator initiator, Origin origin) {

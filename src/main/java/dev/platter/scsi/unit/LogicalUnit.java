@@ -72,7 +72,7 @@ public final class LogicalUnit {
     initiators = known.list();
     exceptions = new InformationalExceptions(drive, modes);
     microcode = new Microcode(this);
-    timed = drive.options().realTiming() ? new TimedCommands(drive, modes, tasks.depth()) : null;
+    timed = drive.options().realTiming() ? new TimedCommands(drive, modes) : null;
   }
 
   public UnitLog log() {

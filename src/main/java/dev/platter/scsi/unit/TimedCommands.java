@@ -25,8 +25,6 @@ import org.jspecify.annotations.Nullable;
  * in the order of their arrival, so a queue that is served by position cannot change any data.
  */
 public final class TimedCommands {
-  /** An aborted command leaves its work here, and a guest could abort without end. */
-  private static final int MAX_ABANDONED = 1024;
 
   /** Recovered errors, medium errors and miscompares. Any other refusal has not moved the heads. */
   private static final Set<Integer> KEYS_OF_THE_MEDIUM = Set.of(0x1, 0x3, 0xE);
@@ -34,7 +32,7 @@ public final class TimedCommands {
   private final Drive drive;
   private final ModeSettings modes;
   private final Ticker ticker;
-  private final int queueDepth;
+
   private final Queue<Runnable> due = new ConcurrentLinkedQueue<>();
   private final Executor thread = DaemonThreads.pool("mechanism", 1);
   private volatile Mechanism mechanism;
@@ -42,17 +40,12 @@ public final class TimedCommands {
   private boolean running;
   private @Nullable Thread sleeper;
 
-  TimedCommands(Drive drive, ModeSettings modes, int queueDepth) {
-    this.queueDepth = queueDepth;
+  TimedCommands(Drive drive, ModeSettings modes) {
     this.drive = drive;
     this.modes = modes;
     ticker = drive.ticker();
     mechanism = drive.newMechanism();
     poweredOn = ticker.nanos();
-  }
-
-  public synchronized boolean isBusy() {
-    return mechanism.unfinished() >= queueDepth + MAX_ABANDONED;
   }
 
   /** Call it before a command of the task set runs, under the unit's lock. */
@@ -70,7 +63,7 @@ public final class TimedCommands {
             || status == Status.CONDITION_MET
             || KEYS_OF_THE_MEDIUM.contains(Sense.tripleIn(sense) >> 16)) {
           QueuedTask queued = QueuedTask.of(task);
-          queued.await(Wait.MECHANISM, task);
+          queued.await(Wait.MECHANISM, this);
           hold(
               plan,
               arrived,
@@ -82,6 +75,12 @@ public final class TimedCommands {
         } else {
           task.complete(status, sense, transferred);
         }
+      }
+
+      @Override
+      public void fail(Failure failure) {
+        free(plan);
+        super.fail(failure);
       }
     };
   }
@@ -146,6 +145,15 @@ public final class TimedCommands {
 
   private synchronized void hold(Mechanism.Plan plan, long arrived, Runnable ending) {
     mechanism.start(plan, arrived - poweredOn, ticker.nanos() - poweredOn, () -> due.add(ending));
+    wake();
+  }
+
+  private synchronized void free(Mechanism.Plan plan) {
+    mechanism.abandon(plan, ticker.nanos() - poweredOn);
+    wake();
+  }
+
+  private void wake() {
     if (!running) {
       running = true;
       thread.execute(this::run);

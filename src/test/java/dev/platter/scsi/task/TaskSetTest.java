@@ -59,9 +59,9 @@ class TaskSetTest extends FaultFixture {
   @Test
   void aRuleMeetsItsCommandInTurn() {
     rule(HOLD_FIRST_WRITE);
-    rule("opcode=flush power-cut=true lose=0");
     write(0, A);
     Exchange flush = submit(nexus, "35", ORDERED, 1);
+    rule("opcode=flush power-cut=true lose=0");
     assertThat(faults.list().get(1).hits()).isZero();
 
     faults.release(id -> true);
@@ -182,6 +182,7 @@ class TaskSetTest extends FaultFixture {
     List<Nexus.Response> responses = new ArrayList<>();
     nexus.schedule(Nexus.Function.QUERY_TASK, 0, 1000, call -> responses.add(call.get()));
     List.copyOf(timers.values()).forEach(Runnable::run);
+    assertThat(faults.release(id -> true)).isZero();
     assertThat(read.hasEnded()).isFalse();
     assertThat(responses).isEmpty();
 

@@ -17,6 +17,8 @@ import java.time.Duration;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** With real timing, on a clock that stands still until it is moved. */
 class TimedCommandsTest extends ModelFixture {
@@ -64,6 +66,19 @@ class TimedCommandsTest extends ModelFixture {
     assertThat(cut.outcome()).isEqualTo("RESET");
     Exchange later = verify();
     clock.advance(Duration.ofSeconds(1));
+    later.isGood();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"41 00 00000000 00 0000", "2f 00 00000000 00 0800"})
+  void anAbortedCommandGivesUpTheHeads(String cdb) {
+    IntStream.range(0, 1000)
+        .forEach(n -> submit(cdb, cdb.startsWith("41") ? "11".repeat(512) : ""));
+    clock.advance(Duration.ofMillis(1));
+    nexus.manage(Nexus.Function.ABORT_TASK_SET, 0, 0);
+
+    Exchange later = verify();
+    clock.advance(Duration.ofMillis(500));
     later.isGood();
   }
 
