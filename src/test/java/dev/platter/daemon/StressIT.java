@@ -168,7 +168,7 @@ class StressIT {
     try (DaemonProcess wire =
             new DaemonProcess(
                 folder,
-                Map.of(),
+                Map.of("TMPDIR", folder.toString()),
                 DaemonProcess.LAUNCHER,
                 "serve",
                 image.toString(),

@@ -92,12 +92,12 @@ class TraceTest extends FaultFixture {
             return false;
           }
         });
-    nexus.manage(Nexus.Function.QUERY_TASK, 0, 9);
+    nexus.manage(Nexus.Function.ABORT_TASK, 1, 9);
     nexus.manage(Nexus.Function.ABORT_TASK, 0, 9);
 
     assertThat(decodedByTshark())
         .containsSubsequence(
-            "(0x07)",
+            "LUN does not exist",
             "InitiatorTaskTag: 0x00000002",
             "Attr: Ordered",
             "Abort Task",

@@ -3,19 +3,16 @@ package dev.platter.scsi.dispatch;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
 import dev.platter.runtime.Counter;
-import dev.platter.scsi.Bytes;
 import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Condition;
-import dev.platter.scsi.DataBuffer;
 import dev.platter.scsi.Nexus;
 import dev.platter.scsi.NexusId;
 import dev.platter.scsi.Sense;
-import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
-import dev.platter.scsi.Transfers;
 import dev.platter.scsi.block.BlockFamily;
 import dev.platter.scsi.copy.CopyDevice;
 import dev.platter.scsi.copy.CopyFamily;
+import dev.platter.scsi.dispatch.DeviceServer.Origin;
 import dev.platter.scsi.format.FormatFamily;
 import dev.platter.scsi.health.HealthFamily;
 import dev.platter.scsi.mode.ModeFamily;
@@ -36,18 +33,16 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A SCSI target with one drive as LUN 0: checks each command, and then runs its handler. */
+/**
+ * A SCSI target with one drive as LUN 0. It gives each command its place in the task set and its
+ * turn at the unit's lock, and then to the device server.
+ */
 public final class Target implements CopyDevice {
-  /** Where a command comes from: its initiator, its wait for cold blocks, or a copy manager. */
-  private enum Origin {
-    INITIATOR,
-    FETCH,
-    COPY
-  }
 
   private final LogicalUnit unit;
   private final CommandTable table;
   private final TaskManager manager;
+  private final DeviceServer server;
   private final TranslationLayer translation;
   private final ColdReadFetcher fetcher;
   private final Counter commands = new Counter();
@@ -84,6 +79,7 @@ public final class Target implements CopyDevice {
     translation.addCommands(table);
     fetcher = new ColdReadFetcher(drive);
     manager = new TaskManager(unit, translation);
+    server = new DeviceServer(unit, table, translation, fetcher);
     unit.exclusively(this::powerOn);
   }
 
@@ -104,7 +100,7 @@ public final class Target implements CopyDevice {
 
   @Override
   public void executeForCopy(Task task, NexusId sender) {
-    perform(task, table.find(task.cdb()), unit.initiators().named(sender), Origin.COPY);
+    server.perform(task, table.find(task.cdb()), unit.initiators().named(sender), Origin.COPY);
   }
 
   private Nexus nexusOf(Initiator initiator) {
@@ -251,7 +247,7 @@ public final class Target implements CopyDevice {
       if (origin == Origin.INITIATOR) {
         begin(task, command, initiator);
       } else if (!QueuedTask.of(task).isOver()) {
-        perform(task, command, initiator, origin);
+        server.perform(task, command, initiator, origin);
       }
     } finally {
       unlock(alone);
@@ -306,7 +302,7 @@ public final class Target implements CopyDevice {
             && task.attribute() == Task.Attribute.SIMPLE
             && task.layer(QueuedTask.class) == null;
     if (mayEndAtOnce || task.lun() != 0) {
-      perform(task, command, initiator, Origin.INITIATOR);
+      perform(task, command, initiator);
     } else {
       beginInTurn(enter(task, command, initiator), command, initiator);
     }
@@ -325,106 +321,15 @@ public final class Target implements CopyDevice {
                     ? timed.wrap(task, command)
                     : task,
                 command,
-                initiator,
-                Origin.INITIATOR));
+                initiator));
   }
 
-  private void perform(Task task, @Nullable Command command, Initiator initiator, Origin origin) {
-    byte[] cdb = task.cdb();
-    try {
-      if (unit.isUnplugged()) {
-        task.fail(Task.Failure.BAD_TARGET);
-      } else {
-        run(
-            task,
-            origin == Origin.COPY && command != null ? command : admit(task, command, initiator),
-            initiator,
-            origin);
+  private void perform(Task task, @Nullable Command command, Initiator initiator) {
+    if (!server.perform(task, command, initiator, Origin.INITIATOR)) {
+      Task queued = enter(task, command, initiator);
+      if (!QueuedTask.of(queued).isOver()) {
+        fetcher.fetch(queued, () -> execute(queued, initiator, Origin.FETCH));
       }
-    } catch (Sense sense) {
-      String key = sense.modelKey();
-      if (key != null) {
-        unit.log().refusal(Bytes.u8(cdb, 0), key);
-      }
-      if (sense.unreadableBlock() >= 0) {
-        translation.noteUnreadable(cdb, sense.unreadableBlock());
-      }
-      unit.refuse(task, sense);
-    } catch (DriveException e) {
-      unit.refuse(task, unit.senseFor(e));
-    } catch (Transfers.Overrun e) {
-      task.fail(Task.Failure.OVERRUN);
-    } catch (DataBuffer.UnreachableException e) {
-      task.fail(Task.Failure.FAILURE);
     }
-  }
-
-  private void run(Task task, Command command, Initiator initiator, Origin origin)
-      throws Sense, DriveException {
-    // SPC-4, 5.13.1: a command that has passed this check does not conflict later.
-    if (origin != Origin.FETCH && unit.reservations().bars(initiator, command, task.cdb())) {
-      Status.end(task, Status.RESERVATION_CONFLICT, 0);
-      return;
-    }
-    raise(task.lun() == 0 ? unit.obstacleTo(command.needs, task.cdb()) : null);
-    translation.admit(command, task.cdb());
-    if (command.writesMedium) {
-      unit.requireWritable();
-    }
-    if (command.wakes) {
-      unit.power().wake();
-    }
-    if (origin == Origin.INITIATOR && command.readsBlocks && fetcher.isCold(task.cdb())) {
-      fetch(enter(task, command, initiator), initiator);
-      return;
-    }
-    int transferred;
-    try {
-      transferred = command.handler.execute(task, initiator);
-    } catch (Transfers.Overrun overrun) {
-      transferred = ShortWrite.execute(task, initiator, command, overrun);
-    }
-    if (transferred != Command.HELD) {
-      if (command.needs == Command.Needs.SOUND_FORMAT) {
-        raise(unit.exceptions().takeForResult(transferred));
-      }
-      Status.end(task, Status.GOOD, transferred);
-    }
-  }
-
-  private void fetch(Task task, Initiator initiator) {
-    if (!QueuedTask.of(task).isOver()) {
-      fetcher.fetch(task, () -> execute(task, initiator, Origin.FETCH));
-    }
-  }
-
-  /** Applies the refusals that come before all others, in their order of precedence. */
-  private Command admit(Task task, @Nullable Command command, Initiator initiator) throws Sense {
-    if (command == null || command.needs != Command.Needs.NOTHING) {
-      if (task.lun() != 0) {
-        throw new Sense(Condition.LOGICAL_UNIT_NOT_SUPPORTED);
-      }
-      raise(unit.takePendingSense(initiator));
-    }
-    if (command == null) {
-      throw unknown(Bytes.u8(task.cdb(), 0));
-    }
-    raise(unit.ports().obstacleTo(task.cdb(), initiator));
-    command.usage.check(task.cdb());
-    return command;
-  }
-
-  private static void raise(@Nullable Sense sense) throws Sense {
-    if (sense != null) {
-      throw sense;
-    }
-  }
-
-  private Sense unknown(int opcode) {
-    if (table.hasServiceActions(opcode)) {
-      return opcode == Command.VARIABLE_LENGTH ? Sense.badCdb(8) : Sense.badCdb(1, 4);
-    }
-    Sense sense = new Sense(Condition.INVALID_COMMAND_OPERATION_CODE).inCdb(0);
-    return table.isWithheld(opcode) ? sense.because("commands") : sense;
   }
 }

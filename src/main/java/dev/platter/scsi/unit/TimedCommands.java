@@ -25,14 +25,12 @@ import org.jspecify.annotations.Nullable;
  * in the order of their arrival, so a queue that is served by position cannot change any data.
  */
 public final class TimedCommands {
-
   /** Recovered errors, medium errors and miscompares. Any other refusal has not moved the heads. */
   private static final Set<Integer> KEYS_OF_THE_MEDIUM = Set.of(0x1, 0x3, 0xE);
 
   private final Drive drive;
   private final ModeSettings modes;
   private final Ticker ticker;
-
   private final Queue<Runnable> due = new ConcurrentLinkedQueue<>();
   private final Executor thread = DaemonThreads.pool("mechanism", 1);
   private volatile Mechanism mechanism;
