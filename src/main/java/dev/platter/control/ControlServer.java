@@ -74,6 +74,12 @@ public final class ControlServer implements AutoCloseable {
   @Override
   public void close() {
     worker.shutdown();
+    try {
+      // Its last answer still needs the event loop.
+      worker.awaitTermination(CLOSE_MILLIS, TimeUnit.MILLISECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
     loop.shutdownGracefully(QUIET_MILLIS, CLOSE_MILLIS, TimeUnit.MILLISECONDS)
         .awaitUninterruptibly();
   }
