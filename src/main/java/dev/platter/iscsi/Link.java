@@ -222,7 +222,8 @@ final class Link {
   void rejectUncounted(Pdu pdu, int reason) {
     respond(
         header(REJECT, Pdu.FINAL, Pdu.NO_TAG).setByte(2, reason),
-        Arrays.copyOf(pdu.header().array(), Pdu.HEADER_BYTES));
+        Arrays.copyOf(
+            pdu.header().array(), Math.min(pdu.header().capacity(), terms.peerSegment())));
   }
 
   void flush() {

@@ -164,7 +164,9 @@ final class Session extends PduHandler {
    */
   private void logOut(Pdu request) {
     int reason = request.flags() & 0x7F;
-    if (reason > RECOVER_CONNECTION) {
+    if (reason > RECOVER_CONNECTION
+        || request.data().length > 0
+        || request.header().capacity() > Pdu.HEADER_BYTES) {
       link.reject(request, Link.INVALID_FIELD);
     } else if (commands == null && reason != CLOSE_SESSION) {
       link.reject(request, Link.PROTOCOL_ERROR);

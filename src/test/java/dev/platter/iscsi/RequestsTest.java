@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.platter.scsi.Exchange;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -37,6 +38,19 @@ class RequestsTest extends PortalFixture {
         .as(what)
         .containsExactly(REJECT, reason, peer.cmdSn);
     assertThat(peer.run(TEST_UNIT_READY).outcome()).isEqualTo(GOOD);
+  }
+
+  /** 11.14.2 and 11.17.4. */
+  @Test
+  void aLogoutWithMoreHeadersIsRejectedWithAllOfThem() throws IOException {
+    Peer peer = session(1, 1);
+    ByteBuffer header =
+        ByteBuffer.allocate(52).put(Wire.header(0x46, 0x80, 9, peer.cmdSn)).putInt(0x00013f07);
+    peer.send(header, NO_DATA);
+
+    Peer.Reply reply = peer.receive();
+    assertThat(List.of(reply.opcode(), reply.response())).containsExactly(REJECT, 9);
+    assertThat(reply.data().rewind()).isEqualTo(header.rewind());
   }
 
   /** 11.6.1. */
