@@ -298,6 +298,21 @@ public final class Medium implements AutoCloseable {
     }
   }
 
+  /**
+   * Puts back what blocks outside sequential zones held before a write that failed. Their zeros
+   * need no new mark of lazy fill, and so no sync, which would fail again.
+   */
+  public void restore(BlockCopy old) throws DriveException {
+    try {
+      image.write(old.lba() * blockSize, old.count() * blockSize, old.data(), Payload::get);
+      if (protection != null) {
+        protection.write(old.lba(), old.count(), old.tuples());
+      }
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+  }
+
   /** Makes one block zeros that can be read, wherever a write pointer stands. */
   public void blank(long lba) throws DriveException {
     HeapPayload zeros = new HeapPayload(blockSize);

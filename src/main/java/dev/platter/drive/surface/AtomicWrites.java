@@ -17,6 +17,9 @@ public record AtomicWrites(StateStore store, Medium medium, Surface surface) {
       throws DriveException {
     surface.requireWritable(blocks.lba(), blocks.count(), recovery);
     BlockCopy old = BlockCopy.readFrom(medium, blocks.lba(), blocks.count());
+    // Under lazy fill, even putting the old blocks back can need space.
+    medium.reserve(
+        blocks.lba() * medium.blockSize(), (blocks.lba() + blocks.count()) * medium.blockSize());
     try {
       medium.atomicJournal().begin(blocks);
       try {
@@ -60,12 +63,12 @@ public record AtomicWrites(StateStore store, Medium medium, Surface surface) {
     }
   }
 
-  /** Only what has changed, since a full host has no room for the rest. */
+  /** Only what has changed, since the host is failing. */
   private void restore(BlockCopy old) throws DriveException {
     for (int i = 0; i < old.count(); i++) {
       BlockCopy block = old.blockAt(i);
       if (!BlockCopy.readFrom(medium, block.lba(), 1).equals(block)) {
-        medium.replace(block);
+        medium.restore(block);
       }
     }
   }
