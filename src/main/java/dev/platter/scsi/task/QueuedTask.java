@@ -42,6 +42,9 @@ public final class QueuedTask extends ForwardingTask {
 
   private boolean answered;
 
+  /** Only its steps use it, and they follow each other. */
+  private boolean hasHadItsTurn;
+
   QueuedTask(
       TaskSet set,
       Task task,
@@ -80,7 +83,8 @@ public final class QueuedTask extends ForwardingTask {
    * Whether it may run now. If not, it is resumed with {@code retry} once that may have changed.
    */
   public boolean takeTurn(Runnable retry) {
-    return set.takeTurn(this, retry);
+    hasHadItsTurn = hasHadItsTurn || set.takeTurn(this, retry);
+    return hasHadItsTurn && !over;
   }
 
   /** Notes what it waits for, as whatever has it now sees it. */

@@ -152,7 +152,7 @@ public final class TaskSet {
       return false;
     }
     // The latest, so that the end of each command in a chain wakes only the next.
-    for (int i = tasks.lastIndexOf(task) - 1; i >= 0; i--) {
+    for (int i = tasks.indexOf(task) - 1; i >= 0; i--) {
       if (tasks.get(i).holdsUp(task)) {
         setBehind(task, tasks.get(i));
         task.next = retry;
