@@ -197,6 +197,9 @@ final class Machine {
 
     if (hasKvm) {
       options.addAll(List.of("-accel", "kvm"));
+    } else {
+      // Without the instruction, the first program that wants random numbers waits for a second.
+      options.addAll(List.of("-cpu", "qemu64,+rdrand"));
     }
     options.addAll(
         List.of(

@@ -19,6 +19,7 @@ import java.util.stream.IntStream;
 final class CommandQueue implements AutoCloseable {
   static final int MAX_BYTES = 1 << 20;
   private static final int MAX_GROUP = 16;
+  private static final int LOOK_MILLIS = 20;
 
   /** What became of a command. The outcome is as {@link #send} gives it. */
   record Reply(String outcome, ByteBuffer data) {}
@@ -89,17 +90,14 @@ final class CommandQueue implements AutoCloseable {
             new Buffer(data + 4096L * slot, dataInBytes, DriverRing.WRITE)));
   }
 
-  @SuppressWarnings("ThreadPriorityCheck")
   private boolean awaitReply() {
-    while (!ring.hasUsed()) {
-      if ((!daemon.isAlive() && !ring.hasUsed()) || Thread.currentThread().isInterrupted()) {
-        return false;
-      }
-      assertThat(ring.hasFailed()).as("the ring has stopped").isFalse();
-      // The daemon, or another test's guest, may need this core.
-      Thread.yield();
-    }
     try {
+      for (ring.awaitUsed(LOOK_MILLIS); !ring.hasUsed(); ring.awaitUsed(LOOK_MILLIS)) {
+        if ((!daemon.isAlive() && !ring.hasUsed()) || Thread.currentThread().isInterrupted()) {
+          return false;
+        }
+        assertThat(ring.hasFailed()).as("the ring has stopped").isFalse();
+      }
       ring.take();
       return true;
     } catch (IOException e) {

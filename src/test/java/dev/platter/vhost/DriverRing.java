@@ -33,6 +33,7 @@ public final class DriverRing implements AutoCloseable {
   private final EventFd kick = EventFd.create();
   private final EventFd call = EventFd.create();
   private final EventFd error = EventFd.create();
+  private final Poller interrupt = new Poller(call.descriptor());
   private int nextDescriptor;
   private char offered;
   private char taken;
@@ -128,12 +129,18 @@ public final class DriverRing implements AutoCloseable {
     return used.getChar(2) != taken;
   }
 
-  public Used take() throws IOException {
+  /** Sleeps until an interrupt, or for a time at most, unless a chain has been used. */
+  public void awaitUsed(int millis) throws IOException {
     available.putChar(4 + 2 * SIZE, taken);
-    while (!hasUsed()) {
-      new Poller(call.descriptor()).await();
+    if (!hasUsed() && interrupt.await(millis)) {
       call.clear();
     }
+  }
+
+  public Used take() throws IOException {
+    do {
+      awaitUsed(-1);
+    } while (!hasUsed());
     VarHandle.fullFence();
     int at = 4 + 8 * (taken++ % SIZE);
     return new Used(used.getInt(at), used.getInt(at + 4));
