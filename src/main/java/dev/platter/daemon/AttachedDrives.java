@@ -136,7 +136,7 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
       names.publish(disk.file());
       notices.forEach(notice -> LOG.warn("{}", notice));
       disks.put(number, disk);
-      power.connect(faults);
+      power.connect(disk);
 
       if (hasLocalPort) {
         localNexuses.put(number, tracer.wrap(faults.connect(), NexusId.local(0)));
@@ -158,7 +158,7 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
       }
       localNexuses.remove(disk.target());
 
-      power.disconnect(disk.faults());
+      power.disconnect(disk);
       disk.faults().unplug();
       disk.tracer().end();
       try {
@@ -173,7 +173,7 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
   public synchronized void pull(ServedDrive disk) throws DriveException {
     if (disk.equals(disks.get(disk.target())) && pulled.add(disk.target())) {
       unplug(disk);
-      disk.faults().cyclePower(1, 0);
+      disk.scsi().cutPower(1, 0);
     }
   }
 

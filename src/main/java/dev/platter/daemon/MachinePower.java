@@ -1,7 +1,7 @@
 package dev.platter.daemon;
 
+import dev.platter.control.ServedDrive;
 import dev.platter.drive.DriveException;
-import dev.platter.fault.FaultInjector;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -10,7 +10,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
  * Lets the drives share their power with the guest, so that a cut of one takes all of them down.
  */
 public final class MachinePower {
-  private final List<FaultInjector> drives = new CopyOnWriteArrayList<>();
+  private final List<ServedDrive> drives = new CopyOnWriteArrayList<>();
   private volatile boolean shared;
   private volatile boolean off;
   private volatile CompletableFuture<Void> cut = new CompletableFuture<>();
@@ -35,30 +35,32 @@ public final class MachinePower {
   public synchronized void restore() {
     cut = new CompletableFuture<>();
     off = false;
-    for (FaultInjector drive : drives) {
-      drive.forgetOrphans();
-      drive.setSwitchedOff(false);
+    for (ServedDrive drive : drives) {
+      drive.faults().forgetOrphans();
+      drive.faults().setSwitchedOff(false);
     }
   }
 
-  void connect(FaultInjector drive) {
+  void connect(ServedDrive drive) {
     drives.add(drive);
-    drive.setPowerSupply(
-        (probability, seed) ->
-            shared ? cutAll(probability, seed) : drive.cyclePower(probability, seed));
+    drive
+        .faults()
+        .setPowerSupply(
+            (probability, seed) ->
+                shared ? cutAll(probability, seed) : drive.scsi().cutPower(probability, seed));
   }
 
-  void disconnect(FaultInjector drive) {
+  void disconnect(ServedDrive drive) {
     drives.remove(drive);
   }
 
   private synchronized int cutAll(double probability, long seed) throws DriveException {
     off = true;
-    drives.forEach(drive -> drive.setSwitchedOff(true));
+    drives.forEach(drive -> drive.faults().setSwitchedOff(true));
     try {
       int lost = 0;
-      for (FaultInjector drive : drives) {
-        lost += drive.cyclePower(probability, seed);
+      for (ServedDrive drive : drives) {
+        lost += drive.scsi().cutPower(probability, seed);
       }
       return lost;
     } finally {

@@ -176,11 +176,6 @@ public final class FaultInjector {
     return power.cut(probability, seed);
   }
 
-  /** As {@link Target#cutPower}: this drive alone, whatever its supply. */
-  public int cyclePower(double probability, long seed) throws DriveException {
-    return target.cutPower(probability, seed);
-  }
-
   public void setPowerSupply(PowerSupply supply) {
     power = supply;
   }

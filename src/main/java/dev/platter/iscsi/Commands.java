@@ -280,8 +280,12 @@ final class Commands {
       backlog.giveBack(task.backlogBytes);
       if (fits && allocate(task)) {
         task.storeImmediateData();
-        transferTag = (transferTag + 1) & Integer.MAX_VALUE;
-        solicit(new Solicitation(link, task, transferTag));
+        if (task.awaitsData()) {
+          transferTag = (transferTag + 1) & Integer.MAX_VALUE;
+          solicit(new Solicitation(link, task, transferTag));
+        } else {
+          ready.add(task);
+        }
       } else {
         Status.end(task.entered, Status.BUSY, 0);
       }

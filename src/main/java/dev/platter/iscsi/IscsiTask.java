@@ -98,7 +98,11 @@ final class IscsiTask implements Task {
 
   /** Ends it without the drive. */
   void refuse(Condition condition) {
-    entered.complete(Status.CHECK_CONDITION, new Sense(condition).encode(), 0);
+    refuse(entered, condition);
+  }
+
+  private static void refuse(Task task, Condition condition) {
+    task.complete(Status.CHECK_CONDITION, new Sense(condition).encode(), 0);
   }
 
   @Override
@@ -177,10 +181,7 @@ final class IscsiTask implements Task {
   @Override
   public void fail(Failure cause) {
     if (cause == Failure.OVERRUN) {
-      complete(
-          Status.CHECK_CONDITION,
-          new Sense(Condition.INVALID_FIELD_IN_INFORMATION_UNIT).encode(),
-          0);
+      refuse(this, Condition.INVALID_FIELD_IN_INFORMATION_UNIT);
     } else if (cause == Failure.BUSY) {
       Status.end(this, Status.BUSY, 0);
     } else if (!ended.getAndSet(true)) {

@@ -252,8 +252,15 @@ final class Link {
     return channel.eventLoop().schedule(work, time.toNanos(), TimeUnit.NANOSECONDS);
   }
 
-  /** Closes it for a fault, which goes to the log. */
+  /** Closes it for a fault, which goes to the log. A silent port gives not even that sign. */
   void drop(String reason) {
+    if (!isSilent()) {
+      evict(reason);
+    }
+  }
+
+  /** Likewise for want of room, silent or not. */
+  void evict(String reason) {
     if (!closing) {
       LOG.write("iSCSI: closed the connection of " + peer + ": " + reason);
     }

@@ -54,11 +54,7 @@ final class Login extends PduHandler {
     timer =
         link.after(
             TIME_LIMIT,
-            () -> {
-              if (!link.isSilent()) {
-                link.drop("it has not logged in within " + TIME_LIMIT.toSeconds() + " s");
-              }
-            });
+            () -> link.drop("it has not logged in within " + TIME_LIMIT.toSeconds() + " s"));
   }
 
   @Override
@@ -83,9 +79,7 @@ final class Login extends PduHandler {
       }
     } catch (Refusal refusal) {
       respond(request, 0, 0, refusal.status, new byte[0]);
-      if (!link.isSilent()) {
-        link.drop(String.valueOf(refusal.getMessage()));
-      }
+      link.drop(String.valueOf(refusal.getMessage()));
     }
   }
 

@@ -83,7 +83,7 @@ final class Sessions {
     if (logins.size() == MAX_LOGINS) {
       Link oldest = logins.iterator().next();
       logins.remove(oldest);
-      oldest.drop("too many others are logging in");
+      oldest.evict("too many others are logging in");
     }
     logins.add(link);
     channel

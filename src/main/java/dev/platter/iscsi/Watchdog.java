@@ -46,7 +46,7 @@ final class Watchdog {
     if (stale.isEmpty()) {
       earlier = debts;
       next = link.after(PERIOD, this::check);
-    } else if (!link.isSilent()) {
+    } else {
       link.drop("it has " + stale.get().neglect() + " for " + PERIOD.toSeconds() + " s");
     }
   }
