@@ -73,13 +73,17 @@ class ArchitectureTest {
       virtio: vhost scsi
       iscsi.keys:
       iscsi: scsi iscsi.keys
+      crash.record: image drive* scsi
+      crash.state: drive* crash.record
       control: drive* scsi scsi.task scsi.unit scsi.dispatch fault trace
       guest: linux iscsi
-      daemon: linux vhost model.report drive* scsi scsi.task scsi.unit scsi.dispatch ata fault trace virtio iscsi control guest
+      daemon: linux vhost model.report drive* scsi scsi.task scsi.unit scsi.dispatch ata fault trace virtio iscsi crash.record control guest
       view: drive fault control
-      cli.options: model* drive* fault trace iscsi* control guest daemon view
+      search: guest daemon
+      crash: drive* scsi.unit scsi.dispatch fault iscsi crash* control guest daemon view search
+      cli.options: model* drive* fault trace iscsi* crash* control guest daemon view
       cli.served: drive* control view cli.options
-      cli: linux model* drive* scsi.unit scsi.dispatch iscsi control daemon guest view cli*
+      cli: linux model* drive* scsi.unit scsi.dispatch iscsi crash* control daemon guest view cli*
       packaging: drive* scsi.unit scsi.dispatch ata daemon cli
       """;
 

@@ -131,7 +131,7 @@ final class Sectors {
       throw failure(ata, e, writeErrorOf(e));
     }
     if (!unit.modes().writeCacheEnabled()) {
-      drive.sync();
+      drive.flush();
     }
   }
 

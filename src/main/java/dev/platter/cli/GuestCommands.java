@@ -3,6 +3,7 @@ package dev.platter.cli;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.cli.options.BlockSelection;
 import dev.platter.control.ControlClient;
+import dev.platter.daemon.GuestMarks;
 import dev.platter.guest.GuestChannel;
 import java.io.IOException;
 import java.io.InputStream;
@@ -58,18 +59,22 @@ record GuestCommands(Path control, BooleanSupplier powerIsOff) implements GuestC
         port [PORT STATE]
         tasks
         power-cut
+        mark TEXT: note a promise for platter crash
         detach, attach: pull a disk, and put it back
         info
       """;
 
   @Override
   public GuestChannel.@Nullable Answer run(List<String> words, InputStream input) {
+    if (!words.isEmpty() && words.get(0).equals("mark")) {
+      return new GuestMarks(control).run(words, input);
+    }
     Integer length = words.isEmpty() ? null : OFFERED.get(words.get(0));
     if (length == null) {
       return words.isEmpty() || words.get(0).matches("help|--help|-h")
           ? new GuestChannel.Answer(ExitCode.OK, USAGE, "")
           : refusal(
-              "the guest has only defect, fault, port, tasks, power-cut, detach, attach and info; run others on the host");
+              "the guest has only defect, fault, port, tasks, power-cut, mark, detach, attach and info; run others on the host");
     }
     if (words.size() < length || words.get(length - 1).startsWith("-")) {
       return execute(List.of(words.get(0), "--help"), input);

@@ -5,6 +5,7 @@ import dev.platter.cli.options.Converters;
 import dev.platter.cli.served.AttachCommand;
 import dev.platter.cli.served.DetachCommand;
 import dev.platter.cli.served.FaultCommand;
+import dev.platter.cli.served.MarkCommand;
 import dev.platter.cli.served.PortCommand;
 import dev.platter.cli.served.PowerCutCommand;
 import dev.platter.cli.served.TasksCommand;
@@ -43,6 +44,7 @@ public final class Main {
           ServeCommand.class,
           InfoCommand.class,
           RunCommand.class,
+          CrashCommand.class,
           ModelsCommand.class,
           DefectCommand.class,
           ExportCommand.class,
@@ -51,6 +53,7 @@ public final class Main {
           UpgradeCommand.class,
           FaultCommand.class,
           PowerCutCommand.class,
+          MarkCommand.class,
           PortCommand.class,
           AttachCommand.class,
           DetachCommand.class,

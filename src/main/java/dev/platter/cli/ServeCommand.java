@@ -3,8 +3,11 @@ package dev.platter.cli;
 import dev.platter.cli.options.BackendConventions;
 import dev.platter.cli.options.DriveFlags;
 import dev.platter.cli.options.IscsiFlags;
+import dev.platter.cli.options.RecordLimit;
+import dev.platter.crash.record.RecordFolder;
 import dev.platter.daemon.Daemon;
 import dev.platter.guest.QemuOptions;
+import dev.platter.input.Checks;
 import dev.platter.iscsi.IscsiOptions;
 import dev.platter.runtime.Termination;
 import java.io.IOException;
@@ -56,6 +59,14 @@ final class ServeCommand implements Callable<Integer> {
       description = "Let this group open the socket too, for a QEMU that runs as another user.")
   @Nullable String group;
 
+  @Option(
+      names = "--record",
+      paramLabel = "DIR",
+      description =
+          "Copy the drives to a new folder and record their writes there, for platter crash --from.")
+  @Nullable Path record;
+
+  @Mixin RecordLimit recordLimit;
   @Mixin IscsiFlags iscsiFlags;
   @Mixin DriveFlags flags;
   @Mixin BackendConventions capabilities;
@@ -74,12 +85,26 @@ final class ServeCommand implements Callable<Integer> {
     if (socket == null && group != null) {
       throw new ParameterException(spec.commandLine(), "--socket-group goes with --socket-path");
     }
+    Checks.require(record != null || !recordLimit.isGiven(), "--record-limit goes with --record");
+    Checks.require(
+        record == null || !images.isEmpty(), "--record needs the images of all its drives");
     Daemon.VhostEndpoint endpoint =
         socket != null
             ? Daemon.VhostEndpoint.at(socket, findGroup())
             : fd != null ? Daemon.VhostEndpoint.inherited(fd) : null;
     try (Termination termination = new Termination();
-        Daemon daemon = flags.start(images, endpoint, iscsi, spec)) {
+        Daemon daemon =
+            record == null
+                ? flags.start(images, endpoint, iscsi, null, spec)
+                : RecordFolder.create(
+                    record,
+                    folder ->
+                        flags.start(
+                            images,
+                            endpoint,
+                            iscsi,
+                            folder.begin(folder.copyIn(images).size(), recordLimit.bytes()),
+                            spec))) {
       announce(daemon);
       termination.awaitSignalOr(daemon.ended());
     }
@@ -126,6 +151,9 @@ final class ServeCommand implements Callable<Integer> {
     }
     if (images.isEmpty()) {
       out.println("Serving no drive yet; plug one in with platter attach IMAGE --control PATH");
+    }
+    if (record != null) {
+      out.println("Recording in " + record + "; platter mark notes a promise");
     }
     out.println("Control socket: " + daemon.controlSocket());
     if (socket != null) {

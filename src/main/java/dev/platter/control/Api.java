@@ -91,6 +91,7 @@ final class Api {
         "/drives",
         call -> Reply.json(OK, drives.disks().stream().map(this::describe).toList()));
     add("POST", "/drives", this::attach);
+    add("POST", "/marks", this::mark);
     add("GET", "/drives/N", call -> Reply.json(OK, describe(call.disk())));
     add("DELETE", "/drives/N", this::detach);
     add(
@@ -227,6 +228,14 @@ final class Api {
       return Reply.json(CREATED, describe(drives.attach(Path.of(image))));
     } catch (IOException | InvalidPathException e) {
       throw new HttpError(HttpError.CONFLICT, "image", String.valueOf(e.getMessage()));
+    }
+  }
+
+  private Reply mark(Call call) throws HttpError {
+    try {
+      return Reply.json(CREATED, Map.of("mark", drives.mark(call.fields("text").text("text"))));
+    } catch (IOException e) {
+      throw new HttpError(HttpError.CONFLICT, "text", String.valueOf(e.getMessage()));
     }
   }
 

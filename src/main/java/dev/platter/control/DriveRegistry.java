@@ -22,4 +22,7 @@ public interface DriveRegistry {
 
   /** False while it is pulled. */
   boolean isPlugged(ServedDrive disk);
+
+  /** Notes a mark in the daemon's record, and returns its number. */
+  int mark(String text) throws IOException;
 }

@@ -4,6 +4,7 @@ import dev.platter.ata.SatLayer;
 import dev.platter.control.DaemonDirectory;
 import dev.platter.control.DriveRegistry;
 import dev.platter.control.ServedDrive;
+import dev.platter.crash.record.Recorder;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.DriveOptions;
@@ -52,6 +53,7 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
   private final DriveOptions usualOptions;
   private final ControlNames names;
   private final boolean hasLocalPort;
+  private final @Nullable Recorder recorder;
 
   /**
    * For copies, which look for a drive under its neighbour's lock and so cannot take this object's.
@@ -61,7 +63,9 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
   private @Nullable IscsiServer iscsi;
   private boolean closed;
 
-  AttachedDrives(DriveOptions options, ControlNames names, boolean hasLocalPort) {
+  AttachedDrives(
+      DriveOptions options, ControlNames names, boolean hasLocalPort, @Nullable Recorder recorder) {
+    this.recorder = recorder;
     this.hasLocalPort = hasLocalPort;
     usualOptions = options;
     this.names = names;
@@ -108,9 +112,15 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
                   + VirtioScsi.MAX_TARGETS
                   + " images; serve the rest separately");
     }
+    if (recorder != null) {
+      recorder.requireRoom();
+    }
     List<String> notices = Notices.about(image);
     Drive drive = Drive.open(image, options);
     try {
+      if (recorder != null) {
+        recorder.watch(drive);
+      }
       String name = iscsi == null ? "" : iscsi.nameFor(image);
       TargetPorts ports = new TargetPorts(name, iscsi == null ? 0 : iscsi.portals(), hasLocalPort);
       Target target = new Target(drive, SatLayer::ifNeeded, ports, () -> neighbours);
@@ -139,7 +149,7 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
       power.connect(disk);
 
       if (hasLocalPort) {
-        localNexuses.put(number, tracer.wrap(faults.connect(), NexusId.local(0)));
+        localNexuses.put(number, watched(disk, faults.connect(), NexusId.local(0)));
       }
       plug(disk);
       return disk;
@@ -182,6 +192,20 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
     return !pulled.contains(disk.target());
   }
 
+  @Override
+  public int mark(String text) throws IOException {
+    if (recorder == null) {
+      throw new IOException(
+          "nothing is being recorded; marks are for the workload of platter crash, and for serve --record");
+    }
+    return recorder.mark(text);
+  }
+
+  Nexus watched(ServedDrive disk, Nexus nexus, NexusId id) {
+    Nexus traced = disk.tracer().wrap(nexus, id);
+    return recorder == null ? traced : recorder.wrap(traced);
+  }
+
   /** Closes every drive, even if one fails: each may hold data that is not yet durable. */
   @Override
   public synchronized void close() throws IOException {
@@ -207,7 +231,7 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
           new Connector() {
             @Override
             public Nexus connect(NexusId id) {
-              return disk.tracer().wrap(disk.faults().connect(id), id);
+              return watched(disk, disk.faults().connect(id), id);
             }
 
             @Override

@@ -2,11 +2,15 @@ package dev.platter.daemon;
 
 import dev.platter.control.ControlServer;
 import dev.platter.control.ServedDrive;
+import dev.platter.crash.record.Recorder;
 import dev.platter.drive.DriveOptions;
 import dev.platter.fault.RuleFile;
 import dev.platter.guest.Guest;
 import dev.platter.iscsi.IscsiOptions;
 import dev.platter.iscsi.IscsiServer;
+import dev.platter.runtime.Closeables;
+import dev.platter.scsi.Nexus;
+import dev.platter.scsi.NexusId;
 import dev.platter.vhost.Device;
 import dev.platter.vhost.VhostServer;
 import java.io.Closeable;
@@ -44,9 +48,13 @@ public final class Daemon implements AutoCloseable {
   private final CompletableFuture<Void> ended = new CompletableFuture<>();
   private volatile @Nullable IOException failure;
 
-  private Daemon(ControlNames names, DriveOptions options, boolean hasSocket) {
+  private Daemon(
+      ControlNames names, DriveOptions options, boolean hasSocket, @Nullable Recorder recorder) {
     this.names = names;
-    disks = new AttachedDrives(options, names, hasSocket);
+    disks = new AttachedDrives(options, names, hasSocket, recorder);
+    if (recorder != null) {
+      parts.push(recorder);
+    }
   }
 
   /** Without iSCSI. */
@@ -69,7 +77,20 @@ public final class Daemon implements AutoCloseable {
       IscsiOptions iscsi,
       @Nullable Path control)
       throws IOException {
-    Daemon daemon = new Daemon(new ControlNames(control), options, endpoint != null);
+    return start(images, options, rules, endpoint, iscsi, control, null);
+  }
+
+  /** Likewise. It takes over the recorder, whose drives must be these images as they are now. */
+  public static Daemon start(
+      List<Path> images,
+      DriveOptions options,
+      RuleFile rules,
+      @Nullable VhostEndpoint endpoint,
+      IscsiOptions iscsi,
+      @Nullable Path control,
+      @Nullable Recorder recorder)
+      throws IOException {
+    Daemon daemon = new Daemon(new ControlNames(control), options, endpoint != null, recorder);
     try {
       daemon.open(images, options, rules, endpoint, iscsi);
       return daemon;
@@ -92,20 +113,31 @@ public final class Daemon implements AutoCloseable {
   /** Stops, and throws what had stopped the server earlier, if anything did. */
   @Override
   public void close() throws IOException {
-    Closeable next = parts.poll();
-    if (next != null) {
-      try {
-        next.close();
-      } finally {
-        close();
-      }
-    } else if (failure != null) {
+    Closeables.closeAll(parts);
+    if (failure != null) {
       throw failure;
     }
   }
 
   public List<ServedDrive> disks() {
     return disks.disks();
+  }
+
+  /** Whether it has so many drives, with none of them pulled and no fault rule on any. */
+  public boolean isUndisturbed(int drives) {
+    return disks().stream()
+            .filter(disk -> disks.isPlugged(disk) && disk.faults().list().isEmpty())
+            .count()
+        == drives;
+  }
+
+  void mark(String text) throws IOException {
+    disks.mark(text);
+  }
+
+  /** Puts the layers that see every command before a nexus of one of its drives. */
+  Nexus watched(ServedDrive disk, Nexus nexus, NexusId id) {
+    return disks.watched(disk, nexus, id);
   }
 
   public MachinePower power() {

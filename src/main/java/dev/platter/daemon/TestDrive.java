@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.platter.control.Json;
 import dev.platter.control.ServedDrive;
+import dev.platter.crash.record.Recorder;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.DriveOptions;
 import dev.platter.drive.DriveSummary;
@@ -73,10 +74,13 @@ public final class TestDrive implements AutoCloseable {
     return serve(
         image,
         new DriveOptions(false, FormatTime.of(Duration.ZERO), Ticker.SYSTEM, true),
-        IscsiOptions.OFF);
+        IscsiOptions.OFF,
+        null);
   }
 
-  static TestDrive serve(Path image, DriveOptions options, IscsiOptions iscsi) throws IOException {
+  static TestDrive serve(
+      Path image, DriveOptions options, IscsiOptions iscsi, @Nullable Recorder recorder)
+      throws IOException {
     Path socket = image.resolveSibling(image.getFileName() + ".sock");
     Daemon daemon =
         Daemon.start(
@@ -85,7 +89,8 @@ public final class TestDrive implements AutoCloseable {
             RuleFile.EMPTY,
             Daemon.VhostEndpoint.at(socket, null),
             iscsi,
-            null);
+            null,
+            recorder);
     return new TestDrive(daemon, socket, daemon.disks().get(0), null);
   }
 
@@ -233,6 +238,13 @@ public final class TestDrive implements AutoCloseable {
     disk.faults().clear(id -> true);
   }
 
+  /**
+   * Notes a promise in the record of a drive that was built with {@link TestDriveBuilder#record}.
+   */
+  public void mark(String text) throws IOException {
+    daemon.mark(text);
+  }
+
   /** Loses every write that was not flushed. */
   public void cutPower() throws DriveException {
     synchronized (daemon) {
@@ -268,7 +280,7 @@ public final class TestDrive implements AutoCloseable {
         Nexus bare = disk.scsi().connect();
         // TEST UNIT READY takes the unit attention of the power-on, as a host's scan would.
         new LocalCommand(new byte[1], new byte[0], 0).sendTo(bare);
-        nexus = disk.tracer().wrap(disk.faults().wrap(bare, NexusId.local(1)), NexusId.local(1));
+        nexus = daemon.watched(disk, disk.faults().wrap(bare, NexusId.local(1)), NexusId.local(1));
       }
       return nexus;
     }

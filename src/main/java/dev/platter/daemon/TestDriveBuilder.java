@@ -1,5 +1,7 @@
 package dev.platter.daemon;
 
+import dev.platter.crash.record.RecordFolder;
+import dev.platter.crash.record.Recorder;
 import dev.platter.drive.DriveOptions;
 import dev.platter.drive.NewDrive;
 import dev.platter.drive.format.FormatTime;
@@ -28,6 +30,7 @@ public final class TestDriveBuilder {
   private boolean volatileCache = true;
   private boolean readOnly;
   private boolean realTiming;
+  private @Nullable Path record;
   private IscsiOptions iscsi = IscsiOptions.OFF;
 
   TestDriveBuilder(Path folder) {
@@ -153,19 +156,37 @@ public final class TestDriveBuilder {
     return this;
   }
 
+  /** The daemon records this drive's writes in a new folder, for a search of its crash states. */
+  public TestDriveBuilder record(Path newFolder) {
+    record = newFolder;
+    return this;
+  }
+
   /** Makes the drive, and serves it as target 0 of a new daemon. */
   public TestDrive start() throws IOException {
-    return TestDrive.serve(make(), options(), iscsi);
+    Path image = create();
+    return record == null
+        ? TestDrive.serve(image, options(), iscsi, null)
+        : RecordFolder.create(
+            record,
+            made ->
+                TestDrive.serve(
+                    image,
+                    options(),
+                    iscsi,
+                    made.begin(made.copyIn(List.of(image)).size(), Recorder.USUAL_MAX_BYTES)));
   }
 
   /** Makes the drive, and plugs it in beside another, on the same socket. */
   public TestDrive startBeside(TestDrive other) throws IOException {
     Checks.require(
         iscsi.portals().isEmpty(), "iscsi() is for the first drive of a daemon, and holds for all");
-    return other.attach(make(), options());
+    Checks.require(record == null, "record() is for a drive that has its daemon to itself");
+    return other.attach(create(), options());
   }
 
-  private Path make() throws IOException {
+  /** Makes the drive without serving it, and returns its image. */
+  public Path create() throws IOException {
     Path image = folder.resolve(name);
     // Drives in one guest need serial numbers of their own. The seed of disk.img is 1.
     drive.seed = seed != null ? seed : 1L + name.hashCode() - "disk.img".hashCode();

@@ -10,6 +10,8 @@ import dev.platter.drive.health.HostLogs;
 import dev.platter.drive.health.SelfTests;
 import dev.platter.drive.medium.Export;
 import dev.platter.drive.medium.Medium;
+import dev.platter.drive.medium.MediumWatcher;
+import dev.platter.drive.medium.SideFiles;
 import dev.platter.drive.medium.WritePointers;
 import dev.platter.drive.state.AtaSettings;
 import dev.platter.drive.state.Capacity;
@@ -88,7 +90,7 @@ public final class Drive implements AutoCloseable {
         spec.bytes(),
         folder,
         new DriveFiles(folder).filesFor(stored),
-        Medium.sideFiles(stored.state()));
+        SideFiles.of(stored.state()));
   }
 
   /** Takes ownership of an image. A plain raw file becomes a drive of the default model. */
@@ -210,6 +212,10 @@ public final class Drive implements AutoCloseable {
     return new FlawInjector(store, surface);
   }
 
+  public MediumEditor editor() {
+    return new MediumEditor(this);
+  }
+
   /** Makes every completed write durable. */
   public void flush() throws DriveException {
     flush(0, Long.MAX_VALUE);
@@ -254,6 +260,8 @@ public final class Drive implements AutoCloseable {
     if (lost > 0) {
       sync();
     }
+    // What is left has outlived the cut.
+    surface.writeBack(0, Long.MAX_VALUE);
     return lost;
   }
 
@@ -264,6 +272,7 @@ public final class Drive implements AutoCloseable {
   }
 
   private void beforeSweep() {
+    medium.tellWatcher(MediumWatcher::sweepBegins);
     selfTests.stop(SelfTests.Result.PREEMPTED);
     health.forgetMediumErrors();
     closeZones();

@@ -3,6 +3,7 @@ package dev.platter.drive;
 import dev.platter.drive.health.HealthFile;
 import dev.platter.drive.medium.Medium;
 import dev.platter.drive.medium.MediumMigration;
+import dev.platter.drive.medium.SideFiles;
 import dev.platter.drive.state.DriveState;
 import dev.platter.drive.store.DriveFiles;
 import dev.platter.drive.store.StoredDrive;
@@ -65,7 +66,7 @@ final class DriveOpener {
   static void adopt(StateFolder folder, StoredDrive stored) throws IOException {
     Map<String, byte[]> content = new DriveFiles(folder).filesFor(stored);
     try {
-      folder.create(content, Medium.sideFiles(stored.state()));
+      folder.create(content, SideFiles.of(stored.state()));
     } catch (IOException e) {
       throw new IOException(
           "cannot create "
@@ -87,7 +88,7 @@ final class DriveOpener {
 
   static void setLengths(Path path, StateFolder folder, DriveState state) throws IOException {
     ImageFiles.setLength(path, state.bytes());
-    Map<String, Long> files = new TreeMap<>(Medium.sideFiles(state));
+    Map<String, Long> files = new TreeMap<>(SideFiles.of(state));
     files.putAll(MediumMigration.sideFiles(state));
     for (Map.Entry<String, Long> file : files.entrySet()) {
       // Which there are depends on the version, and on where a format was cut short.
@@ -108,7 +109,7 @@ final class DriveOpener {
         if (original.exists()) {
           folder.copyFrom(
               original,
-              Stream.concat(Medium.SIDE_FILES.stream(), Stream.of(MediumMigration.CHUNKS_FILE))
+              Stream.concat(SideFiles.OF_A_FORMAT.stream(), Stream.of(MediumMigration.CHUNKS_FILE))
                   .toList());
         } else {
           adopt(folder, stored);

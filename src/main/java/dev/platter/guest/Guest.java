@@ -44,6 +44,7 @@ public final class Guest implements AutoCloseable {
   private static final Outcome READER_HAS_GONE = new Outcome(141, false);
 
   private static final long POLL_MILLIS = 20;
+  private static final long DIALOGUE_POLL_MILLIS = 3;
   private static final int MAX_CONSOLE_BYTES = 1 << 20;
   private static final Pattern RESTART =
       Pattern.compile("reboot: (Restarting system|Power down)|sysrq: Resetting");
@@ -167,7 +168,9 @@ public final class Guest implements AutoCloseable {
     try (InputStream out = new FileInputStream(work.resolve(Machine.STDOUT).toFile());
         InputStream err = new FileInputStream(work.resolve(Machine.STDERR).toFile())) {
       try {
-        while (!qemu.process().waitFor(POLL_MILLIS, TimeUnit.MILLISECONDS)
+        while (!qemu.process()
+                .waitFor(
+                    spec.input == null ? POLL_MILLIS : DIALOGUE_POLL_MILLIS, TimeUnit.MILLISECONDS)
             && !spec.out.checkError()) {
           pass(out, spec.out);
           pass(err, spec.err);
@@ -186,6 +189,10 @@ public final class Guest implements AutoCloseable {
 
   /** Returns the process that reads our standard input, if one does. */
   private @Nullable Process feed(OutputStream guest) throws IOException {
+    if (spec.input != null) {
+      forward(spec.input, guest);
+      return null;
+    }
     if (!spec.takesInput || spec.isInteractive()) {
       guest.close();
       return null;
@@ -196,12 +203,17 @@ public final class Guest implements AutoCloseable {
             .redirectInput(ProcessBuilder.Redirect.INHERIT)
             .redirectError(ProcessBuilder.Redirect.DISCARD)
             .start();
+    forward(reader.getInputStream(), guest);
+    return reader;
+  }
+
+  private static void forward(InputStream in, OutputStream guest) {
     DaemonThreads.pool("guest-input", 1)
         .execute(
             () -> {
               byte[] buffer = new byte[1 << 16];
               try (guest;
-                  InputStream in = reader.getInputStream()) {
+                  in) {
                 for (int length = in.read(buffer); length >= 0; length = in.read(buffer)) {
                   guest.write(buffer, 0, length);
                   guest.flush();
@@ -210,7 +222,6 @@ public final class Guest implements AutoCloseable {
                 // The guest has gone.
               }
             });
-    return reader;
   }
 
   /** Only what is there now, so that one busy stream does not hold up the other. */

@@ -1,6 +1,7 @@
 package dev.platter.guest;
 
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,6 +37,9 @@ public final class GuestSpec {
 
   /** Otherwise the command's standard input is empty. */
   public boolean takesInput = true;
+
+  /** For a dialogue with the command, in place of this process's standard input. */
+  public @Nullable InputStream input;
 
   /**
    * For the command's output. The guest's console, and what we say of the guest, go to the second.

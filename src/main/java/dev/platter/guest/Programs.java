@@ -14,14 +14,14 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Runs the host's programs for a guest. */
-final class Programs {
+/** Runs the host's programs, for a guest or a search. */
+public final class Programs {
   private static final long GRACE_SECONDS = 3;
 
   private Programs() {}
 
   /** The program gets SIGTERM when the thread that starts it ends, even by SIGKILL. */
-  static ProcessBuilder tiedToThisThread(List<String> words) throws IOException {
+  public static ProcessBuilder tiedToThisThread(List<String> words) throws IOException {
     List<String> tied =
         new ArrayList<>(
             List.of(find("setpriv", "the package util-linux").toString(), "--pdeathsig", "TERM"));
@@ -63,7 +63,7 @@ final class Programs {
   }
 
   /** Ends a process and all that it has started, and waits for that. */
-  static void end(Process process) {
+  public static void end(Process process) {
     if (process.isAlive()) {
       List<ProcessHandle> family =
           Stream.concat(Stream.of(process.toHandle()), process.descendants()).toList();
@@ -79,12 +79,12 @@ final class Programs {
     }
   }
 
-  static CompletableFuture<Void> inThread(Runnable work) {
+  public static CompletableFuture<Void> inThread(Runnable work) {
     return CompletableFuture.runAsync(work, DaemonThreads.pool("guest-stream", 1));
   }
 
   /** A line of shell code with these words. */
-  static String quoted(List<String> words) {
+  public static String quoted(List<String> words) {
     return words.stream()
         .map(word -> "'" + word.replace("'", "'\\''") + "'")
         .collect(Collectors.joining(" "));

@@ -6,11 +6,14 @@ import dev.platter.linux.HostFile;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.zip.CRC32C;
 
 /** Makes and inspects image files without owning them. Errors name the cause and the cure. */
 public final class ImageFiles {
@@ -69,6 +72,28 @@ public final class ImageFiles {
               folder.copyFrom(original, List.of());
             }
           });
+    }
+  }
+
+  /** Of an image that nothing is writing. Holes count as the zeros that they read as. */
+  public static long checksum(Path path) throws IOException {
+    byte[] zeros = new byte[512];
+    CRC32C crc = new CRC32C();
+    try (Image image = RawImage.open(path, path, RawImage.Access.UNDER_A_SNAPSHOT)) {
+      SparseCopy.copy(
+          image,
+          0,
+          image.size(),
+          (position, data, length) -> {
+            for (int at = 0; at < length; at += zeros.length) {
+              int count = Math.min(zeros.length, length - at);
+              if (!Arrays.equals(data, at, at + count, zeros, 0, count)) {
+                crc.update(ByteBuffer.allocate(Long.BYTES).putLong(0, position + at));
+                crc.update(data, at, count);
+              }
+            }
+          });
+      return crc.getValue() ^ image.size() << 16;
     }
   }
 

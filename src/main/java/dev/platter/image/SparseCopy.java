@@ -7,7 +7,7 @@ import java.io.RandomAccessFile;
 final class SparseCopy {
   private static final int PIECE_BYTES = 1 << 20;
 
-  private interface Sink {
+  interface Sink {
     void write(long position, byte[] data, int length) throws IOException;
   }
 
@@ -39,7 +39,7 @@ final class SparseCopy {
         });
   }
 
-  private static void copy(Image source, long start, long end, Sink sink) throws IOException {
+  static void copy(Image source, long start, long end, Sink sink) throws IOException {
     long at = source.nextData(start);
     byte[] piece = new byte[at >= end ? 0 : (int) Math.min(PIECE_BYTES, end - at)];
     while (at < end) {

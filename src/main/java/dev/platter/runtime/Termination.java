@@ -34,6 +34,11 @@ public final class Termination implements AutoCloseable {
     return SIGNAL.isDone();
   }
 
+  /** Completes at a signal. */
+  public CompletableFuture<Void> signal() {
+    return SIGNAL.copy();
+  }
+
   /** Waits for a signal or for the first of {@code events}, none of which may fail. */
   public void awaitSignalOr(CompletableFuture<?>... events) {
     CompletableFuture.anyOf(SIGNAL, CompletableFuture.anyOf(events)).join();

@@ -3,14 +3,10 @@ package dev.platter.view;
 import dev.platter.control.DefectRequests;
 import dev.platter.drive.DriveSummary;
 import java.io.IOException;
-import java.io.StringWriter;
 import java.util.Collection;
 import java.util.List;
-import java.util.Locale;
 import java.util.stream.Collectors;
-import javax.xml.stream.XMLOutputFactory;
 import javax.xml.stream.XMLStreamException;
-import javax.xml.stream.XMLStreamWriter;
 
 /**
  * Draws the surface as SVG, with all heads on one platter. Cylinder 0 is outside, the index on top.
@@ -24,52 +20,32 @@ public final class PlatterPicture {
   private static final int STRIP_CELLS = 740;
   private static final int MAX_NAME = 26;
 
-  private final XMLStreamWriter svg;
+  private final Svg svg;
   private final DefectRequests.Report surface;
 
-  private PlatterPicture(XMLStreamWriter svg, DefectRequests.Report surface) {
+  private PlatterPicture(Svg svg, DefectRequests.Report surface) {
     this.svg = svg;
     this.surface = surface;
   }
 
   public static String draw(String name, DriveSummary drive, DefectRequests.Report surface)
       throws IOException {
-    StringWriter text = new StringWriter();
-    try {
-      new PlatterPicture(XMLOutputFactory.newDefaultFactory().createXMLStreamWriter(text), surface)
-          .draw(Terminal.plain(name), drive);
-    } catch (XMLStreamException e) {
-      throw new IOException("cannot draw the surface: " + e.getMessage(), e);
-    }
-    return text.toString();
+    List<ZoneLook> zones = ZoneLook.cellsOf(surface, STRIP_CELLS);
+    return Svg.draw(
+        780,
+        zones.isEmpty() ? 460 : 570,
+        svg -> new PlatterPicture(svg, surface).draw(name, drive, zones));
   }
 
-  private void draw(String name, DriveSummary drive) throws XMLStreamException {
-    List<ZoneLook> zones = ZoneLook.cellsOf(surface, STRIP_CELLS);
-    int height = zones.isEmpty() ? 460 : 570;
-    start(
-        "svg",
-        "xmlns",
-        "http://www.w3.org/2000/svg",
-        "width",
-        780,
-        "height",
-        height,
-        "viewBox",
-        "0 0 780 " + height,
-        "font-family",
-        "sans-serif",
-        "font-size",
-        14);
-    start("rect", "width", "100%", "height", "100%", "fill", "white");
-    end();
+  private void draw(String name, DriveSummary drive, List<ZoneLook> zones)
+      throws XMLStreamException {
     for (int zone = 0; zone < surface.zones(); zone++) {
       disc(OUTER - (OUTER - INNER) * zone / surface.zones(), zone % 2 == 0 ? "#e2e8f0" : "#eef2f7");
     }
     disc(INNER, "#bbf7d0");
     disc(SPARES, "#cbd5e1");
     disc(24, "white");
-    start(
+    svg.shape(
         "line",
         "x1",
         CENTRE,
@@ -83,22 +59,15 @@ public final class PlatterPicture {
         "#94a3b8",
         "stroke-dasharray",
         "3 3");
-    end();
     List<DefectRequests.Mark> marks = MarkKind.shown(surface);
     for (DefectRequests.Mark mark : marks) {
       dot(mark, marks.size() > 1000 ? 1.5 : 4);
     }
 
-    text(
-        TEXT,
-        70,
-        20,
-        name.codePointCount(0, name.length()) > MAX_NAME
-            ? name.substring(0, name.offsetByCodePoints(0, MAX_NAME - 1)) + "\u2026"
-            : name);
-    text(TEXT, 100, 14, drive.vendor() + " " + drive.product());
-    text(TEXT, 122, 14, drive.blocks() + " blocks of " + drive.blockSize() + " bytes");
-    text(
+    svg.text(TEXT, 70, 20, Svg.shortened(name, MAX_NAME));
+    svg.text(TEXT, 100, 14, drive.vendor() + " " + drive.product());
+    svg.text(TEXT, 122, 14, drive.blocks() + " blocks of " + drive.blockSize() + " bytes");
+    svg.text(
         TEXT,
         144,
         14,
@@ -115,16 +84,14 @@ public final class PlatterPicture {
     }
     key(y, "#bbf7d0", "spares left: " + drive.sparesLeft());
     if (!drive.damagedHeads().isEmpty()) {
-      text(TEXT, y + 34, 14, "damaged heads: " + listed(drive.damagedHeads().keySet()));
+      svg.text(TEXT, y + 34, 14, "damaged heads: " + listed(drive.damagedHeads().keySet()));
     }
     if (!drive.depopulatedHeads().isEmpty()) {
-      text(TEXT, y + 56, 14, "removed heads: " + listed(drive.depopulatedHeads()));
+      svg.text(TEXT, y + 56, 14, "removed heads: " + listed(drive.depopulatedHeads()));
     }
     if (!zones.isEmpty()) {
       strip(zones);
     }
-    end();
-    svg.flush();
   }
 
   private static String listed(Collection<Integer> heads) {
@@ -133,10 +100,10 @@ public final class PlatterPicture {
 
   /** The zones of a host-managed drive, from LBA 0 on the left. */
   private void strip(List<ZoneLook> cells) throws XMLStreamException {
-    text(20, 478, 14, "Host-managed zones: " + ZoneLook.tally(surface));
+    svg.text(20, 478, 14, "Host-managed zones: " + ZoneLook.tally(surface));
     for (int from = 0, to = 1; from < cells.size(); to++) {
       if (to == cells.size() || cells.get(to) != cells.get(from)) {
-        start(
+        svg.shape(
             "rect",
             "x",
             20 + from,
@@ -148,13 +115,12 @@ public final class PlatterPicture {
             32,
             "fill",
             cells.get(from).colour);
-        end();
         from = to;
       }
     }
     double x = 20;
     for (ZoneLook look : ZoneLook.values()) {
-      start(
+      svg.shape(
           "rect",
           "x",
           x,
@@ -168,8 +134,7 @@ public final class PlatterPicture {
           look.colour,
           "stroke",
           "#cbd5e1");
-      end();
-      text(x + 17, 549, 13, look.label);
+      svg.text(x + 17, 549, 13, look.label);
       x += 36 + 7 * look.label.length();
     }
   }
@@ -180,7 +145,14 @@ public final class PlatterPicture {
             (INNER + SPARES) / 2,
             OUTER - (OUTER - INNER) * (mark.cylinder() + 0.5) / surface.cylinders());
     double angle = 2 * Math.PI * mark.turn();
-    start(
+    svg.titled(
+        MarkKind.of(mark).label
+            + ", LBA "
+            + mark.lba()
+            + ", cylinder "
+            + mark.cylinder()
+            + ", head "
+            + mark.head(),
         "circle",
         "cx",
         CENTRE + radius * Math.sin(angle),
@@ -190,21 +162,10 @@ public final class PlatterPicture {
         size,
         "fill",
         MarkKind.of(mark).colour);
-    start("title");
-    svg.writeCharacters(
-        MarkKind.of(mark).label
-            + ", LBA "
-            + mark.lba()
-            + ", cylinder "
-            + mark.cylinder()
-            + ", head "
-            + mark.head());
-    svg.writeEndElement();
-    end();
   }
 
   private void disc(double radius, String colour) throws XMLStreamException {
-    start(
+    svg.shape(
         "circle",
         "cx",
         CENTRE,
@@ -218,36 +179,10 @@ public final class PlatterPicture {
         "#cbd5e1",
         "stroke-width",
         0.5);
-    end();
   }
 
   private void key(double y, String colour, String label) throws XMLStreamException {
-    start("circle", "cx", TEXT + 6, "cy", y - 5, "r", 6, "fill", colour);
-    end();
-    text(TEXT + 22, y, 14, label);
-  }
-
-  private void text(double x, double y, int size, String words) throws XMLStreamException {
-    start("text", "x", x, "y", y, "font-size", size, "fill", "#0f172a");
-    svg.writeCharacters(words);
-    end();
-  }
-
-  /** The attributes are names and values in turn. */
-  private void start(String element, Object... attributes) throws XMLStreamException {
-    svg.writeStartElement(element);
-    for (int i = 0; i < attributes.length; i += 2) {
-      Object value = attributes[i + 1];
-      svg.writeAttribute(
-          attributes[i].toString(),
-          value instanceof Double number
-              ? String.format(Locale.ROOT, "%.1f", number)
-              : value.toString());
-    }
-  }
-
-  private void end() throws XMLStreamException {
-    svg.writeEndElement();
-    svg.writeCharacters("\n");
+    svg.shape("circle", "cx", TEXT + 6, "cy", y - 5, "r", 6, "fill", colour);
+    svg.text(TEXT + 22, y, 14, label);
   }
 }

@@ -1,5 +1,6 @@
 package dev.platter.cli.options;
 
+import dev.platter.crash.record.Recorder;
 import dev.platter.daemon.Daemon;
 import dev.platter.drive.DriveOptions;
 import dev.platter.drive.format.FormatTime;
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 
-/** The options that {@code serve} and {@code run} share. */
+/** The options that {@code serve}, {@code run} and {@code crash} share. */
 public final class DriveFlags {
   enum Timing {
     NONE,
@@ -51,7 +52,7 @@ public final class DriveFlags {
       names = "--snapshot",
       description =
           "Keep all changes in temporary files, and leave the images and their state untouched.")
-  boolean snapshot;
+  public boolean snapshot;
 
   @Option(
       names = "--fault",
@@ -76,6 +77,7 @@ public final class DriveFlags {
       List<Path> images,
       Daemon.@Nullable VhostEndpoint endpoint,
       IscsiOptions iscsi,
+      @Nullable Recorder recorder,
       CommandSpec command)
       throws IOException {
     Daemon daemon =
@@ -91,7 +93,8 @@ public final class DriveFlags {
             (faults == null ? RuleFile.EMPTY : RuleFile.read(faults)).and(rules),
             endpoint,
             iscsi,
-            control);
+            control,
+            recorder);
     ImageAtRest.announce(RuleReport.warnings(daemon.disks()), command);
     return daemon;
   }

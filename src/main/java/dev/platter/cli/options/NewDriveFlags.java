@@ -76,7 +76,7 @@ public final class NewDriveFlags {
       names = "--seed",
       paramLabel = "N",
       description = "Decides the serial number and the primary defects (default: random).")
-  long seed = ThreadLocalRandom.current().nextLong();
+  public long seed = ThreadLocalRandom.current().nextLong();
 
   @Option(
       names = "--protection",

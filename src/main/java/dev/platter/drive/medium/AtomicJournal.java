@@ -16,6 +16,8 @@ public final class AtomicJournal {
   /** The host has failed to remove the file, so the next start would write its blocks again. */
   private volatile boolean hasLeftover;
 
+  private boolean isOpen;
+
   AtomicJournal(StateFolder folder) {
     this.folder = folder;
   }
@@ -25,6 +27,7 @@ public final class AtomicJournal {
     byte[] tuples = blocks.tuples().bytes().array();
     ByteBuffer entry = ByteBuffer.allocate(Long.BYTES + data.length + tuples.length);
     dropLeftover();
+    isOpen = true;
     try {
       folder.replace(FILE, entry.putLong(blocks.lba()).put(data).put(tuples).array());
     } catch (IOException e) {
@@ -34,8 +37,13 @@ public final class AtomicJournal {
 
   /** Also after a {@link #begin} that has failed. */
   public void end() throws DriveException {
+    isOpen = false;
     hasLeftover = true;
     dropLeftover();
+  }
+
+  boolean isOpen() {
+    return isOpen;
   }
 
   /** Call it before any other change of the medium. */

@@ -20,7 +20,7 @@ public final class Export {
   private static final byte[] ZEROS = new byte[PIECE_BYTES];
 
   /** Takes the pieces that are not all zeros, in ascending order. */
-  private interface Sink {
+  public interface Sink {
     void write(long position, byte[] data, int length) throws IOException;
   }
 
@@ -90,7 +90,7 @@ public final class Export {
     }
   }
 
-  private static void copy(Medium medium, DriveState state, Sink sink, LongConsumer bytesDone)
+  public static void copy(Medium medium, DriveState state, Sink sink, LongConsumer bytesDone)
       throws IOException, DriveException {
     Capacity capacity = state.capacity();
     HeapPayload piece = new HeapPayload(PIECE_BYTES);

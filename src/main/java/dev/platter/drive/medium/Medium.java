@@ -11,7 +11,7 @@ import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -19,14 +19,6 @@ import org.slf4j.LoggerFactory;
 
 /** The recorded bytes of a drive, as on a flawless surface: data and protection information. */
 public final class Medium implements AutoCloseable {
-  private static final String INITIALIZED_FILE = "initialized.bin";
-  private static final long INITIALIZED_GROUP_BYTES = 32 << 20;
-
-  /**
-   * The files in the state folder that each sweep makes anew. They may be as large as the image.
-   */
-  public static final List<String> SIDE_FILES =
-      List.of(ProtectionFile.FILE, LazyFill.FILE, INITIALIZED_FILE);
 
   /** Data that must be looked at passes through here, where the guest cannot change it. */
   private static final int STAGE_BYTES = 1 << 16;
@@ -50,6 +42,7 @@ public final class Medium implements AutoCloseable {
   private @Nullable Marks initialized;
 
   private @Nullable WritePointers pointers;
+  private @Nullable MediumWatcher watcher;
 
   /** What a zone gives past its write pointer, repeated. */
   private ByteBuffer unwritten = ByteBuffer.allocate(0);
@@ -69,25 +62,15 @@ public final class Medium implements AutoCloseable {
     return atomicJournal;
   }
 
-  /** The files that go with the image in this state, and their sizes. */
-  public static Map<String, Long> sideFiles(DriveState state) {
-    int blockSize = state.capacity().blockSize();
-    long blocks = state.maxBlocks(blockSize);
-    Map<String, Long> files = new TreeMap<>();
-    if (state.protection().type() != 0) {
-      files.put(ProtectionFile.FILE, blocks * state.protection().bytesPerBlock());
+  /** Before any transfer. */
+  public void setWatcher(MediumWatcher next) {
+    watcher = next;
+  }
+
+  public void tellWatcher(Consumer<MediumWatcher> news) {
+    if (watcher != null) {
+      news.accept(watcher);
     }
-    if (state.hasLazyPattern()) {
-      files.put(LazyFill.FILE, LazyFill.fileBytes(state.bytes(), blockSize));
-    }
-    if (state.format().writeRequired()) {
-      files.put(INITIALIZED_FILE, INITIALIZED_GROUP_BYTES + blocks);
-    }
-    ZoneLayout zones = state.zoneLayout();
-    if (zones != null) {
-      files.put(WritePointers.FILE, WritePointers.fileBytes(zones, state.bytes()));
-    }
-    return files;
   }
 
   public void attach(DriveState state) throws IOException {
@@ -105,7 +88,7 @@ public final class Medium implements AutoCloseable {
           state.hasLazyPattern() ? new LazyFill(image, map(LazyFill.FILE, state), pattern) : null;
       initialized =
           state.format().writeRequired()
-              ? new Marks(map(INITIALIZED_FILE, state), INITIALIZED_GROUP_BYTES)
+              ? new Marks(map(SideFiles.INITIALIZED, state), SideFiles.INITIALIZED_GROUP_BYTES)
               : null;
     }
     ZoneLayout zones = state.zoneLayout();
@@ -131,7 +114,7 @@ public final class Medium implements AutoCloseable {
   }
 
   /** The first block of the sequential zone that has this one; negative outside such zones. */
-  long startOfZone(long lba) {
+  public long startOfZone(long lba) {
     int zone = sequentialZoneOf(lba);
     return pointers == null || zone < 0 ? -1 : zone * pointers.layout().zoneBytes() / blockSize;
   }
@@ -167,8 +150,8 @@ public final class Medium implements AutoCloseable {
   /** Makes blank side files for a new format, and all of it durable. */
   public void reinitialize(DriveState formatted) throws IOException {
     detach();
-    Map<String, Long> files = sideFiles(formatted);
-    for (String name : SIDE_FILES) {
+    Map<String, Long> files = SideFiles.of(formatted);
+    for (String name : SideFiles.OF_A_FORMAT) {
       folder.blank(name, files.getOrDefault(name, 0L));
     }
     image.sync();
@@ -214,6 +197,7 @@ public final class Medium implements AutoCloseable {
     if (initialized != null) {
       initialized.mark(lba, lba + blocks);
     }
+    tellWatcher(each -> each.unmapped(lba, blocks));
   }
 
   /** Whether some blocks may be unreadable because nothing has written them since the format. */
@@ -265,20 +249,27 @@ public final class Medium implements AutoCloseable {
    */
   public void write(long lba, int blocks, Payload data, @Nullable Payload tuples)
       throws DriveException {
-    int zone = blocks == 0 ? -1 : sequentialZoneOf(lba);
-    if (pointers != null && pointers.needsSync()) {
-      sync();
+    MediumWatcher hearing = watcher;
+    if (hearing == null || blocks == 0) {
+      writeUnwatched(lba, blocks, data, tuples);
+      return;
     }
-    try {
-      long sum = store(lba, blocks, data, tuples, zone >= 0);
-      if (pointers != null && zone >= 0) {
-        pointers.advance(zone, (long) blocks * blockSize, sum);
+    synchronized (hearing) {
+      try {
+        writeUnwatched(lba, blocks, data, tuples);
+      } catch (DriveException | RuntimeException e) {
+        hearing.lostTrack("a write has failed part way");
+        throw e;
       }
-      if (initialized != null && !initialized.hasAll(lba, lba + blocks)) {
-        initialized.mark(lba, lba + blocks);
-      }
-    } catch (IOException e) {
-      throw DriveException.ofWrite(e);
+      hearing.written(lba, blocks, atomicJournal.isOpen());
+    }
+  }
+
+  /** As a write that no pointer follows, wherever the blocks lie. */
+  public void put(BlockCopy copy) throws IOException, DriveException {
+    store(copy.lba(), copy.count(), copy.data(), copy.tuples(), /* sums= */ false);
+    if (initialized != null) {
+      initialized.mark(copy.lba(), copy.lba() + copy.count());
     }
   }
 
@@ -287,6 +278,7 @@ public final class Medium implements AutoCloseable {
     if (!isRecorded(copy.lba())) {
       return;
     }
+    tellWatcher(each -> each.lostTrack("a fault has changed blocks"));
     if (sequentialZoneOf(copy.lba()) >= 0) {
       // The checksum of a live pointer would no longer fit.
       sync();
@@ -344,8 +336,27 @@ public final class Medium implements AutoCloseable {
     }
   }
 
+  private void writeUnwatched(long lba, int blocks, Payload data, @Nullable Payload tuples)
+      throws DriveException {
+    int zone = blocks == 0 ? -1 : sequentialZoneOf(lba);
+    if (pointers != null && pointers.needsSync()) {
+      sync();
+    }
+    try {
+      long sum = store(lba, blocks, data, tuples, zone >= 0);
+      if (pointers != null && zone >= 0) {
+        pointers.advance(zone, (long) blocks * blockSize, sum);
+      }
+      if (initialized != null && !initialized.hasAll(lba, lba + blocks)) {
+        initialized.mark(lba, lba + blocks);
+      }
+    } catch (IOException e) {
+      throw DriveException.ofWrite(e);
+    }
+  }
+
   private Image map(String file, DriveState state) throws IOException {
-    return folder.map(file, Objects.requireNonNull(sideFiles(state).get(file)), writable);
+    return folder.map(file, Objects.requireNonNull(SideFiles.of(state).get(file)), writable);
   }
 
   private void openPointers(ZoneLayout zones, DriveState state) throws IOException {

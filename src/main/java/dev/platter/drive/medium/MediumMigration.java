@@ -202,7 +202,7 @@ public final class MediumMigration {
   }
 
   private Image blank(String file) throws IOException {
-    long bytes = Objects.requireNonNull(Medium.sideFiles(state).get(file));
+    long bytes = Objects.requireNonNull(SideFiles.of(state).get(file));
     folder.blank(file, bytes);
     return folder.map(file, bytes, true);
   }

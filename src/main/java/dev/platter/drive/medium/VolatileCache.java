@@ -82,6 +82,9 @@ public final class VolatileCache {
       }
     }
     replaced.clear();
+    if (!lost.isEmpty()) {
+      medium.tellWatcher(each -> each.lostTrack("a power cut has lost writes"));
+    }
     medium.fallBackTo(pointers);
     for (BlockCopy old : lost) {
       medium.replace(old);

@@ -174,7 +174,7 @@ public final class WritePointers implements AutoCloseable {
   }
 
   /** Sets a pointer whose data is durable. It is so too after the next sync. */
-  synchronized void set(int zone, long offset, boolean finished) throws IOException {
+  public synchronized void set(int zone, long offset, boolean finished) throws IOException {
     long value = valueOf(offset) | (finished ? FINISHED : 0);
     syncIsDue = true;
     store(zone, value, value);

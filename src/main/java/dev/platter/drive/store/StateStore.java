@@ -34,6 +34,8 @@ public final class StateStore {
   /** The files may hold a change that has failed. */
   private boolean inDoubt;
 
+  private long revision;
+
   private Consumer<Collection<Long>> listener = blocks -> {};
 
   public StateStore(StoredDrive stored, DriveFiles files, Ticker ticker) {
@@ -57,6 +59,11 @@ public final class StateStore {
   /** Registers who hears of the blocks that may read differently after a change. */
   public synchronized void onChange(Consumer<Collection<Long>> next) {
     listener = next;
+  }
+
+  /** It grows with each change. */
+  public synchronized long revision() {
+    return revision;
   }
 
   public DriveState state() {
@@ -125,6 +132,7 @@ public final class StateStore {
     try {
       file.rewrite(next);
       inDoubt = false;
+      revision++;
     } catch (IOException e) {
       throw takeBack(e);
     }
@@ -142,6 +150,7 @@ public final class StateStore {
           new StateFile.Change(changed, seconds, change),
           () -> new StateFile(state, seconds, defects.tables()));
       inDoubt = false;
+      revision++;
     } catch (IOException e) {
       throw takeBack(e);
     }

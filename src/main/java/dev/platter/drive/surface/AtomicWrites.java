@@ -31,7 +31,7 @@ public record AtomicWrites(StateStore store, Medium medium, Surface surface) {
         }
         throw hostFailed;
       } finally {
-        surface.writeBack(blocks.lba(), blocks.count());
+        surface.uncache(blocks.lba(), blocks.count());
         medium.sync();
       }
     } finally {

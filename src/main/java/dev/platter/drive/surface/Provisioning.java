@@ -51,7 +51,7 @@ public final class Provisioning {
         surface.write(troubled, count, new HeapPayload(count * medium.blockSize()), null, recovery);
       }
     }
-    surface.writeBack(lba, blocks);
+    surface.uncache(lba, blocks);
     try {
       medium.zero(lba, blocks);
       releaseIfBlank(lba * medium.blockSize());

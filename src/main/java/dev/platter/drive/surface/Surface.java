@@ -155,6 +155,12 @@ public final class Surface {
 
   /** Takes blocks out of the volatile cache. They are durable after the next sync. */
   public void writeBack(long lba, long blocks) {
+    uncache(lba, blocks);
+    medium.tellWatcher(watcher -> watcher.writtenBack(lba, blocks));
+  }
+
+  /** Likewise where the drive does that of its own accord, and so promises nothing. */
+  void uncache(long lba, long blocks) {
     if (cache != null) {
       cache.writeBack(lba, blocks);
     }
@@ -188,6 +194,16 @@ public final class Surface {
     LongStream.range(lba, lba + blocks)
         .forEach(block -> bad.put(block, marked ? BadBlock.MARKED : BadBlock.WRONG_CHECK_BYTES));
     store.update(DefectChange.ofBadBlocks(bad));
+    medium.tellWatcher(watcher -> watcher.lostTrack("a command has marked blocks as bad"));
+  }
+
+  /** Does to flaws and marks what a write of these blocks would, and leaves the data alone. */
+  public synchronized void mend(long lba, int blocks, ErrorRecovery recovery)
+      throws DriveException {
+    if (store.defects().hasTrouble(lba, blocks)) {
+      WritePlan plan = WritePlan.of(store, medium, lba, lba + blocks, recovery);
+      plan.reallocations().commit(plan.rewritten(), List.of());
+    }
   }
 
   /** Flips a bit in a block's stored guard, for a fault rule. */
@@ -295,7 +311,7 @@ public final class Surface {
     WritePlan plan = WritePlan.of(store, medium, lba, lba + blocks, recovery);
     DriveException failure = plan.failure();
     int written = failure == null ? blocks : (int) (failure.lba() - lba);
-    writeBack(lba, written);
+    uncache(lba, written);
     medium.write(lba, written, data, tuples);
     health.add(Count.BYTES_WRITTEN, (long) written * medium.blockSize());
     plan.reallocations().commit(plan.rewritten(), List.of());

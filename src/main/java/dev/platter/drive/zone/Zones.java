@@ -2,11 +2,14 @@ package dev.platter.drive.zone;
 
 import dev.platter.drive.DriveException;
 import dev.platter.drive.medium.Medium;
+import dev.platter.drive.medium.MediumWatcher;
 import dev.platter.drive.medium.WritePointers;
 import dev.platter.drive.store.StateStore;
 import dev.platter.drive.surface.Surface;
 import java.io.IOException;
 import java.util.BitSet;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -194,6 +197,7 @@ public final class Zones {
     for (int zone = zones.nextSetBit(0); zone >= 0; zone = zones.nextSetBit(zone + 1)) {
       pointers.finish(zone);
     }
+    tellWatcher(zones, watcher -> watcher::zoneFinished);
     medium.sync();
   }
 
@@ -201,9 +205,20 @@ public final class Zones {
     // First, so that no power cut can take a pointer to a block that the cache once had.
     forEachRun(zones, (lba, end) -> surface.writeBack(lba, end - lba));
     pointers.reset(zones);
+    tellWatcher(zones, watcher -> watcher::zoneReset);
     forEachRun(
         zones,
         (lba, end) -> medium.image().zero(lba * medium.blockSize(), end * medium.blockSize()));
+  }
+
+  private void tellWatcher(BitSet zones, Function<MediumWatcher, BiConsumer<Long, Long>> news) {
+    medium.tellWatcher(
+        watcher ->
+            zones.stream()
+                .forEach(
+                    zone ->
+                        news.apply(watcher)
+                            .accept(map.startOf(zone), map.endOf(zone) - map.startOf(zone))));
   }
 
   private interface RunAction {

@@ -56,7 +56,12 @@ public final class ProvisioningCommands {
       }
     }
     for (int at = HEADER_BYTES; at < end; at += DESCRIPTOR_BYTES) {
-      drive.provisioning().release(Bytes.field(list, at, 8), Bytes.u32(list, at + 8), unit.modes());
+      long lba = Bytes.field(list, at, 8);
+      long blocks = Bytes.u32(list, at + 8);
+      drive.provisioning().release(lba, blocks, unit.modes());
+      if (!unit.modes().writeCacheEnabled()) {
+        drive.surface().writeBack(lba, blocks);
+      }
     }
     return unit.modes().writeCacheEnabled() ? length : unit.endAfterSync(task, initiator, length);
   }
