@@ -50,9 +50,9 @@ final class Story {
     }
     if (lost.isEmpty()) {
       return when
-          + ", every write up to "
+          + ", nothing was lost, and the last to reach the drive was "
           + name(describe(changes.get(changes.size() - 1), new BitSet()))
-          + " was kept, and no later one had reached the drive.";
+          + ".";
     }
     List<String> clauses =
         Stream.of(
@@ -80,7 +80,7 @@ final class Story {
                 .map(this::name)
                 .toList());
     if (writes.size() > MAX_NAMED) {
-      names.add((writes.size() - MAX_NAMED) + " more");
+      names.add(0, Words.count(writes.size() - MAX_NAMED, "earlier write"));
     }
     if (names.isEmpty()) {
       return "";

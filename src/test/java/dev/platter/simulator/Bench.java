@@ -20,6 +20,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Random;
 import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -52,6 +53,10 @@ final class Bench implements AutoCloseable {
   /** How many calls the host had failed when this daemon started. */
   int faultsAtStart;
 
+  /** While the steps are being recorded, or the next daemon's are going to be. */
+  Records records;
+
+  private boolean recordHasItsDrive;
   private Inspector sight;
   private final List<Nexus> initiators = new ArrayList<>();
 
@@ -97,7 +102,26 @@ final class Bench implements AutoCloseable {
     target = new Target(drive, SatLayer::ifNeeded, TargetPorts.local(), () -> List.of(target));
     initiators.clear();
     IntStream.range(0, INITIATORS).forEach(number -> initiators.add(target.connect()));
+    if (records != null && !recordHasItsDrive) {
+      recordHasItsDrive = true;
+      records.recorder.watch(drive);
+      initiators.replaceAll(records.recorder::wrap);
+    }
     oweAll("06/29/01");
+  }
+
+  /** While the drive is at rest. The host leaves the record's files alone. */
+  void beginRecord(Path folder) {
+    recordHasItsDrive = false;
+    setUp(() -> host.aside(() -> records = new Records(this, folder)));
+  }
+
+  void endRecord(Random random) {
+    Records ended = records;
+    records = null;
+    if (ended != null) {
+      setUp(() -> host.aside(() -> ended.check(random)));
+    }
   }
 
   void stop() throws IOException {

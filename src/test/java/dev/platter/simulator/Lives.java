@@ -88,6 +88,12 @@ final class Lives {
     start(false, draw);
   }
 
+  void record(Draw draw) {
+    stop(drawEnd(draw), draw);
+    bench.beginRecord(bench.image.resolveSibling("record-" + ++copies));
+    start(false, draw);
+  }
+
   void resize(Draw draw) {
     stop(drawEnd(draw), draw);
     ExpectedDrive drive = bench.expected;

@@ -17,6 +17,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 
 /**
  * The step in which several initiators have commands outstanding, with attributes and late data,
@@ -173,7 +174,7 @@ final class Queues {
     Predicate<Command> own = command -> command.initiator() == sender;
     Predicate<Command> named = own.and(command -> command.tag() == tag);
     bench.say("from", sender + ":");
-    switch (draw.random.nextInt(9)) {
+    switch (draw.random.nextInt(10)) {
       case 0 -> query(Nexus.Function.QUERY_TASK, tag, named);
       case 1 -> query(Nexus.Function.QUERY_TASK_SET, tag, own);
       case 2 -> {
@@ -203,12 +204,48 @@ final class Queues {
         new Settings(bench, drive, draw).reset();
         expectGone(command -> true, "RESET");
       }
+      case 8 -> flood();
       default -> {
         bench.say("a power cut");
         new Settings(bench, drive, draw).cutPower();
         expectGone(command -> true, "RESET");
       }
     }
+  }
+
+  /**
+   * The sender fills the queue, and takes its commands back. Only an initiator with none has room.
+   */
+  private void flood() {
+    int sender = bench.sender;
+    int first = lastTag + 1;
+    bench.say("a full queue");
+    for (int room = bench.blueprint.model.capabilities().queueDepth() - sent.size();
+        room > 0;
+        room--) {
+      Mismatch.unless(!announce().hasEnded(), "the queue is full with %s places left", room);
+    }
+    int last = lastTag;
+    for (bench.sender = 0; bench.sender < Bench.INITIATORS; bench.sender++) {
+      boolean hasSome =
+          bench.sender == sender
+              || tasks.all().stream().anyMatch(command -> command.initiator() == bench.sender);
+      Exchange more = announce();
+      Mismatch.unless(
+          hasSome ? more.hasEnded() && more.outcome().equals("status 40") : !more.hasEnded(),
+          "initiator %s meets a wrong depth",
+          bench.sender);
+      bench.nexus().manage(Nexus.Function.ABORT_TASK, 0, lastTag);
+    }
+    bench.sender = sender;
+    IntStream.rangeClosed(first, last)
+        .forEach(tag -> bench.nexus().manage(Nexus.Function.ABORT_TASK, 0, tag));
+  }
+
+  private Exchange announce() {
+    Exchange exchange = new Exchange(0, "00", "", 0).as(Task.Attribute.SIMPLE, ++lastTag);
+    bench.nexus().enter(exchange);
+    return exchange;
   }
 
   private Nexus.Response perform(Nexus.Function function, int tag) {

@@ -69,7 +69,14 @@ final class Run {
       if (random.nextInt(isFresh ? 3 : 1 + stepsPerPhrase) == 0) {
         steps.addAll(drawPhrase(random, urn));
       } else {
-        steps.add(new Step(Draw.one(random, urn), random.nextLong()));
+        Step.Kind kind = Draw.one(random, urn);
+        steps.add(new Step(kind, random.nextLong()));
+        for (int left = kind == Step.Kind.RECORD ? random.nextInt(4, 16) : 0; left > 0; left--) {
+          steps.add(
+              new Step(
+                  Draw.one(random, urn.stream().filter(Records.KINDS::contains).toList()),
+                  random.nextLong()));
+        }
       }
     }
     steps.add(new Step(Step.Kind.READ_ALL, random.nextLong()));
@@ -83,6 +90,7 @@ final class Run {
       try {
         create();
         some.forEach(this::take);
+        bench.endRecord(new Random(seed));
         return new Result(bench.blueprint.toString(), bench.log, null);
       } catch (RuntimeException | AssertionError e) {
         return new Result(bench.blueprint.toString(), bench.log, e);
@@ -129,6 +137,12 @@ final class Run {
     bench.sender = draw.random.nextInt(Bench.INITIATORS);
     bench.log.add(step.kind().toString());
     lives.beginStep();
+    if (!Records.KINDS.contains(step.kind())
+        || bench.syncsMayFail
+        || killAt + failAt > 0
+        || !bench.expected.holdsData()) {
+      bench.endRecord(new Random(step.seed()));
+    }
     ExpectedDrive drive = bench.expected;
     bench
         .readiness()
@@ -164,6 +178,9 @@ final class Run {
         bench.host.faults() > bench.faultsAtStart
             || (bench.syncsMayFail && bench.host.hasLostPages());
     bench.expected.settle(bench.sight());
+    if (bench.records != null) {
+      bench.records.mark(step.kind());
+    }
   }
 
   /** In place of a step that the drive would only refuse. */
@@ -248,6 +265,7 @@ final class Run {
       case RESIZE -> lives.resize(draw);
       case UPGRADE -> lives.upgrade(draw);
       case EXPORT -> lives.export(draw);
+      case RECORD -> lives.record(draw);
       case KILL_IN_NEXT -> killAt = drawCall(draw);
       case FAIL_IN_NEXT -> failAt = drawCall(draw);
       case FILL_HOST -> {

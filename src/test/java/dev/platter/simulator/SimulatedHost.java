@@ -1,5 +1,6 @@
 package dev.platter.simulator;
 
+import dev.platter.drive.DriveException;
 import dev.platter.image.HostCalls;
 import dev.platter.linux.HostFile;
 import java.io.IOException;
@@ -80,6 +81,16 @@ final class SimulatedHost implements HostCalls.Listener, AutoCloseable {
       case SET_LENGTH -> file.beforePunch(start, Long.MAX_VALUE);
       case SYNC -> sync(file);
       default -> {}
+    }
+  }
+
+  /** Does something on files that are none of the simulated drive's. */
+  void aside(Bench.Action action) throws IOException, DriveException {
+    HostCalls.listen(null);
+    try {
+      action.run();
+    } finally {
+      HostCalls.listen(this);
     }
   }
 

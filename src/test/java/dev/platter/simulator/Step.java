@@ -49,6 +49,7 @@ record Step(Kind kind, long seed) {
     RESIZE(1, false),
     UPGRADE(1, false),
     EXPORT(1, false),
+    RECORD(1, true),
     KILL_IN_NEXT(5, false),
     FAIL_IN_NEXT(3, false),
     FILL_HOST(2, false),

@@ -461,6 +461,40 @@ public final class ExpectedDrive {
     health.settle(sight, this::isTroubled);
   }
 
+  /**
+   * Each block of a crash state must be as one of some drives has it, and each pointer between
+   * theirs.
+   */
+  public static void requireMadeOf(List<ExpectedDrive> drives, Sight state) {
+    ExpectedDrive only = drives.get(0);
+    List<Content> contents = state.contents(0, only.capacity);
+    for (int lba = 0; lba < only.capacity; lba++) {
+      int block = lba;
+      Mismatch.unless(
+          drives.stream().anyMatch(drive -> drive.contentOf(block).allows(contents.get(block))),
+          "in a crash state, block %s holds %s",
+          lba,
+          contents.get(lba));
+    }
+    for (int zone = only.zones.plan.conventional();
+        only.zones.exist() && zone < only.zoneCount();
+        zone++) {
+      int number = zone;
+      Sight.Pointer seen = state.pointerOf(zone);
+      List<Sight.Pointer> known =
+          drives.stream().map(drive -> drive.zones.get(number).pointer).toList();
+      Mismatch.unless(
+          known.contains(seen)
+              || (!seen.finished()
+                  && known.stream().anyMatch(each -> each.written() < seen.written())
+                  && known.stream().anyMatch(each -> each.written() > seen.written())),
+          "in a crash state, zone %s has %s, not one of %s",
+          zone,
+          seen,
+          known);
+    }
+  }
+
   private void layOut(Content fill) {
     corrupt = false;
     hasLostWrites = false;
