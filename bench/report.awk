@@ -21,9 +21,9 @@ function ratio(ours, other, sign, target,    r) {
   print ""
 }
 
-function limit(name, target) {
+function limit(name, sign, target) {
   if (name in count)
-    printf "%-44s %9.2f   <= %-5s %s\n", name, median(name), target, verdict(median(name), "<=", target)
+    printf "%-44s %9.2f   %s %-5s %s\n", name, median(name), sign, target, verdict(median(name), sign, target)
 }
 
 {
@@ -61,14 +61,20 @@ END {
   ratio("flush", "flush-peer", ">=", 1)
   ratio("iscsi-4k-read", "iscsi-4k-read-tgt", ">=", 2)
   ratio("reassign-at-32000-ms", "reassign-ms", "<=", 1.5)
+  ratio("crash-guest-10x", "crash-guest-1x")
+  ratio("crash-host-10x", "crash-host-1x")
   ratio("result-s", "result-cold-s")
   ratio("result-cold-s", "result-s-baseline")
   for (i = 1; i <= total; i++) ratio(names[i], names[i] "-baseline")
   for (i = 1; i <= total; i++) ratio(names[i], names[i] "-other")
-  limit("idle-percent", 0.2)
-  limit("start-s", 0.7)
-  limit("info-s", 0.3)
-  limit("info-served-s", 0.3)
-  limit("private-mib", 93)
-  limit("private-mib-lazy", 93)
+  limit("crash-guest-1x", ">=", 5)
+  limit("crash-guest-10x", ">=", 5)
+  limit("crash-host-1x", ">=", 100)
+  limit("crash-host-10x", ">=", 100)
+  limit("idle-percent", "<=", 0.2)
+  limit("start-s", "<=", 0.7)
+  limit("info-s", "<=", 0.3)
+  limit("info-served-s", "<=", 0.3)
+  limit("private-mib", "<=", 93)
+  limit("private-mib-lazy", "<=", 93)
 }

@@ -85,6 +85,10 @@ public record CrashReport(
               "  " + failure.sentence,
               "  Then " + failure.cause + (failure.output.isEmpty() ? "." : ":")));
       failure.output.forEach(line -> lines.add("    " + line));
+      if (failure.lost.stream().anyMatch(write -> write.lostBlocks < write.blocks)) {
+        lines.add(
+            "  A drive keeps only a physical block whole. --tear none looks past torn writes.");
+      }
       if (!failure.images.isEmpty()) {
         lines.add("  Saved as " + String.join(" ", failure.images));
       }

@@ -100,9 +100,9 @@ public final class CrashSearch {
     return this;
   }
 
-  /** A write may be torn within a physical block too. */
-  public CrashSearch tearLogicalBlocks() {
-    job.tear = Tear.LOGICAL;
+  /** Between physical blocks unless set. */
+  public CrashSearch tear(Tear where) {
+    job.tear = where;
     return this;
   }
 

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.platter.Scratch;
 import dev.platter.crash.record.Recorder;
+import dev.platter.crash.state.Tear;
 import dev.platter.runtime.TemporaryFolder;
 import dev.platter.scsi.Exchange;
 import java.io.IOException;
@@ -63,10 +64,11 @@ class EnumerationTest {
     zoned = seed % 4 == 3;
     disks = zoned ? 1 : 1 + random.nextInt(2);
     boolean isAdvanced = zoned || random.nextBoolean();
-    boolean tearsLogical = !zoned && random.nextInt(3) == 0;
+    Tear tear =
+        random.nextBoolean() ? Tear.PHYSICAL : List.of(Tear.values()).get(random.nextInt(3));
     int offset = isAdvanced && !zoned ? random.nextInt(8) : 0;
-    unit = isAdvanced && !tearsLogical ? 8 : 1;
-    lead = -offset & (unit - 1);
+    unit = tear == Tear.NONE ? 1024 : isAdvanced && tear == Tear.PHYSICAL ? 8 : 1;
+    lead = -offset & (unit - 1) & 7;
     String options =
         "--size=256k"
             + (isAdvanced ? " --physical-block-size=4096 --alignment-offset=" + 512 * offset : "")
@@ -81,7 +83,7 @@ class EnumerationTest {
               .states(100_000)
               .seed(seed)
               .checkOnHost((images, marks) -> seen.add(BruteForce.describe(lookAt(images), marks)));
-      CrashReport report = (tearsLogical ? search.tearLogicalBlocks() : search).run();
+      CrashReport report = search.tear(tear).run();
 
       report.assertNoFailure();
       assertThat(new HashSet<>(seen)).isEqualTo(model.states);
@@ -156,7 +158,9 @@ class EnumerationTest {
     Map<Integer, Map<Integer, Integer>> units = new TreeMap<>();
     for (int i = 0; i < count; i++) {
       units
-          .computeIfAbsent(atomic ? 0 : (lba + i + lead) / unit, key -> new HashMap<>())
+          .computeIfAbsent(
+              atomic ? 0 : (lba + i + lead) / (appends ? Math.max(8, unit) : unit),
+              key -> new HashMap<>())
           .put(placeOf(disk, lba + i), fills[i]);
     }
     Exchange write =

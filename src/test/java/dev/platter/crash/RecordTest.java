@@ -6,6 +6,7 @@ import static dev.platter.crash.Recording.write;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.platter.Shell;
 import dev.platter.daemon.TestDrive;
 import dev.platter.scsi.Exchange;
 import dev.platter.scsi.Task;
@@ -174,6 +175,14 @@ class RecordTest {
     }
     assertThat(states()).containsExactlyInAnyOrder("00", "10", "00m", "10m");
     assertThat(search().run().shortfall()).contains("power cut");
+  }
+
+  /** Two unflushed writes of a guest's dd, a flush and a mark. */
+  @Test
+  void aRecordOfVersion1StillOpens() throws Exception {
+    Shell.run("tar xf src/test/resources/dev/platter/crash/record-1.tar.gz -C $1", folder);
+
+    assertThat(states()).containsExactlyInAnyOrder("00", "10", "02", "12", "12done");
   }
 
   private void recordACommit() throws IOException {

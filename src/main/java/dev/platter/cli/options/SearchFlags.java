@@ -44,7 +44,7 @@ public final class SearchFlags {
 
   @Option(
       names = "--tear",
-      paramLabel = "physical|logical",
+      paramLabel = "physical|logical|none",
       description = "Between which blocks a write can be torn (default: physical).")
   Tear tear = Tear.PHYSICAL;
 

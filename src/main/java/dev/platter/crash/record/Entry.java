@@ -10,24 +10,30 @@ import static java.nio.charset.StandardCharsets.UTF_8;
  */
 @SuppressWarnings("ArrayRecordComponent")
 public record Entry(Kind kind, int disk, long lba, long blocks, int reference, byte[] data) {
-  /** Their order gives their codes in the file. */
+  /** With their codes in the file. */
   public enum Kind {
-    WRITE,
-    ATOMIC_WRITE,
-    UNMAP,
-    ZONE_RESET,
-    ZONE_FINISH,
+    WRITE(0),
+    ATOMIC_WRITE(1),
+    UNMAP(2),
+    ZONE_RESET(3),
+    ZONE_FINISH(4),
     /** The command that made the referenced change has ended. */
-    COMPLETED,
+    COMPLETED(5),
     /** Likewise, and the change is durable, by FUA or for want of a write cache. */
-    FORCED,
+    FORCED(6),
     /** A flush has ended. It covers the changes that were completed before the referenced entry. */
-    FLUSH,
-    MARK,
+    FLUSH(7),
+    MARK(8),
     /** The last entry. Its text says why the record stops early, and is empty if it does not. */
-    END,
+    END(9),
     /** The last entry of a record that is of no use, since the blocks were laid out anew. */
-    FORMAT
+    FORMAT(10);
+
+    final byte code;
+
+    Kind(int code) {
+      this.code = (byte) code;
+    }
   }
 
   /** As the reference of a flush, for one that covers every change so far, completed or not. */

@@ -2,7 +2,6 @@ package dev.platter.crash.record;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.platter.input.Checks;
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;
 import java.io.EOFException;
@@ -49,7 +48,7 @@ public final class EventFile {
   static byte[] encode(Entry entry) {
     ByteBuffer bytes =
         ByteBuffer.allocate(HEADER_BYTES + entry.data().length + Integer.BYTES)
-            .put((byte) entry.kind().ordinal())
+            .put(entry.kind().code)
             .put((byte) entry.disk())
             .putLong(entry.lba())
             .putLong(entry.blocks())
@@ -125,10 +124,12 @@ public final class EventFile {
     if (stored.capacity() < Integer.BYTES || stored.getInt() != (int) crc.getValue()) {
       return null;
     }
-    int code = Byte.toUnsignedInt(header.get());
-    Checks.require(code < Entry.Kind.values().length, "an event is of an unknown kind");
+    byte code = header.get();
     return new Entry(
-        Entry.Kind.values()[code],
+        Arrays.stream(Entry.Kind.values())
+            .filter(kind -> kind.code == code)
+            .findAny()
+            .orElseThrow(() -> new IllegalArgumentException("an event is of an unknown kind")),
         Byte.toUnsignedInt(header.get()),
         header.getLong(),
         header.getLong(),

@@ -3,6 +3,7 @@ package dev.platter.crash.state;
 import dev.platter.crash.record.Entry;
 import dev.platter.crash.record.Entry.Kind;
 import dev.platter.drive.defect.PhysicalBlocks;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A write, an unmap or a zone action of a record. It consists of units, each of which a power cut
@@ -38,10 +39,16 @@ public final class Change {
   /** As {@link Digest#runningSums}; empty unless it has data. */
   long[] sums = {};
 
-  private final PhysicalBlocks grid;
+  /** Of its units; null if it is one. */
+  private final @Nullable PhysicalBlocks grid;
 
   Change(
-      int index, int time, Entry entry, long zoneStart, PhysicalBlocks grid, long positionOfData) {
+      int index,
+      int time,
+      Entry entry,
+      long zoneStart,
+      @Nullable PhysicalBlocks grid,
+      long positionOfData) {
     this.index = index;
     this.time = time;
     this.grid = grid;
@@ -72,7 +79,7 @@ public final class Change {
   }
 
   public int units() {
-    return kind == Kind.WRITE ? unitAt(end() - 1) + 1 : 1;
+    return unitAt(end() - 1) + 1;
   }
 
   boolean hasData() {
@@ -89,14 +96,12 @@ public final class Change {
   }
 
   int unitAt(long address) {
-    return (int)
-        ((lbaOf(address) + grid.lead() >> grid.exponent())
-            - (lba + grid.lead() >> grid.exponent()));
+    return grid == null ? 0 : (int) (grid.countFor(lbaOf(address) + 1) - grid.countFor(lba + 1));
   }
 
   /** For the unit after the last, its end. */
   public long startOfUnit(int unit) {
-    if (unit == 0 || unit >= units()) {
+    if (grid == null || unit == 0 || unit >= units()) {
       return unit == 0 ? start() : end();
     }
     return address(disk, grid.endOf(lba)) + ((long) (unit - 1) << grid.exponent());

@@ -1,7 +1,11 @@
 package dev.platter.crash.state;
 
-/** The unit that a power cut leaves whole, old or new, in a write that it tears. */
+/** Where a power cut can tear a write. */
 public enum Tear {
+  /** Between physical blocks. */
   PHYSICAL,
-  LOGICAL
+  /** Between logical blocks, outside sequential zones. */
+  LOGICAL,
+  /** Nowhere, which no drive promises. */
+  NONE
 }

@@ -187,8 +187,15 @@ public final class Timeline {
     long zone = drive.editor().startOfZone(entry.lba());
     // A write pointer stands only between physical blocks.
     PhysicalBlocks grid =
-        tear == Tear.PHYSICAL || zone >= 0 ? drive.physicalBlocks() : new PhysicalBlocks(0, 0);
-    Change change = new Change(changes.size(), length, entry, zone, grid, positionOfData);
+        tear == Tear.LOGICAL && zone < 0 ? new PhysicalBlocks(0, 0) : drive.physicalBlocks();
+    Change change =
+        new Change(
+            changes.size(),
+            length,
+            entry,
+            zone,
+            tear == Tear.NONE || entry.kind() != Kind.WRITE ? null : grid,
+            positionOfData);
     boolean isZoneAction = change.kind == Kind.ZONE_RESET || change.kind == Kind.ZONE_FINISH;
     Checks.require(
         zone == drive.editor().startOfZone(entry.lba() + entry.blocks() - 1)
