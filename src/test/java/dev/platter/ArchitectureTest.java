@@ -41,33 +41,34 @@ class ArchitectureTest {
       linux:
       vhost: linux
       image: linux
-      model:
-      model.report: model
+      model.key:
+      model: model.key
+      model.report: model*
       drive.defect: image model
-      drive.state: image model drive.defect
+      drive.state: image model model.key drive.defect
       drive.medium: image model drive.defect drive.state
-      drive.store: image model drive.defect drive.state
-      drive.health: image model drive.defect drive.state drive.store
+      drive.store: image model model.key drive.defect drive.state
+      drive.health: image model model.key drive.defect drive.state drive.store
       drive.surface: image drive*
       drive.zone: image model drive.defect drive.state drive.store drive.medium drive.surface
       drive.timing: model drive.defect drive.state drive.store
       drive.format: image model drive.defect drive.state drive.store drive.medium
       drive: image model* drive*
       scsi: model drive.medium
-      scsi.page: model drive* scsi
+      scsi.page: model model.key drive* scsi
       scsi.task: scsi
-      scsi.unit: model drive* scsi scsi.page scsi.task
+      scsi.unit: model model.key drive* scsi scsi.page scsi.task
       scsi.zone: drive* scsi scsi.unit
       scsi.block: model drive* scsi scsi.page scsi.unit scsi.zone
-      scsi.format: model drive* scsi scsi.page scsi.unit
-      scsi.health: model drive* scsi scsi.page scsi.unit scsi.format
+      scsi.format: model model.key drive* scsi scsi.page scsi.unit
+      scsi.health: model model.key drive* scsi scsi.page scsi.unit scsi.format
       scsi.mode: model drive* scsi scsi.page scsi.unit
       scsi.reserve: model drive* scsi scsi.task scsi.unit
-      scsi.primary: model drive* scsi scsi.page scsi.unit scsi.block
-      scsi.copy: drive* scsi scsi.unit
+      scsi.primary: model model.key drive* scsi scsi.page scsi.unit scsi.block
+      scsi.copy: model drive* scsi scsi.unit
       scsi.dispatch: model drive* scsi*
-      ata.data: model drive* scsi
-      ata: model drive* scsi scsi.page scsi.unit scsi.dispatch ata.data
+      ata.data: model model.key drive* scsi
+      ata: model model.key drive* scsi scsi.page scsi.unit scsi.dispatch ata.data
       fault: drive* scsi scsi.task scsi.unit scsi.dispatch
       trace: scsi scsi.task scsi.unit
       virtio: vhost scsi

@@ -59,6 +59,12 @@ public final class TestDriveBuilder {
     return nativeSize();
   }
 
+  /** Changes a key of the model, as platter create --set does. */
+  public TestDriveBuilder set(String key, String value) {
+    drive.settings.add(key + "=" + value);
+    return this;
+  }
+
   public TestDriveBuilder size(long bytes) {
     drive.bytes = bytes;
     return this;

@@ -30,6 +30,9 @@ public final class NewDrive {
   /** In place of the model. */
   public @Nullable ReportedDrive like;
 
+  /** Keys that differ from either, each as KEY=VALUE. */
+  public final List<String> settings = new ArrayList<>();
+
   public @Nullable Long bytes = 1L << 30;
   public @Nullable Integer blockSize;
   public @Nullable Integer physicalBlockSize;
@@ -88,7 +91,7 @@ public final class NewDrive {
   }
 
   private DriveSpec spec(@Nullable Long size, boolean isNative) {
-    Model kind = like == null ? Models.load(model) : like.model();
+    Model kind = (like == null ? Models.load(model) : like.model()).with(settings);
     Mechanics mechanics = kind.mechanics();
     int usualBlockSize =
         kind.wear().blockSize() != 0

@@ -12,13 +12,18 @@ import dev.platter.scsi.ForwardingTask;
 import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
 import dev.platter.scsi.unit.Command;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.function.BiConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The effects that falsify a command's data, and let it succeed. */
 final class DataEffects {
+  static final int MAX_REPLY_BYTES = 8192;
+
   private static final Pattern PATCH =
       Pattern.compile("(\\w{1,20}) ?: ?((?:\\p{XDigit}{2} ?){1,256})");
 
@@ -73,6 +78,50 @@ final class DataEffects {
               AlteredBuffer.changing(
                   task.dataIn, offset, bytes.length, (place, value) -> bytes[place]);
           hit.drive().accept(task);
+        });
+  }
+
+  /** The command does not run, so the drive need not have the page. */
+  static Effect.OnCommand reply(Fields fields) {
+    byte[] bytes = fields.hex("reply", MAX_REPLY_BYTES);
+    return new Effect.OnCommand(
+        "answer with " + Words.count(bytes.length, "byte") + " of its own",
+        command -> command == null || !command.writesMedium,
+        (task, command) -> task.dataIn().length() > 0,
+        hit -> {
+          int length = Math.min(bytes.length, hit.task().dataIn().length());
+          hit.task().dataIn().put(0, ByteBuffer.wrap(bytes), 0, length);
+          Status.end(hit.task(), Status.GOOD, length);
+        });
+  }
+
+  /**
+   * Changes nothing, and tells of each command's CDB and of the start of its reply; of none if it
+   * fails or reads blocks.
+   */
+  static Effect.OnCommand listen(BiConsumer<byte[], byte[]> listener) {
+    return new Effect.OnCommand(
+        "note its reply",
+        hit -> {
+          AlteredTask task = new AlteredTask(hit.task());
+          byte[] reply =
+              new byte[hit.hasRange() ? 0 : Math.min(MAX_REPLY_BYTES, task.dataIn.length())];
+          task.dataIn =
+              AlteredBuffer.changing(
+                  task.dataIn, 0, reply.length, (place, value) -> reply[place] = (byte) value);
+          hit.drive()
+              .accept(
+                  new ForwardingTask(task) {
+                    @Override
+                    public void complete(int status, byte[] sense, int transferred) {
+                      listener.accept(
+                          task.cdb,
+                          Arrays.copyOf(
+                              reply,
+                              status == Status.GOOD ? Math.min(reply.length, transferred) : 0));
+                      super.complete(status, sense, transferred);
+                    }
+                  });
         });
   }
 

@@ -1,6 +1,7 @@
 package dev.platter.fault;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.platter.drive.DriveException;
 import dev.platter.input.FieldException;
 import dev.platter.runtime.Scheduler;
@@ -20,6 +21,7 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.BiConsumer;
 import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -104,6 +106,17 @@ public final class FaultInjector {
     FaultRule rule = parse(fields, rules);
     install(Stream.concat(rules.stream(), Stream.of(rule)).toList());
     return report(Objects.requireNonNull(described.get(rule.id())), List.of());
+  }
+
+  /**
+   * Adds a last rule that changes nothing, and returns its number. The listener gets the CDB of
+   * each command that comes so far, and its reply.
+   */
+  public synchronized int listen(BiConsumer<byte[], byte[]> listener) {
+    FaultRule rule = parse(JsonNodeFactory.instance.objectNode().put("delay", "0"), rules);
+    install(
+        Stream.concat(rules.stream(), Stream.of(rule.with(DataEffects.listen(listener)))).toList());
+    return rule.id();
   }
 
   /**

@@ -27,7 +27,7 @@ record FaultRule(
     Duration delay,
     boolean holds,
     Effect effect) {
-  private static final List<String> MATCHES = List.of("opcode", "service-action", "lba");
+  private static final List<String> MATCHES = List.of("opcode", "service-action", "lba", "page");
   private static final List<String> ORIGINS = List.of("initiator", "port");
   private static final List<String> TRIGGERS =
       List.of("nth", "count", "after", "every", "probability", "seed");
@@ -40,6 +40,8 @@ record FaultRule(
           "attention",
           "short",
           "overwrite",
+          "reply",
+          "sense-data",
           "corrupt",
           "write",
           "power-cut",
@@ -79,7 +81,8 @@ record FaultRule(
             field,
             name.isEmpty() ? "lacks the effect that it goes with" : "does not go with " + name);
       }
-      if (fields.text(field).length() > 1024) {
+      if (fields.text(field).length()
+          > (field.equals("reply") ? 3 * DataEffects.MAX_REPLY_BYTES : 1024)) {
         throw new FieldException(field, "is too long");
       }
       text.put(field, fields.text(field));
@@ -127,6 +130,10 @@ record FaultRule(
         delay,
         holds || isSilence,
         effect);
+  }
+
+  FaultRule with(Effect other) {
+    return new FaultRule(id, text, match, origin, trigger, delay, holds, other);
   }
 
   boolean isSilence() {
@@ -183,6 +190,8 @@ record FaultRule(
       case "drop" -> StatusEffects.drop(fields);
       case "short" -> DataEffects.shortTransfer(fields);
       case "overwrite" -> DataEffects.overwrite(fields);
+      case "reply" -> DataEffects.reply(fields);
+      case "sense-data" -> StatusEffects.senseData(fields);
       case "corrupt" -> DataEffects.corrupt(fields, drive);
       case "write" -> DataEffects.write(fields);
       case "tmf" -> {

@@ -23,7 +23,8 @@ import org.jspecify.annotations.Nullable;
  *     for all
  * @param serviceAction negative for any
  */
-record Match(Set<Integer> opcodes, int serviceAction, @Nullable BlockRange blocks) {
+record Match(
+    Set<Integer> opcodes, int serviceAction, @Nullable BlockRange blocks, @Nullable Page page) {
   private static final int ANY_ACTION = 0xFFFF;
   private static final int UNMAP = 0x42;
 
@@ -43,7 +44,8 @@ record Match(Set<Integer> opcodes, int serviceAction, @Nullable BlockRange block
     return new Match(
         fields.has("opcode") ? opcodesOf(fields.text("opcode"), table) : Set.of(),
         (int) fields.number("service-action", 0, 0xFFFF, -1),
-        blocks);
+        blocks,
+        fields.has("page") ? Page.parse(fields.text("page")) : null);
   }
 
   private static Set<Integer> opcodesOf(String typed, CommandTable table) {
@@ -109,6 +111,7 @@ record Match(Set<Integer> opcodes, int serviceAction, @Nullable BlockRange block
                     .allMatch(
                         each -> opcodes.contains(each) || opcodes.contains(each | ANY_ACTION))))
         && (serviceAction < 0 || serviceAction == other.serviceAction)
+        && (page == null || page.equals(other.page))
         && (blocks == null
             || (other.blocks != null
                 && blocks.first() <= other.blocks.first()
@@ -134,6 +137,7 @@ record Match(Set<Integer> opcodes, int serviceAction, @Nullable BlockRange block
     }
     return what
         + (serviceAction < 0 ? "" : " with service action %02Xh".formatted(serviceAction))
+        + (page == null ? "" : " for " + page.inWords())
         + (blocks == null ? "" : " of " + blocks.inWords());
   }
 
@@ -142,6 +146,7 @@ record Match(Set<Integer> opcodes, int serviceAction, @Nullable BlockRange block
     int opcode = Bytes.u8(cdb, 0);
     int action = Command.serviceActionIn(cdb);
     if ((serviceAction >= 0 && serviceAction != action)
+        || (page != null && !page.equals(Page.in(cdb)))
         || !(opcodes.isEmpty()
             || opcodes.contains(opcode << 16 | ANY_ACTION)
             || opcodes.contains(opcode << 16 | action))) {

@@ -42,6 +42,7 @@ final class RuleWarnings {
                 .findFirst()
                 .orElse(null),
         warnings);
+    warnOfHex(rule, "page", code -> code >= 0x80 ? "a VPD page" : null, warnings);
     warnOfHex(rule, "status", Status::nameOf, warnings);
     String obstacle =
         rule.trigger().firesNever()
@@ -86,6 +87,11 @@ final class RuleWarnings {
       return offered.isEmpty()
           ? "the drive has no such command"
           : "its command names no blocks; leave out lba";
+    }
+    if (match.page() != null
+        && (match.blocks() != null
+            || (!known.isEmpty() && known.stream().noneMatch(Page::isNamedBy)))) {
+      return "its command names no page; leave out page";
     }
     if (offered.isEmpty()
         ? !effect.suits().test(null)

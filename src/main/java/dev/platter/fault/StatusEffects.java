@@ -3,6 +3,7 @@ package dev.platter.fault;
 import dev.platter.input.FieldException;
 import dev.platter.input.Fields;
 import dev.platter.input.Numbers;
+import dev.platter.input.Words;
 import dev.platter.scsi.ForwardingTask;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.SenseNames;
@@ -77,6 +78,13 @@ final class StatusEffects {
                     }
                   });
         });
+  }
+
+  static Effect.OnCommand senseData(Fields fields) {
+    byte[] sense = fields.hex("sense-data", 252);
+    return new Effect.OnCommand(
+        "end with CHECK CONDITION and " + Words.count(sense.length, "byte") + " of sense data",
+        hit -> hit.task().complete(Status.CHECK_CONDITION, sense, 0));
   }
 
   static Effect.OnCommand status(Fields fields) {

@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -110,6 +111,17 @@ public final class Fields {
       throw new FieldException(name, "must be " + form);
     }
     return value;
+  }
+
+  /** Bytes in hex, with any blanks between them. There may be none. */
+  public byte[] hex(String name, int most) {
+    String digits = text(name).replaceAll("\\s", "");
+    if (digits.length() % 2 != 0
+        || digits.length() > 2 * most
+        || !digits.chars().allMatch(HexFormat::isHexDigit)) {
+      throw new FieldException(name, "must be up to " + most + " bytes in hex, such as 00b10004");
+    }
+    return HexFormat.of().parseHex(digits);
   }
 
   public Duration time(String name) {

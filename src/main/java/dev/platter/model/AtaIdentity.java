@@ -1,5 +1,6 @@
 package dev.platter.model;
 
+import dev.platter.model.key.Key;
 import java.util.List;
 
 /**

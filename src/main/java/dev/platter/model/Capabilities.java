@@ -1,5 +1,7 @@
 package dev.platter.model;
 
+import dev.platter.model.key.HexBytes;
+import dev.platter.model.key.Key;
 import java.util.List;
 
 /**

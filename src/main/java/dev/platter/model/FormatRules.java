@@ -1,5 +1,7 @@
 package dev.platter.model;
 
+import dev.platter.model.key.FormatOptions;
+import dev.platter.model.key.Key;
 import java.util.List;
 import java.util.SortedMap;
 import java.util.TreeMap;

@@ -1,5 +1,7 @@
 package dev.platter.model;
 
+import dev.platter.model.key.Key;
+import java.util.List;
 import java.util.Set;
 
 /** The identity, geometry, limits and habits of a kind of drive, as its TOML file gives them. */
@@ -8,6 +10,7 @@ public record Model(
     ScsiIdentity identity,
     Mechanics mechanics,
     Capabilities capabilities,
+    BlockLimits limits,
     ProtectionSupport protection,
     FormatRules format,
     ModeRules mode,
@@ -26,7 +29,35 @@ public record Model(
   private static final Set<Integer> NOT_WITH_ZONES =
       Set.of(0x38, 0x3F, 0x42, 0x83, 0x84, 0x89, 0x8B, 0x9C, 0x9F);
 
+  private static final int UNMAP = 0x42;
+
   public boolean offers(int opcode) {
+    return lists(opcode) && (opcode != UNMAP || limits.lbpu());
+  }
+
+  /** Whether it can deallocate blocks, by any command. */
+  public boolean isThin() {
+    return lists(UNMAP) && (limits.lbpu() || unmapsBy(0x93) || unmapsBy(0x41));
+  }
+
+  /** Whether WRITE SAME(10) or (16) takes the UNMAP bit. */
+  public boolean unmapsBy(int opcode) {
+    return lists(UNMAP) && lists(opcode) && (opcode == 0x41 ? limits.lbpws10() : limits.lbpws());
+  }
+
+  /**
+   * With keys changed by words such as {@code rpm=5400}. A mistake is an IllegalArgumentException.
+   */
+  public Model with(List<String> settings) {
+    return settings.isEmpty() ? this : ModelReader.change(this, settings);
+  }
+
+  /** Whether UNMAP is among its commands, which the keys lbpu, lbpws and lbpws10 then refine. */
+  boolean mayBeThin() {
+    return lists(UNMAP);
+  }
+
+  private boolean lists(int opcode) {
     return capabilities.commands().contains(opcode)
         && !(isHostManaged() && NOT_WITH_ZONES.contains(opcode));
   }

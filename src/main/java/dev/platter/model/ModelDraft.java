@@ -1,6 +1,8 @@
 package dev.platter.model;
 
 import dev.platter.model.ModelFile.Setting;
+import dev.platter.model.key.Key;
+import dev.platter.model.key.KeyType;
 import java.lang.reflect.RecordComponent;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,5 +1,6 @@
 package dev.platter.model;
 
+import dev.platter.model.key.KeyType;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;

@@ -4,8 +4,12 @@ import static dev.platter.input.TypedToml.mistake;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.platter.input.Checks;
+import dev.platter.input.Suggestions;
 import dev.platter.input.TypedToml;
 import dev.platter.model.ModelFile.Setting;
+import dev.platter.model.key.HexBytes;
+import dev.platter.model.key.Key;
+import dev.platter.model.key.KeyType;
 import java.lang.reflect.RecordComponent;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
@@ -14,7 +18,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -41,13 +47,67 @@ final class ModelReader {
     Map<String, Setting> given = settingsIn(file, source);
     Checks.require(given.containsKey("name"), "the key name is missing; add it");
     // Not for a stored model, whose drive relies on the values that it had.
-    if (builtIn != null && !builtIn) {
+    boolean isTyped = builtIn != null && !builtIn;
+    if (isTyped) {
       giveWay(given, fallback);
     }
-    return build(
-        source,
-        Objects.requireNonNullElse(builtIn, file.path(ModelFile.BUILT_IN_KEY).booleanValue()),
-        key -> given.containsKey(key) ? given.get(key) : new Setting(fallback.apply(key), false));
+    Model model =
+        build(
+            source,
+            Objects.requireNonNullElse(builtIn, file.path(ModelFile.BUILT_IN_KEY).booleanValue()),
+            key ->
+                given.containsKey(key) ? given.get(key) : new Setting(fallback.apply(key), false));
+    if (isTyped) {
+      // A copy of generic's file has every key, and most of them mean nothing to its author.
+      given
+          .entrySet()
+          .removeIf(entry -> entry.getValue().value().equals(fallback.apply(entry.getKey())));
+      refuseIdleKeys(source, given.keySet(), model);
+    }
+    return model;
+  }
+
+  /** The model that results is the user's own, as one from a file is. */
+  static Model change(Model base, List<String> words) {
+    Map<String, Setting> given = new LinkedHashMap<>();
+    StringBuilder source =
+        new StringBuilder("The model " + base.name() + ", with these keys changed:\n");
+    for (String word : words) {
+      String[] parts = word.split("=", 2);
+      String key = KeyType.keyNamed(parts[0].strip());
+      Checks.require(
+          parts.length == 2, "'" + word + "' has no value; write it like optimal-transfer=65535");
+      Declaration declared = KEYS.get(key);
+      if (declared == null) {
+        throw mistake(
+            "",
+            key,
+            "no such key"
+                + Suggestions.forWord(key, KEYS.keySet())
+                + "; platter models generic shows them all");
+      }
+      Object value = declared.type().parseLoosely(parts[1].strip());
+      if (value == null) {
+        throw mistake("", key, "must be " + declared.type().expectation());
+      }
+      if (given.put(key, new Setting(value, false)) != null) {
+        throw mistake("", key, "given twice; keep one");
+      }
+      source.append(key + " = " + KeyType.spell(value) + "\n");
+    }
+    giveWay(given, key -> base.file().setting(key).value());
+    Function<String, Setting> settingOf = key -> given.getOrDefault(key, base.file().setting(key));
+    refuseIdleKeys("", given.keySet(), build("", false, settingOf));
+    return build(source.toString(), false, settingOf);
+  }
+
+  private static void refuseIdleKeys(String source, Set<String> keys, Model model) {
+    for (String key : new TreeSet<>(keys)) {
+      String complaint = IdleKeys.complaintAbout(key, model);
+      if (complaint != null) {
+        throw mistake(source, key, complaint);
+      }
+    }
   }
 
   /**
@@ -63,6 +123,20 @@ final class ModelReader {
     if (zoned != null && zoned.value().equals(true)) {
       given.putIfAbsent("block-sizes", new Setting(List.of(512, 4096), false));
       given.putIfAbsent("protection-types", new Setting(List.of(), false));
+    }
+    Setting pages = given.get("vpd-data");
+    if (pages != null) {
+      Stream<Integer> inherited =
+          ((List<?>) fallback.apply("vpd-pages")).stream().map(Integer.class::cast);
+      Stream<Integer> added =
+          ((List<?>) pages.value())
+              .stream()
+                  .map(page -> ((HexBytes) page).bytes())
+                  .filter(page -> page.length > 1)
+                  .map(page -> Byte.toUnsignedInt(page[1]));
+      given.putIfAbsent(
+          "vpd-pages",
+          new Setting(Stream.concat(inherited, added).distinct().sorted().toList(), false));
     }
     Setting sizes = given.get("block-sizes");
     Setting presets = given.get("presets");
@@ -182,6 +256,14 @@ final class ModelReader {
     if (model.mechanics().rpm() > Mechanics.SOLID_STATE && model.mechanics().rpm() <= 1024) {
       throw mistake(
           source, "rpm", "must be over 1024, or 1 for solid state, or 0 for not reported");
+    }
+    int granularity = Math.max(1, model.limits().atomicGranularity());
+    if (IntStream.of(
+            model.limits().maxAtomic(),
+            model.limits().maxAtomicWithBoundary(),
+            model.limits().maxAtomicBoundary())
+        .anyMatch(most -> most > 0 && most % granularity != 0)) {
+      throw mistake(source, "atomic-granularity", "the atomic limits must be multiples of it");
     }
     for (HexBytes page : model.capabilities().vpdData()) {
       byte[] bytes = page.bytes();

@@ -1,5 +1,7 @@
 package dev.platter.model;
 
+import dev.platter.model.key.Key;
+
 /** What REASSIGN BLOCKS takes, and how the drive says that it has no spare left. */
 public record ReassignRules(
     @Key(name = "max-reassign-blocks", min = 1, max = 65536, otherwise = "65536") int maxBlocks,

@@ -2,6 +2,7 @@ package dev.platter.model;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.platter.model.key.Key;
 import java.nio.ByteBuffer;
 import java.util.Map;
 import java.util.Set;

@@ -6,6 +6,8 @@ public enum CdbLayout {
   TEN(2, 4, 7, 2),
   TWELVE(2, 4, 6, 4),
   SIXTEEN(2, 8, 10, 4),
+  /** WRITE ATOMIC(16) has its boundary in the upper half of the length. */
+  ATOMIC(2, 8, 12, 2),
   THIRTY_TWO(12, 8, 28, 4);
 
   public final int lbaAt;
@@ -25,7 +27,7 @@ public enum CdbLayout {
     return switch (Bytes.u8(cdb, 0) >> 5) {
       case 0 -> SIX;
       case 3 -> THIRTY_TWO;
-      case 4 -> SIXTEEN;
+      case 4 -> cdb[0] == (byte) 0x9C ? ATOMIC : SIXTEEN;
       case 5 -> TWELVE;
       default -> TEN;
     };

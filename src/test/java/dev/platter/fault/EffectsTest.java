@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
@@ -32,6 +33,30 @@ class EffectsTest extends FaultFixture {
     rule("opcode=write " + effect);
     write(0, A).endsWith(outcome);
     read(0, 1).returns(ZEROS);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "0xb1, 12 01 b1 00ff, 12 01 b0 00ff",
+    "0xc7, 12 01 c7 00ff, 12 00 00 00ff",
+    "standard, 12 00 00 00ff, 12 01 00 00ff",
+    "0, 12 01 00 00ff, 12 00 00 00ff",
+    "0x1c, 1a 00 5c 00 ff, 1a 00 1c 01 ff",
+    "0x1c/1, 5a 00 1c 01 000000 00ff, 5a 00 1c 00 000000 00ff",
+    "0x0d, 4d 00 4d 00 000000 00ff, 25"
+  })
+  void aReplyReplacesOnePageAndNoOther(String page, String matching, String other) {
+    String before = HexFormat.of().formatHex(send(other).data());
+    rule("page=" + page + " reply=00b10004aabbccdd");
+    send(matching).returns("00b10004 aabbccdd");
+    send(matching, "", 3).returns("00b100");
+    send(other).returns(before);
+  }
+
+  @Test
+  void senseDataGoesOutAsItWasGiven() {
+    rule("opcode=read sense-data=720311000000ff02000a");
+    read(0, 1).hasSense("720311000000ff02000a");
   }
 
   @Test

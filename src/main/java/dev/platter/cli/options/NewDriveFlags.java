@@ -8,6 +8,8 @@ import dev.platter.model.Models;
 import dev.platter.model.report.ReportedDrive;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +37,12 @@ public final class NewDriveFlags {
       description =
           "Be the drive that this output of smartctl or hdparm -I describes, with its size and its wear.")
   @Nullable Path like;
+
+  @Option(
+      names = "--set",
+      paramLabel = "KEY=VALUE",
+      description = "Change a key of the model, such as optimal-transfer=65535; may be repeated.")
+  List<String> settings = new ArrayList<>();
 
   @Option(
       names = "--block-size",
@@ -132,6 +140,7 @@ public final class NewDriveFlags {
     drive.maxOpenZones = maxOpenZones;
     drive.model =
         Objects.requireNonNullElse(model, drive.hasZones() ? Models.ZONED : Models.GENERIC);
+    drive.settings.addAll(settings);
     drive.blockSize = blockSize;
     drive.physicalBlockSize = physicalBlockSize;
     drive.alignmentOffset = alignmentOffset;

@@ -67,6 +67,7 @@ public final class FaultCommand {
         opcode         |OP     |Match a number such as 0x28, or a name such as read10, read or flush.
         service-action |N      |Match a service action.
         lba            |LBA[-LBA]|Match any overlap with these blocks.
+        page           |PAGE   |Match a VPD, mode or log page such as 0xb1 or 0x1c/1, or standard for plain INQUIRY.
         initiator      |NAME   |Match an iSCSI name, or vhost for QEMU.
         port           |N      |Match a target port.
         nth            |N      |Fire on the Nth match only.
@@ -84,6 +85,8 @@ public final class FaultCommand {
         attention      |ASC/Q  |Raise a unit attention, by default once.
         short          |SIZE   |Transfer only this much, or half.
         overwrite      |AT:HEX |Replace bytes of the reply.
+        reply          |HEX    |Answer with these bytes, in place of the drive.
+        sense-data     |HEX    |End with CHECK CONDITION and these bytes as its sense data.
         corrupt        |WHAT   |Flip a bit of the data or the protection.
         write          |HOW    |Make a write lost, torn or misplaced.
         blocks         |N      |How many a torn write keeps, or how far a misplaced one goes.

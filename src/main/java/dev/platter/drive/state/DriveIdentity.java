@@ -1,9 +1,9 @@
 package dev.platter.drive.state;
 
 import dev.platter.input.Checks;
-import dev.platter.model.HexBytes;
 import dev.platter.model.Model;
 import dev.platter.model.ScsiIdentity;
+import dev.platter.model.key.HexBytes;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.Random;

@@ -1,7 +1,7 @@
 package dev.platter.drive.state;
 
 import dev.platter.input.Checks;
-import dev.platter.model.HexBytes;
+import dev.platter.model.key.HexBytes;
 
 /**
  * What the last sweep has made of the medium. Its parts depend on each other, so they change

@@ -2,7 +2,7 @@ package dev.platter.drive.state;
 
 import dev.platter.image.Added;
 import dev.platter.input.Checks;
-import dev.platter.model.HexBytes;
+import dev.platter.model.key.HexBytes;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -23,7 +23,7 @@ import dev.platter.drive.state.SanitizeRecord;
 import dev.platter.drive.state.ZoneLayout;
 import dev.platter.drive.state.ZoneState;
 import dev.platter.image.Added;
-import dev.platter.model.HexBytes;
+import dev.platter.model.key.HexBytes;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;

@@ -16,7 +16,7 @@ import dev.platter.drive.state.FormatRecord;
 import dev.platter.drive.state.Protection;
 import dev.platter.drive.state.Registrations;
 import dev.platter.drive.state.SanitizeRecord;
-import dev.platter.model.HexBytes;
+import dev.platter.model.key.HexBytes;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;

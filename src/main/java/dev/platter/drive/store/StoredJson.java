@@ -13,7 +13,7 @@ import com.fasterxml.jackson.databind.introspect.Annotated;
 import com.fasterxml.jackson.databind.introspect.AnnotatedMember;
 import com.fasterxml.jackson.databind.introspect.JacksonAnnotationIntrospector;
 import dev.platter.image.Added;
-import dev.platter.model.HexBytes;
+import dev.platter.model.key.HexBytes;
 
 /**
  * Reads and writes the JSON of a state folder. Every field must be there unless it is {@link

@@ -6,6 +6,8 @@ import dev.platter.drive.medium.BlockCopy;
 import dev.platter.drive.medium.HeapPayload;
 import dev.platter.drive.surface.ErrorRecovery;
 import dev.platter.drive.surface.Surface;
+import dev.platter.model.BlockLimits;
+import dev.platter.scsi.Bytes;
 import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Sense;
 import dev.platter.scsi.Task;
@@ -15,9 +17,8 @@ import dev.platter.scsi.unit.LogicalUnit;
 import org.jspecify.annotations.Nullable;
 
 /** The writes that no other command, on any queue, can see half done. They run alone. */
-public final class AtomicCommands {
-  public static final int MAX_COMPARE_BLOCKS = 255;
-  public static final int MAX_ATOMIC_BYTES = 1 << 20;
+final class AtomicCommands {
+  private static final int BOUNDARY_AT = 10;
 
   private static final CdbLayout LAYOUT = CdbLayout.SIXTEEN;
 
@@ -30,8 +31,10 @@ public final class AtomicCommands {
   }
 
   public int compareAndWrite(Task task, Initiator initiator) throws Sense, DriveException {
-    int blocks =
-        RangeChecks.checkedTransfer(drive, LAYOUT, task.cdb(), RangeChecks.MAX_TRANSFER_BYTES);
+    int blocks = RangeChecks.checkedTransfer(drive, LAYOUT, task.cdb());
+    if (blocks > drive.model().limits().maxCompareAndWrite()) {
+      throw Sense.badCdb(13).because("max-compare-and-write");
+    }
     StagedTransfer transfer = StagedTransfer.begin(unit, task);
     int bytes = transfer.expect(2 * blocks);
     // With any other length, the data to write would be taken from the wrong place.
@@ -44,8 +47,7 @@ public final class AtomicCommands {
   }
 
   public int orWrite(Task task, Initiator initiator) throws Sense, DriveException {
-    int blocks =
-        RangeChecks.checkedTransfer(drive, LAYOUT, task.cdb(), RangeChecks.MAX_TRANSFER_BYTES);
+    int blocks = RangeChecks.checkedTransfer(drive, LAYOUT, task.cdb());
     StagedTransfer transfer = StagedTransfer.begin(unit, task);
     int bytes = transfer.expect(blocks);
     Transfers.require(task.dataOut(), bytes);
@@ -65,7 +67,7 @@ public final class AtomicCommands {
   }
 
   public int writeAtomic(Task task, Initiator initiator) throws Sense, DriveException {
-    int blocks = RangeChecks.checkedTransfer(drive, LAYOUT, task.cdb(), MAX_ATOMIC_BYTES);
+    int blocks = checkedAtomic(task.cdb());
     StagedTransfer transfer = StagedTransfer.begin(unit, task);
     int bytes = transfer.expect(blocks);
     Transfers.require(task.dataOut(), bytes);
@@ -89,6 +91,25 @@ public final class AtomicCommands {
         drive
             .atomicWrites()
             .write(new BlockCopy(lba, blocks, all.data(), all.tuples()), unit.modes()));
+  }
+
+  /** SBC-4, 4.29.1. With a boundary it still makes one atomic operation of all the blocks. */
+  private int checkedAtomic(byte[] cdb) throws Sense {
+    BlockLimits limits = drive.model().limits();
+    int boundary = Bytes.u16(cdb, BOUNDARY_AT);
+    int granularity = Math.max(1, limits.atomicGranularity());
+    if (boundary > limits.maxAtomicBoundary() || boundary % granularity != 0) {
+      throw Sense.badCdb(BOUNDARY_AT).because("max-atomic-boundary");
+    }
+    int blocks = RangeChecks.checkedTransfer(drive, CdbLayout.ATOMIC, cdb);
+    if (blocks > limits.atomicBlocks(drive.capacity().blockSize(), boundary != 0)
+        || blocks % granularity != 0) {
+      throw Sense.badCdb(CdbLayout.ATOMIC.countAt);
+    }
+    if (LAYOUT.lba(cdb) % Math.max(1, limits.atomicAlignment()) != 0) {
+      throw Sense.badCdb(LAYOUT.lbaAt).because("atomic-alignment");
+    }
+    return blocks;
   }
 
   private int end(

@@ -1,13 +1,12 @@
 package dev.platter.scsi.block;
 
-import static dev.platter.scsi.block.RangeChecks.MAX_TRANSFER_BYTES;
-
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.health.Health;
 import dev.platter.drive.surface.ErrorRecovery;
 import dev.platter.drive.surface.Surface;
 import dev.platter.drive.zone.Zones;
+import dev.platter.model.BlockLimits;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Sense;
@@ -43,7 +42,7 @@ final class BlockCommands {
   int read(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
     CdbLayout layout = CdbLayout.of(cdb);
-    int blocks = RangeChecks.checkedTransfer(drive, layout, cdb, MAX_TRANSFER_BYTES);
+    int blocks = RangeChecks.checkedTransfer(drive, layout, cdb);
     count(Health.Count.READ_COMMANDS, blocks);
     long lba = layout.lba(cdb);
     checkRead(lba, blocks);
@@ -78,7 +77,7 @@ final class BlockCommands {
   int write(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
     CdbLayout layout = CdbLayout.of(cdb);
-    int blocks = RangeChecks.checkedTransfer(drive, layout, cdb, MAX_TRANSFER_BYTES);
+    int blocks = RangeChecks.checkedTransfer(drive, layout, cdb);
     count(Health.Count.WRITE_COMMANDS, blocks);
     int bytes = blocks * drive.capacity().blockSize();
     ErrorRecovery.Event recovered;
@@ -103,7 +102,7 @@ final class BlockCommands {
   int verify(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
     CdbLayout layout = CdbLayout.of(cdb);
-    int blocks = RangeChecks.checkedTransfer(drive, layout, cdb, MAX_TRANSFER_BYTES);
+    int blocks = RangeChecks.checkedTransfer(drive, layout, cdb);
     int givenBlocks = comparedBlocks(layout, cdb, blocks);
     checkRead(layout.lba(cdb), blocks);
     // SBC-4 verifies the medium, so what is cached goes there first.
@@ -116,7 +115,7 @@ final class BlockCommands {
   int writeAndVerify(Task task, Initiator initiator) throws Sense, DriveException {
     byte[] cdb = task.cdb();
     CdbLayout layout = CdbLayout.of(cdb);
-    int blocks = RangeChecks.checkedTransfer(drive, layout, cdb, MAX_TRANSFER_BYTES);
+    int blocks = RangeChecks.checkedTransfer(drive, layout, cdb);
     if (Bytes.bit(cdb, layout.flagsAt(), 2)) {
       throw Sense.badCdb(layout.flagsAt(), 2); // BYTCHK 10b and 11b
     }
@@ -139,8 +138,11 @@ final class BlockCommands {
   int preFetch(Task task, Initiator initiator) throws Sense, DriveException {
     CdbLayout layout = CdbLayout.of(task.cdb());
     long blocks = RangeChecks.checkedRangeToEnd(drive, layout, task.cdb());
+    RangeChecks.requireAtMost(
+        drive.model().limits().maxPrefetch(), "max-prefetch", layout.count(task.cdb()), layout);
     checkRead(layout.lba(task.cdb()), blocks);
-    int fitting = (int) Math.min(blocks, MAX_TRANSFER_BYTES / drive.capacity().blockSize());
+    int fitting =
+        (int) Math.min(blocks, BlockLimits.MAX_TRANSFER_BYTES / drive.capacity().blockSize());
     drive.surface().fetch(layout.lba(task.cdb()), fitting);
     Status.end(
         task,
@@ -162,7 +164,7 @@ final class BlockCommands {
         ? write
         : (task, initiator) -> {
           CdbLayout layout = CdbLayout.of(task.cdb());
-          int blocks = RangeChecks.checkedTransfer(drive, layout, task.cdb(), MAX_TRANSFER_BYTES);
+          int blocks = RangeChecks.checkedTransfer(drive, layout, task.cdb());
           synchronized (rules) {
             ZoneRules.checkWrite(rules, layout.lba(task.cdb()), blocks);
             return write.execute(task, initiator);

@@ -110,19 +110,35 @@ public final class BlockFamily {
     addSizes("ORWRITE", "8B", flags(0x18), atomic::orWrite, WRITES_MEDIUM, RUNS_ALONE);
     addRanged(
         "WRITE ATOMIC(16)",
-        "9C " + flags(0x18) + LBA_64 + " 00 .. FF FF 00~3F 00",
+        "9C "
+            + flags(0x18)
+            + LBA_64
+            + (model.limits().maxAtomicBoundary() > 0 ? " FF FF" : " 00 ..")
+            + " FF FF 00~3F 00",
         atomic::writeAtomic,
         WRITES_MEDIUM,
         RUNS_ALONE);
 
     ProvisioningCommands space = new ProvisioningCommands(unit);
-    boolean thin = ProvisioningCommands.isThin(model);
+
     Command.Handler writeSame = (task, initiator) -> new WriteSame(unit, task, initiator).begin();
-    addSizes("WRITE SAME", "41", flags(thin ? 0x08 : 0), writeSame, WRITES_MEDIUM, RUNS_ALONE);
-    addSizes("WRITE SAME", "93", flags(thin ? 0x09 : 0), writeSame, WRITES_MEDIUM, RUNS_ALONE);
+    addSizes(
+        "WRITE SAME",
+        "41",
+        flags(model.unmapsBy(0x41) ? 0x08 : 0),
+        writeSame,
+        WRITES_MEDIUM,
+        RUNS_ALONE);
+    addSizes(
+        "WRITE SAME",
+        "93",
+        flags(model.unmapsBy(0x93) ? 0x09 : 0),
+        writeSame,
+        WRITES_MEDIUM,
+        RUNS_ALONE);
     addRanged(
         "WRITE SAME(32)",
-        START_32 + (thin ? "0D E9/1F" : "0D E0/1F") + RANGE_32,
+        START_32 + (model.unmapsBy(0x93) ? "0D E9/1F" : "0D E0/1F") + RANGE_32,
         writeSame,
         HAS_SERVICE_ACTION,
         WRITES_MEDIUM,
@@ -134,7 +150,7 @@ public final class BlockFamily {
         space::unmap,
         WRITES_MEDIUM,
         RUNS_ALONE);
-    if (thin) {
+    if (model.isThin()) {
       table.add(
           "GET LBA STATUS",
           "9E 12" + LBA_64 + " FF FF FF FF 00 00",

@@ -3,7 +3,7 @@ package dev.platter.scsi.block;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveException;
 import dev.platter.drive.surface.Provisioning;
-import dev.platter.model.Model;
+import dev.platter.model.BlockLimits;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;
@@ -14,9 +14,10 @@ import dev.platter.scsi.unit.LogicalUnit;
 import java.nio.ByteBuffer;
 
 /** UNMAP and GET LBA STATUS. An unmapped block is a hole in the image. */
-public final class ProvisioningCommands {
+final class ProvisioningCommands {
 
-  public static final int MAX_DESCRIPTORS = 256;
+  /** In one reply of GET LBA STATUS. */
+  private static final int MAX_DESCRIPTORS = 256;
 
   private static final int HEADER_BYTES = 8;
   private static final int DESCRIPTOR_BYTES = 16;
@@ -27,11 +28,6 @@ public final class ProvisioningCommands {
   public ProvisioningCommands(LogicalUnit unit) {
     this.unit = unit;
     drive = unit.drive();
-  }
-
-  /** A drive is thinly provisioned if it has UNMAP. */
-  public static boolean isThin(Model model) {
-    return model.offers(0x42);
   }
 
   public int unmap(Task task, Initiator initiator) throws Sense, DriveException {
@@ -45,14 +41,20 @@ public final class ProvisioningCommands {
     byte[] list = Transfers.data(task, length);
     // SBC-4 ignores a last descriptor that is cut off.
     int count = Math.min(Bytes.u16(list, 2), length - HEADER_BYTES) / DESCRIPTOR_BYTES;
-    if (count > MAX_DESCRIPTORS) {
+    BlockLimits limits = drive.model().limits();
+    if (count > limits.maxUnmapDescriptors()) {
       throw Sense.badParameter(2);
     }
     int end = HEADER_BYTES + count * DESCRIPTOR_BYTES;
+    long total = 0;
     for (int at = HEADER_BYTES; at < end; at += DESCRIPTOR_BYTES) {
       long lba = Bytes.field(list, at, 8);
       if (lba < 0 || Bytes.u32(list, at + 8) > drive.capacity().blocks() - lba) {
         throw Sense.outOfRange(lba, drive.capacity().blocks()).inParameters(at);
+      }
+      total += Bytes.u32(list, at + 8);
+      if (total > limits.maxUnmap() && limits.maxUnmap() != BlockLimits.MAX_32) {
+        throw Sense.badParameter(at + 8).because("max-unmap");
       }
     }
     for (int at = HEADER_BYTES; at < end; at += DESCRIPTOR_BYTES) {

@@ -1,24 +1,34 @@
 package dev.platter.scsi.block;
 
 import dev.platter.drive.Drive;
+import dev.platter.model.BlockLimits;
 import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;
 
 /** The checks that the commands on a range of blocks share. */
-public final class RangeChecks {
-  public static final int MAX_TRANSFER_BYTES = 64 << 20;
+final class RangeChecks {
 
   private RangeChecks() {}
 
-  /** Returns the number of blocks, which is at most {@code maxBytes} worth. */
-  static int checkedTransfer(Drive drive, CdbLayout layout, byte[] cdb, int maxBytes) throws Sense {
+  /** Returns the number of blocks, which is within the MAXIMUM TRANSFER LENGTH. */
+  static int checkedTransfer(Drive drive, CdbLayout layout, byte[] cdb) throws Sense {
     checkProtectCode(drive, layout, layout.protectCode(cdb));
     long blocks = checkedRange(drive, layout, cdb);
-    if (blocks * drive.capacity().blockSize() > maxBytes) {
+    // Without a division, as every read and write comes here.
+    int most = drive.model().limits().maxTransfer();
+    if (blocks * drive.capacity().blockSize() > BlockLimits.MAX_TRANSFER_BYTES) {
       throw Sense.badCdb(layout.countAt);
     }
+    requireAtMost(most, "max-transfer", blocks, layout);
     return (int) blocks;
+  }
+
+  /** A limit that is not positive is none. */
+  static void requireAtMost(long limit, String key, long blocks, CdbLayout layout) throws Sense {
+    if (limit > 0 && blocks > limit) {
+      throw Sense.badCdb(layout.countAt).because(key);
+    }
   }
 
   static long checkedRange(Drive drive, CdbLayout layout, byte[] cdb) throws Sense {

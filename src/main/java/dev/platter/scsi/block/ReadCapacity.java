@@ -43,7 +43,7 @@ final class ReadCapacity {
       reply.put(12, (byte) 0x10); // RC BASIS: the last block of all zones
     }
     PhysicalBlocks physical = drive.physicalBlocks();
-    int provisioning = ProvisioningCommands.isThin(drive.model()) ? 0xC000 : 0; // LBPME, LBPRZ
+    int provisioning = drive.model().isThin() ? 0xC000 : 0; // LBPME, LBPRZ
     reply
         .put(13, (byte) (reply.get(13) | physical.exponent()))
         .putShort(14, (short) (provisioning | physical.lowestAligned()));

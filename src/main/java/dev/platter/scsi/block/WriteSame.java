@@ -6,6 +6,7 @@ import dev.platter.drive.health.Health;
 import dev.platter.drive.surface.ErrorRecovery;
 import dev.platter.drive.zone.Zone;
 import dev.platter.drive.zone.Zones;
+import dev.platter.model.BlockLimits;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Sense;
@@ -59,6 +60,11 @@ final class WriteSame {
     CdbLayout layout = CdbLayout.of(cdb);
     RangeChecks.checkProtectCode(drive, layout, layout.protectCode(cdb));
     long blocks = RangeChecks.checkedRangeToEnd(drive, layout, cdb);
+    BlockLimits limits = drive.model().limits();
+    if (limits.wsnz() && layout.count(cdb) == 0) {
+      throw Sense.badCdb(layout.countAt).because("wsnz");
+    }
+    RangeChecks.requireAtMost(limits.maxWriteSame(), "max-write-same", blocks, layout);
     first = layout.lba(cdb);
     next = first;
     end = first + blocks;

@@ -47,11 +47,19 @@ record CopyEnd(CopyDevice device, CopyList.Device descriptor, NexusId sender) {
   }
 
   private void transfer(int shortOpcode, int longOpcode, long lba, ByteBuffer data) throws Sense {
-    if (data.capacity() == 0) {
-      return;
+    int most = device.unit().drive().model().limits().transferBlocks(blockSize()) * blockSize();
+    for (int at = 0; at < data.capacity(); at += most) {
+      long first = lba + at / blockSize();
+      send(
+          first >>> 32 == 0 ? shortOpcode : longOpcode,
+          first,
+          data.duplicate().clear().slice(at, Math.min(most, data.capacity() - at)));
     }
+  }
+
+  private void send(int opcode, long lba, ByteBuffer data) throws Sense {
     byte[] cdb = new byte[32];
-    cdb[0] = (byte) (lba >>> 32 == 0 ? shortOpcode : longOpcode);
+    cdb[0] = (byte) opcode;
     CdbLayout.of(cdb).setLba(cdb, lba);
     CdbLayout.of(cdb).setCount(cdb, data.capacity() / blockSize());
     Transfer task = new Transfer(cdb, data);
@@ -65,7 +73,7 @@ record CopyEnd(CopyDevice device, CopyList.Device descriptor, NexusId sender) {
       Sense failure = new Sense(Condition.THIRD_PARTY_DEVICE_FAILURE).inParameters(descriptor.at());
       throw outcome.status() < 0
           ? failure
-          : failure.forwarding(shortOpcode == 0x28, outcome.status(), sense);
+          : failure.forwarding(opcode == 0x28 || opcode == 0x88, outcome.status(), sense);
     }
   }
 

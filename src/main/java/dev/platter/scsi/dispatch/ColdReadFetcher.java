@@ -2,10 +2,10 @@ package dev.platter.scsi.dispatch;
 
 import dev.platter.drive.Drive;
 import dev.platter.drive.state.Capacity;
+import dev.platter.model.BlockLimits;
 import dev.platter.runtime.FairLock;
 import dev.platter.scsi.CdbLayout;
 import dev.platter.scsi.Task;
-import dev.platter.scsi.block.RangeChecks;
 import dev.platter.scsi.task.QueuedTask;
 import dev.platter.scsi.task.Wait;
 
@@ -27,7 +27,7 @@ final class ColdReadFetcher {
     Capacity capacity = drive.capacity();
     return lba >= 0
         && blocks <= capacity.blocks() - lba
-        && blocks * capacity.blockSize() <= RangeChecks.MAX_TRANSFER_BYTES
+        && blocks * capacity.blockSize() <= BlockLimits.MAX_TRANSFER_BYTES
         && !drive.surface().isCached(lba, (int) blocks);
   }
 

@@ -1,9 +1,9 @@
 package dev.platter.scsi.format;
 
 import dev.platter.drive.format.FormatPlan;
-import dev.platter.model.FormatOptions;
 import dev.platter.model.FormatRules;
 import dev.platter.model.Model;
+import dev.platter.model.key.FormatOptions;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Sense;
 import java.util.EnumSet;

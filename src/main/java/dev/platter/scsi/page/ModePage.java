@@ -1,8 +1,8 @@
 package dev.platter.scsi.page;
 
 import dev.platter.drive.Drive;
-import dev.platter.model.HexBytes;
 import dev.platter.model.ModeRules;
+import dev.platter.model.key.HexBytes;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.FieldLayout;
 import dev.platter.scsi.Sense;

@@ -6,12 +6,10 @@ import dev.platter.drive.surface.Provisioning;
 import dev.platter.drive.timing.ActuatorRanges;
 import dev.platter.drive.zone.ZoneMap;
 import dev.platter.drive.zone.Zones;
+import dev.platter.model.BlockLimits;
 import dev.platter.model.Capabilities;
 import dev.platter.model.Model;
 import dev.platter.model.ProtectionSupport;
-import dev.platter.scsi.block.AtomicCommands;
-import dev.platter.scsi.block.ProvisioningCommands;
-import dev.platter.scsi.block.RangeChecks;
 import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.List;
@@ -35,7 +33,7 @@ final class BlockVpdPages {
     Map<Integer, Consumer<ByteBuffer>> pages = new HashMap<>();
     pages.put(0xB0, this::blockLimits);
     pages.put(0xB1, this::characteristics);
-    if (ProvisioningCommands.isThin(drive.model())
+    if (drive.model().isThin()
         || drive.model().capabilities().provisioning() != Capabilities.Provisioning.THIN) {
       pages.put(0xB2, this::provisioning);
     }
@@ -53,33 +51,62 @@ final class BlockVpdPages {
 
   private void blockLimits(ByteBuffer page) {
     Model model = drive.model();
+    BlockLimits limits = model.limits();
     int blockSize = drive.capacity().blockSize();
-    if (drive.physicalBlocks().exponent() > 0) {
-      page.putShort(
-          6, (short) drive.physicalBlocks().size()); // OPTIMAL TRANSFER LENGTH GRANULARITY
-    }
-    page.putInt(8, RangeChecks.MAX_TRANSFER_BYTES / blockSize);
+    int physical = drive.physicalBlocks().exponent() > 0 ? drive.physicalBlocks().size() : 0;
+    page.putShort(6, (short) stated(limits.optimalGranularity(), physical));
+    page.putInt(8, limits.maxTransfer() == 0 ? 0 : limits.transferBlocks(blockSize));
+    page.putInt(12, (int) limits.optimalTransfer()).putInt(16, (int) limits.maxPrefetch());
     if (model.offers(0x89)) {
-      page.put(5, (byte) AtomicCommands.MAX_COMPARE_BLOCKS);
+      page.put(5, (byte) limits.compareBlocks(blockSize));
     }
-    if (ProvisioningCommands.isThin(model)) {
-      page.putInt(20, -1).putInt(24, ProvisioningCommands.MAX_DESCRIPTORS);
-      page.putInt(28, Math.max(1, Provisioning.HOST_BLOCK_BYTES / blockSize));
+    if (model.offers(0x42)) {
+      page.putInt(20, (int) limits.maxUnmap()).putInt(24, (int) limits.maxUnmapDescriptors());
+    }
+    if (model.isThin()) {
+      page.putInt(
+          28,
+          (int)
+              stated(
+                  limits.unmapGranularity(),
+                  Math.max(1, Provisioning.HOST_BLOCK_BYTES / blockSize)));
+      page.putInt(
+          32, limits.unmapAlignment() < 0 ? 0 : 1 << 31 | limits.unmapAlignment()); // UGAVALID
     }
     if (model.offers(0x41) || model.offers(0x93)) {
-      page.putLong(36, drive.state().maxBlocks(blockSize));
+      page.put(4, (byte) (limits.wsnz() ? 1 : 0));
+      page.putLong(36, stated(limits.maxWriteSame(), drive.state().maxBlocks(blockSize)));
     }
     if (model.offers(0x9C)) {
-      page.putInt(44, AtomicCommands.MAX_ATOMIC_BYTES / blockSize);
+      page.putInt(
+          44,
+          limits.maxAtomic() == 0 ? 0 : limits.atomicBlocks(blockSize, /* hasBoundary= */ false));
+      page.putInt(48, (int) limits.atomicAlignment()).putInt(52, limits.atomicGranularity());
+      page.putInt(
+          56,
+          limits.maxAtomicWithBoundary() == 0
+              ? 0
+              : limits.atomicBlocks(blockSize, /* hasBoundary= */ true));
+      page.putInt(60, limits.maxAtomicBoundary());
     }
     page.position(BLOCK_PAGE_BYTES);
   }
 
+  private static long stated(long key, long otherwise) {
+    return key < 0 ? otherwise : key;
+  }
+
   private void provisioning(ByteBuffer page) {
-    int writeSame =
-        (drive.model().offers(0x93) ? 0x40 : 0) | (drive.model().offers(0x41) ? 0x20 : 0);
-    if (ProvisioningCommands.isThin(drive.model())) {
-      page.put(5, (byte) (0x84 | writeSame)); // LBPU, LBPRZ, LBPWS, LBPWS10
+    Model model = drive.model();
+    if (model.isThin()) {
+      // LBPU, LBPWS, LBPWS10 and LBPRZ.
+      page.put(
+          5,
+          (byte)
+              ((model.offers(0x42) ? 0x80 : 0)
+                  | (model.unmapsBy(0x93) ? 0x40 : 0)
+                  | (model.unmapsBy(0x41) ? 0x20 : 0)
+                  | 0x04));
     }
     int type =
         switch (drive.model().capabilities().provisioning()) {

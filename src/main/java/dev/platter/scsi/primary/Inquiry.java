@@ -1,10 +1,10 @@
 package dev.platter.scsi.primary;
 
 import dev.platter.drive.Drive;
-import dev.platter.model.HexBytes;
 import dev.platter.model.Model;
 import dev.platter.model.ScsiIdentity;
 import dev.platter.model.Wear;
+import dev.platter.model.key.HexBytes;
 import dev.platter.scsi.Bytes;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;

@@ -86,7 +86,7 @@ class OpenSeaChestTest extends ModelFixture {
     good("12 01 86 0060 00", "");
     assertThat(good("12 01 00 0060 00", "").substring(8)).contains("b4");
     String page = good("12 01 b4 0060 00", "");
-    assertThat(good("12 01 b4 004c 00", "")).isEqualTo(page);
+    assertThat(good("12 01 b4 005c 00", "")).isEqualTo(page);
     assertThat(
             IntStream.iterate(8, at -> at < page.length(), at -> at + 16)
                 .map(at -> HexFormat.fromHexDigits(page, at, at + 8)))

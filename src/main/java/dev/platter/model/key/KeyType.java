@@ -1,4 +1,4 @@
-package dev.platter.model;
+package dev.platter.model.key;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import com.fasterxml.jackson.databind.JsonNode;
@@ -27,12 +27,12 @@ import org.jspecify.annotations.Nullable;
  * @param reader gives null for any other value
  * @param expectation describes them to the user
  */
-record KeyType(Reader reader, String expectation) {
-  interface Reader {
+public record KeyType(Reader reader, String expectation) {
+  public interface Reader {
     @Nullable Object read(JsonNode node);
   }
 
-  static KeyType of(Type type, Key key) {
+  public static KeyType of(Type type, Key key) {
     if (type instanceof ParameterizedType list) {
       return listOf(of(list.getActualTypeArguments()[0], key), key);
     }
@@ -67,17 +67,40 @@ record KeyType(Reader reader, String expectation) {
   }
 
   /** Null if the text is no value of this type. */
-  @Nullable Object parse(String toml) {
+  public @Nullable Object parse(String toml) {
     return reader.read(TypedToml.read("value = " + toml).path("value"));
   }
 
+  /**
+   * As on a command line, where text needs no quotes, a list no brackets, and 0 or 1 will do for a
+   * flag.
+   */
+  public @Nullable Object parseLoosely(String typed) {
+    String items =
+        Arrays.stream(typed.split(",", -1))
+            .map(item -> spell(item.strip()))
+            .collect(Collectors.joining(",", "[", "]"));
+    String flag = typed.equals("0") ? "false" : typed.equals("1") ? "true" : typed;
+    for (String toml : List.of(typed, spell(typed), typed.isEmpty() ? "[]" : items, flag)) {
+      try {
+        Object value = toml.contains("\n") ? null : parse(toml);
+        if (value != null) {
+          return value;
+        }
+      } catch (IllegalArgumentException notToml) {
+        // One of the other spellings may be.
+      }
+    }
+    return null;
+  }
+
   /** A value as a model file has it, on one line and in decimal. */
-  static String spell(Object value) {
+  public static String spell(Object value) {
     return spell(value, null);
   }
 
   /** Given the value's key, it is spelled for people to read. */
-  static String spell(Object value, @Nullable Key key) {
+  public static String spell(Object value, @Nullable Key key) {
     if (value instanceof List<?> items) {
       List<String> words = items.stream().map(item -> spell(item, key)).toList();
       return key == null ? "[" + String.join(",", words) + "]" : laidOut(words);
@@ -97,7 +120,7 @@ record KeyType(Reader reader, String expectation) {
   }
 
   /** Makes a record from a value for each of its components. */
-  static <T> T instantiate(Class<T> record, Function<RecordComponent, Object> valueOf) {
+  public static <T> T instantiate(Class<T> record, Function<RecordComponent, Object> valueOf) {
     RecordComponent[] components = record.getRecordComponents();
     try {
       return record
@@ -172,7 +195,7 @@ record KeyType(Reader reader, String expectation) {
   }
 
   /** The name of a key, however it was typed. */
-  static String keyNamed(String typed) {
+  public static String keyNamed(String typed) {
     return typed.toLowerCase(Locale.ROOT).replace('_', '-');
   }
 

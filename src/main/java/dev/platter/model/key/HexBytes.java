@@ -1,4 +1,4 @@
-package dev.platter.model;
+package dev.platter.model.key;
 
 import java.util.HexFormat;
 import java.util.Locale;
@@ -20,7 +20,7 @@ public record HexBytes(String digits) {
     return HexFormat.of().parseHex(digits);
   }
 
-  static @Nullable HexBytes parse(String text, long most) {
+  public static @Nullable HexBytes parse(String text, long most) {
     String digits = text.replaceAll("\\s", "").toLowerCase(Locale.ROOT);
     return digits.length() <= 2 * most && digits.length() % 2 == 0 && digits.matches("[0-9a-f]*")
         ? new HexBytes(digits)

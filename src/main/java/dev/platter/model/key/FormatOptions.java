@@ -1,4 +1,4 @@
-package dev.platter.model;
+package dev.platter.model.key;
 
 import java.util.Arrays;
 import java.util.List;
@@ -16,7 +16,7 @@ public record FormatOptions(List<Bit> bits) {
     DSP
   }
 
-  static @Nullable FormatOptions parse(String text) {
+  public static @Nullable FormatOptions parse(String text) {
     String words = text.strip().toUpperCase(Locale.ROOT);
     return words.matches("((DPRY|DCRT|STPF|DSP)( |$)){0,4}")
         ? new FormatOptions(
