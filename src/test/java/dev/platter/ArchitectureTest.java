@@ -46,13 +46,13 @@ class ArchitectureTest {
       model.report: model*
       drive.defect: image model
       drive.state: image model model.key drive.defect
-      drive.medium: image model drive.defect drive.state
+      drive.medium: image model model.key drive.defect drive.state
       drive.store: image model model.key drive.defect drive.state
       drive.health: image model model.key drive.defect drive.state drive.store
       drive.surface: image drive*
       drive.zone: image model drive.defect drive.state drive.store drive.medium drive.surface
       drive.timing: model drive.defect drive.state drive.store
-      drive.format: image model drive.defect drive.state drive.store drive.medium
+      drive.format: image model model.key drive.defect drive.state drive.store drive.medium
       drive: image model* drive*
       scsi: model drive.medium
       scsi.page: model model.key drive* scsi
@@ -80,11 +80,12 @@ class ArchitectureTest {
       guest: linux iscsi
       daemon: linux vhost model.report drive* scsi scsi.task scsi.unit scsi.dispatch ata fault trace virtio iscsi crash.record control guest
       view: drive fault control
-      search: guest daemon
+      search: guest daemon view
+      fuzz: scsi scsi.unit scsi.dispatch fault control guest daemon search
       crash: drive* scsi.unit scsi.dispatch fault iscsi crash* control guest daemon view search
       cli.options: model* drive* fault trace iscsi* crash* control guest daemon view
       cli.served: drive* control view cli.options
-      cli: linux model* drive* scsi.unit scsi.dispatch iscsi crash* control daemon guest view cli*
+      cli: linux model* drive* scsi.unit scsi.dispatch iscsi crash* fuzz control daemon guest view cli*
       packaging: drive* scsi.unit scsi.dispatch ata daemon cli
       """;
 
@@ -159,7 +160,7 @@ class ArchitectureTest {
     // These jars are optional, so a program that uses Platter as a library does not have them.
     "picocli.. me.tongfei.. org.jline.., cli.. packaging",
     "io.netty.., control iscsi",
-    "com.fasterxml.., input model.. drive.state drive.store drive.health fault trace control guest daemon view cli.."
+    "com.fasterxml.., input model.. drive.state drive.store drive.health fault trace control guest daemon view fuzz cli.."
   })
   void aLibraryIsUsedOnlyIn(String library, String packages) {
     noClasses()

@@ -10,8 +10,6 @@ import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import java.util.function.LongConsumer;
 import me.tongfei.progressbar.ProgressBar;
-import me.tongfei.progressbar.ProgressBarBuilder;
-import me.tongfei.progressbar.ProgressBarStyle;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
 import picocli.CommandLine.Model.CommandSpec;
@@ -61,12 +59,6 @@ final class ExportCommand implements Callable<Integer> {
   }
 
   private static ProgressBar barFor(long bytes) {
-    return new ProgressBarBuilder()
-        .setTaskName("Exporting")
-        .setInitialMax(bytes)
-        .setUnit(" MiB", 1 << 20)
-        .setStyle(ProgressBarStyle.ASCII)
-        .setUpdateIntervalMillis(200)
-        .build();
+    return ProgressBars.of("Exporting", bytes).setUnit(" MiB", 1 << 20).build();
   }
 }

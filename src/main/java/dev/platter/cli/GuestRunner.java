@@ -6,12 +6,14 @@ import dev.platter.cli.options.NewDriveFlags;
 import dev.platter.cli.options.TemporaryDrive;
 import dev.platter.cli.options.TestFlags;
 import dev.platter.cli.options.TransportFlags;
+import dev.platter.control.ServedDrive;
 import dev.platter.daemon.Daemon;
 import dev.platter.daemon.Rig;
 import dev.platter.drive.Drive;
 import dev.platter.drive.Maintenance;
 import dev.platter.drive.NewDrive;
 import dev.platter.input.Checks;
+import dev.platter.runtime.TemporaryFolder;
 import dev.platter.runtime.Termination;
 import dev.platter.view.RuleReport;
 import dev.platter.view.Terminal;
@@ -38,7 +40,7 @@ import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
 /**
- * What {@code run} and {@code crash} share: their drives, and a guest that runs a command on them.
+ * What {@code run} and the searches share: their drives, and a guest that runs a command on them.
  */
 abstract class GuestRunner {
   @Spec CommandSpec spec;
@@ -125,6 +127,28 @@ abstract class GuestRunner {
       all.add(image);
     }
     return all;
+  }
+
+  /** Likewise after the images that were named, in a folder that goes with the run. */
+  List<Path> withNewImages(List<TemporaryDrive> temporary, TemporaryFolder scratch)
+      throws IOException {
+    return withNewImages(
+        images, temporary, place -> scratch.resolve("disk" + (place == 0 ? "" : place) + ".img"));
+  }
+
+  /** Serves the images, and gives the drives their defects. */
+  Rig.Starter starter(List<Path> all, List<TemporaryDrive> temporary) {
+    return (endpoint, iscsi) -> {
+      Daemon daemon = flags.start(all, endpoint, iscsi, null, spec);
+      try {
+        addDefects(daemon.disks().stream().map(ServedDrive::drive).toList(), temporary);
+        return daemon;
+      } catch (IOException | RuntimeException e) {
+        try (daemon) {
+          throw e;
+        }
+      }
+    };
   }
 
   /** To all of the drives, in their order. */

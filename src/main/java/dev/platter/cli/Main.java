@@ -45,6 +45,7 @@ public final class Main {
           InfoCommand.class,
           RunCommand.class,
           CrashCommand.class,
+          FuzzCommand.class,
           ModelsCommand.class,
           DefectCommand.class,
           ExportCommand.class,

@@ -2,8 +2,6 @@ package dev.platter.cli;
 
 import dev.platter.cli.options.ServedFlags;
 import dev.platter.cli.options.TemporaryDrive;
-import dev.platter.control.ServedDrive;
-import dev.platter.daemon.Daemon;
 import dev.platter.daemon.Rig;
 import dev.platter.guest.GuestChannel;
 import dev.platter.guest.GuestSpec;
@@ -12,7 +10,6 @@ import dev.platter.input.Checks;
 import dev.platter.runtime.TemporaryFolder;
 import dev.platter.runtime.Termination;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -46,16 +43,10 @@ final class RunCommand extends GuestRunner implements Callable<Integer> {
             temporary.isEmpty() ? null : TemporaryFolder.forImages("platter-drive-");
         Janitor janitor = scratch == null ? null : Janitor.of(scratch);
         Rig rig = new Rig(guest, outfit(termination))) {
-      List<Path> all =
-          scratch == null
-              ? images
-              : withNewImages(
-                  images,
-                  temporary,
-                  place -> scratch.resolve("disk" + (place == 0 ? "" : place) + ".img"));
-      Daemon daemon = rig.serve((endpoint, iscsi) -> flags.start(all, endpoint, iscsi, null, spec));
-      addDefects(daemon.disks().stream().map(ServedDrive::drive).toList(), temporary);
-      return boot(rig, daemon);
+      return boot(
+          rig,
+          rig.serve(
+              starter(scratch == null ? images : withNewImages(temporary, scratch), temporary)));
     }
   }
 

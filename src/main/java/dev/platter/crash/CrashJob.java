@@ -88,8 +88,8 @@ public final class CrashJob {
     Checks.require(
         from != null || !workload.isEmpty(), "a search needs a workload, or a record of one");
     Checks.require(
-        states >= 1 && states <= MAX_STATES,
-        "the number of states must be from 1 to " + MAX_STATES);
+        states >= 2 && states <= MAX_STATES,
+        "the number of states must be from 2 to " + MAX_STATES);
     try (TemporaryFolder scratch = TemporaryFolder.forImages("platter-crash-");
         Janitor janitor = Janitor.of(scratch);
         CrashRecord record =

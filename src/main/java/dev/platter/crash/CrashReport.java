@@ -1,11 +1,9 @@
 package dev.platter.crash;
 
 import dev.platter.input.Words;
-import dev.platter.view.Terminal;
+import dev.platter.search.Summary;
 import java.math.BigDecimal;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Collectors;
 
 /**
  * What a search of crash states has found. Its text is the summary of platter crash.
@@ -66,7 +64,7 @@ public record CrashReport(
 
   @Override
   public String toString() {
-    List<String> lines = new ArrayList<>();
+    Summary lines = new Summary("state");
     lines.add(
         "The record has %s, %s and %s."
             .formatted(
@@ -76,15 +74,8 @@ public record CrashReport(
     if (!shortfall.isEmpty()) {
       lines.add("It stops early, since " + shortfall + ".");
     }
-    for (int i = 0; i < failures.size(); i++) {
-      Failure failure = failures.get(i);
-      lines.addAll(
-          List.of(
-              "",
-              "Failure %d, in %s:".formatted(i + 1, Words.count(failure.states, "state")),
-              "  " + failure.sentence,
-              "  Then " + failure.cause + (failure.output.isEmpty() ? "." : ":")));
-      failure.output.forEach(line -> lines.add("    " + line));
+    for (Failure failure : failures) {
+      lines.addFailure(failure.states, failure.sentence, failure.cause, failure.output);
       if (failure.lost.stream().anyMatch(write -> write.lostBlocks < write.blocks)) {
         lines.add(
             "  A drive keeps only a physical block whole. --tear none looks past torn writes.");
@@ -93,22 +84,7 @@ public record CrashReport(
         lines.add("  Saved as " + String.join(" ", failure.images));
       }
     }
-    if (!failures.isEmpty()) {
-      lines.add("");
-    }
-    int others = failed - failures.stream().mapToInt(Failure::states).sum();
-    if (others > 0) {
-      lines.add(Words.count(others, "state") + " failed in yet other ways, and went unconfirmed.");
-    }
-    if (unconfirmed > 0) {
-      lines.add(
-          Words.count(unconfirmed, "state")
-              + " failed once, but passed from a fresh start; the checker may trip over what it leaves behind.");
-    }
-    lines.add(
-        "Checked %d of %s: %s failed."
-            .formatted(checked, existing(), failed == 0 ? "none" : failed));
-    return lines.stream().map(Terminal::plain).collect(Collectors.joining("\n"));
+    return lines.end(failed, unconfirmed, "Checked " + checked + " of " + existing());
   }
 
   private String existing() {

@@ -71,7 +71,7 @@ final class Examination {
         plan.existing().max(BigDecimal.valueOf(search.checked())),
         plan.isExact(),
         job.seed,
-        failures.stream().mapToInt(CrashReport.Failure::states).sum() + search.ungrouped(),
+        search.failed(),
         search.unconfirmed(),
         record.shortfall(),
         failures);

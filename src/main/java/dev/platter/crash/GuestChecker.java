@@ -16,7 +16,6 @@ import dev.platter.search.Checker;
 import dev.platter.search.GuestLoop;
 import dev.platter.search.Verdict;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.List;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -24,7 +23,6 @@ import org.jspecify.annotations.Nullable;
 /** Shows states to a command in the test guest, which stays up from one to the next if it can. */
 final class GuestChecker implements Checker<CrashState> {
   private static final String MARKS = "/run/platter/marks";
-  private static final Duration LONGEST_BOOT = Duration.ofMinutes(10);
 
   private final CrashRecord record;
   private final CrashJob job;
@@ -85,7 +83,7 @@ final class GuestChecker implements Checker<CrashState> {
         stage = new Stage(record, drives);
         stage.show(first);
         hadLayout = hasLayout();
-        loop.boot(command, LONGEST_BOOT);
+        loop.boot(command);
       } catch (IOException | RuntimeException e) {
         try (loop) {
           throw e;

@@ -39,6 +39,9 @@ final class HostChecker implements Checker<CrashState> {
     Verdict judge(List<Path> images, List<String> marks, Path folder) throws IOException;
   }
 
+  private static final Pattern QUOTED = Pattern.compile("'[^']*'|\"[^\"]*\"");
+  private static final Pattern ARGUMENT = Pattern.compile("\\$\\{?[1-9@*]");
+
   private final CrashRecord record;
   private final Judge judge;
   private final Deque<Closeable> parts = new ArrayDeque<>();
@@ -50,14 +53,16 @@ final class HostChecker implements Checker<CrashState> {
     this.judge = judge;
   }
 
-  /** The paths follow the command's words, unless it names them as $1 or "$@" itself. */
+  /** The paths follow the command's last word, unless it names them as $1 or "$@" itself. */
   static Judge running(String command, CrashJob job) {
+    String unquoted =
+        QUOTED.matcher(command).replaceAll(part -> part.group().startsWith("'") ? "" : "$0");
     String script =
-        Pattern.compile("\\$\\{?[1-9@*]").matcher(command).find()
+        ARGUMENT.matcher(unquoted).find()
             ? command
-            : command.stripTrailing() + " \"$@\"";
+            : command.replaceFirst("[\\s;]+$", "") + " \"$@\"";
     return (images, marks, folder) -> {
-      List<String> words = new ArrayList<>(List.of("/bin/sh", "-c", script, "sh"));
+      List<String> words = new ArrayList<>(List.of("setsid", "/bin/sh", "-c", script, "sh"));
       images.forEach(image -> words.add(image.toString()));
       ProcessBuilder builder = Programs.tiedToThisThread(words).redirectErrorStream(true);
       builder
@@ -136,7 +141,8 @@ final class HostChecker implements Checker<CrashState> {
       if (job.outfit.stop().isDone()) {
         throw new InterruptedIOException("interrupted");
       }
-      // Something that it has left running may hold its output open.
+      Programs.endGroupOf(process);
+      // Something that has left its group may hold its output open.
       read.completeOnTimeout(null, process.exitValue() == 0 ? 0 : 1, TimeUnit.SECONDS).join();
       return Verdict.ofStatus(process.exitValue(), output.take());
     } catch (TimeoutException e) {
@@ -144,7 +150,7 @@ final class HostChecker implements Checker<CrashState> {
     } catch (InterruptedException | ExecutionException e) {
       throw new InterruptedIOException("interrupted");
     } finally {
-      Programs.end(process);
+      Programs.endGroupOf(process);
     }
   }
 

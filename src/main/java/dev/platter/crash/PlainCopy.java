@@ -41,8 +41,8 @@ final class PlainCopy {
         Files.exists(path)
             && attributes().equals(seal)
             && changed.stream().allMatch(extent -> extent.blocks() * size <= MAX_PATCH_BYTES);
-    if (!isPatched) {
-      Files.deleteIfExists(path);
+    if (!isPatched && !path.toFile().delete() && Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {
+      throw new IOException("cannot replace " + path + "; let the checker leave it a file");
     }
     try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
       if (isPatched) {

@@ -129,10 +129,10 @@ final class TimelinePicture {
       }
       if (x - labelled >= LABEL_ROOM) {
         svg.text(
-            Math.min(x - 3, WIDTH - LABEL_ROOM),
+            x - 3,
             TOP - 20,
             12,
-            Svg.shortened((i + 1) + ": " + mark.text(), 16));
+            Svg.shortened((i + 1) + ": " + mark.text(), (int) Math.min(16, (WIDTH - x) / 7)));
         labelled = x;
       }
     }

@@ -171,6 +171,10 @@ final class AttachedDrives implements DriveRegistry, AutoCloseable {
       power.disconnect(disk);
       disk.faults().unplug();
       disk.tracer().end();
+      if (!closed) {
+        // The record goes on, and must know that closing flushes the drive.
+        disk.drive().surface().writeBack(0, Long.MAX_VALUE);
+      }
       try {
         names.withdraw(disk.file());
       } finally {

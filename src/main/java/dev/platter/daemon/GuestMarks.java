@@ -26,8 +26,8 @@ public record GuestMarks(Path control) implements GuestChannel.Commands {
     if (words.isEmpty() || !words.get(0).equals("mark")) {
       return new GuestChannel.Answer(2, "", "platter: this guest has only platter mark");
     }
-    String text = String.join(" ", words.subList(1, words.size()));
-    if (text.matches("--help|-h")) {
+    String text = String.join(" ", words.subList(words.indexOf("--") == 1 ? 2 : 1, words.size()));
+    if (words.size() == 2 && text.matches("--help|-h")) {
       return new GuestChannel.Answer(0, USAGE, "");
     }
     try {

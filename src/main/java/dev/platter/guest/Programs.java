@@ -2,6 +2,7 @@ package dev.platter.guest;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.platter.linux.ProcessGroup;
 import dev.platter.runtime.DaemonThreads;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -77,6 +78,12 @@ public final class Programs {
       }
       process.onExit().join();
     }
+  }
+
+  /** Kills all processes in the group of one that setsid has started, and waits for that one. */
+  public static void endGroupOf(Process leader) {
+    ProcessGroup.kill(leader.pid());
+    end(leader);
   }
 
   public static CompletableFuture<Void> inThread(Runnable work) {

@@ -27,6 +27,8 @@ final class LibC {
 
     int fcntl(int fd, int command, int argument);
 
+    int killpg(int group, int signal);
+
     int eventfd(int initial, int flags);
 
     long read(int fd, Pointer buffer, long count);

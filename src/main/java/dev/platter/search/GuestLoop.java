@@ -32,9 +32,10 @@ public final class GuestLoop implements Closeable {
   public static final int OUTPUT_LINES = 10;
 
   private static final int CONSOLE_LINES = 500;
+  private static final Duration LONGEST_BOOT = Duration.ofMinutes(10);
   private static final Pattern OOPS =
       Pattern.compile(
-          "(kernel BUG at|BUG: |Oops: |general protection fault|divide error|Kernel panic).*");
+          "(WARNING: CPU|kernel BUG at|BUG: |Oops: |general protection fault|divide error|Kernel panic).*");
 
   private final String token = "platter-" + UUID.randomUUID();
   private final Pattern answerLine = Pattern.compile(token + " (\\d{1,3}) (\\d{1,3})");
@@ -65,7 +66,7 @@ public final class GuestLoop implements Closeable {
   }
 
   /** Returns once the guest has its disks. It fails the first check if it crashes on them. */
-  public void boot(String command, Duration limit) throws IOException {
+  public void boot(String command) throws IOException {
     guest = rig.boot();
     try (InputStream script =
         Objects.requireNonNull(GuestLoop.class.getResourceAsStream("check-loop.sh"))) {
@@ -76,7 +77,7 @@ public final class GuestLoop implements Closeable {
               + Programs.quoted(List.of(command))
               + "\n"
               + new String(script.readAllBytes(), UTF_8),
-          limit);
+          LONGEST_BOOT);
     }
     if (!answer.isDone() && oopsIn(lastWords()).isEmpty()) {
       throw new IOException(
@@ -100,7 +101,11 @@ public final class GuestLoop implements Closeable {
       return Verdict.ofTimeout(limit, output.take());
     }
     return oopsIn(lastWords())
-        .map(line -> new Verdict("the guest's kernel crashed", List.of(line)))
+        .map(
+            line ->
+                new Verdict(
+                    "the guest's kernel " + (line.startsWith("WARNING") ? "warned" : "crashed"),
+                    List.of(line)))
         .orElseGet(() -> new Verdict("the guest stopped during the check", output.take()));
   }
 

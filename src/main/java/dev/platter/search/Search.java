@@ -87,9 +87,9 @@ public final class Search<C> {
     return unconfirmed;
   }
 
-  /** Those that failed in other ways, once there were too many findings to look into them. */
-  public int ungrouped() {
-    return ungrouped;
+  /** With those that failed in other ways once there were too many findings to look into them. */
+  public int failed() {
+    return ungrouped + findings.stream().mapToInt(finding -> finding.cases).sum();
   }
 
   private Verdict confirm(C subject) throws IOException {

@@ -13,14 +13,14 @@ import java.util.List;
 public record Verdict(String cause, List<String> output) {
   public static final Verdict PASSED = new Verdict("", List.of());
 
-  private static final String TIMED_OUT = "the checker timed out after ";
+  private static final String TIMED_OUT = " timed out after ";
 
   public static Verdict ofStatus(int status, List<String> output) {
     return status == 0 ? PASSED : new Verdict("the checker exited with " + status, output);
   }
 
   public static Verdict ofTimeout(Duration limit, List<String> output) {
-    return new Verdict(TIMED_OUT + Words.time(limit), output);
+    return new Verdict("the checker" + TIMED_OUT + Words.time(limit), output);
   }
 
   public boolean hasFailed() {
@@ -28,7 +28,7 @@ public record Verdict(String cause, List<String> output) {
   }
 
   boolean hasTimedOut() {
-    return cause.startsWith(TIMED_OUT);
+    return cause.contains(TIMED_OUT);
   }
 
   /** Like failures have the same cause and the same last line, but for its numbers. */

@@ -4,6 +4,8 @@
 # An emulated CPU takes some 50 ms for each process, so this starts none unless a check left a mess.
 # shellcheck disable=SC2154
 exec 2>&1
+# A checker may end its process group, which is this shell's too.
+trap : TERM
 
 # Sets $platter_found to the orphans that the first process has taken in, and its own children.
 platter_list_processes() {
@@ -11,12 +13,25 @@ platter_list_processes() {
   { read -r platter_found </proc/1/task/1/children; } 2>/dev/null
 }
 
-# Sets $platter_found to the mount points after the first $1, with the last in front.
+# Sets $platter_found to the mounts as SOURCE>PLACE, with the last in front.
 platter_list_mounts() {
-  platter_found='' platter_count=0
-  while read -r _ platter_place _; do
-    [ $((platter_count += 1)) -le "$1" ] || platter_found="$platter_place $platter_found"
+  platter_found=''
+  while read -r platter_source platter_place _; do
+    platter_found="$platter_source>$platter_place $platter_found"
   done </proc/self/mounts
+}
+
+# Unmounts what is new. It fails unless that leaves the mounts of the start.
+platter_unmount() {
+  platter_list_mounts
+  [ "$platter_found" != "$platter_mounts" ] || return 0
+  platter_each=${platter_found%"$platter_mounts"}
+  [ "$platter_each" != "$platter_found" ] || return
+  set -f
+  for platter_each in $platter_each; do
+    umount "${platter_each#*>}" || platter_busy=1
+  done
+  set +f
 }
 
 # Frees the disks, so that Linux forgets what it has read of them. It fails if it cannot.
@@ -34,18 +49,18 @@ platter_tidy() {
     sleep 0.05
   done
   [ -z "$platter_busy" ] || return
-  platter_list_mounts "$platter_mounts"
-  set -f
-  for platter_each in $platter_found; do
-    umount "$platter_each" || platter_busy=1
-  done
-  set +f
+  platter_unmount || return
   for platter_each in /sys/block/md*/md/array_state; do
     [ ! -e "$platter_each" ] || echo clear >"$platter_each"
   done
-  for platter_each in /sys/class/block/sd*/holders/* /sys/block/loop*/loop; do
+  for platter_each in /sys/class/block/sd*/holders/* /sys/block/loop*/loop /sys/fs/*/sd[a-z]*; do
     [ ! -e "$platter_each" ] || platter_busy=1
   done
+  for platter_each in /sys/block/sd*/ro; do
+    read -r platter_found <"$platter_each" && [ "$platter_found" = 0 ] || platter_busy=1
+  done
+  # Its first line is a heading.
+  ! { read -r _ && read -r _; } </proc/swaps || platter_busy=1
   [ -z "$platter_busy" ]
 }
 
@@ -72,6 +87,6 @@ platter_check() {
 
 platter_list_processes
 platter_processes=$platter_found
-platter_list_mounts 0
-platter_mounts=$platter_count
+platter_list_mounts
+platter_mounts=$platter_found
 printf '%s 0 0\n' "$platter_token"

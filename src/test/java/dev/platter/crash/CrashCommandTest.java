@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.platter.Shell;
 import dev.platter.cli.Invocation;
 import dev.platter.control.Json;
 import dev.platter.daemon.TestDrive;
@@ -23,6 +24,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** platter crash on records, with checkers on the host. */
 class CrashCommandTest {
@@ -74,6 +76,39 @@ class CrashCommandTest {
     assertThat(report.get("exact").asBoolean()).isFalse();
     // 2^14 states before the flush, and 2^11 after it.
     assertThat(report.get("exist").asDouble()).isBetween(17_000.0, 21_000.0);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "test -f",
+        "test -f;",
+        "awk 'END { exit $1 == \"x\" }' /dev/null; test 2 -gt 1 -a -f",
+        "echo \"it's\"; test -f \"$1\"; echo \"it's\""
+      })
+  void aCheckerOnTheHostGetsItsPathOnce(String command) throws Exception {
+    crash(record(true), "--check-on-host", command, "--states", 2).succeeds();
+  }
+
+  @Test
+  void whatACheckerOnTheHostLeavesRunningIsEnded() throws Exception {
+    Path pids = folder.resolve("pids");
+    crash(
+            record(true),
+            "--check-on-host",
+            "sleep 600 & echo $! >>" + pids + "; : $1",
+            "--states",
+            3)
+        .succeeds();
+
+    for (String pid : Files.readAllLines(pids)) {
+      // One that nobody has reaped has no command line.
+      assertThat(
+              Shell.run(
+                  "timeout 20 sh -c \"while grep -qs sleep /proc/$1/cmdline; do sleep 0.05; done\"",
+                  pid))
+          .isEmpty();
+    }
   }
 
   @Test
@@ -166,7 +201,7 @@ class CrashCommandTest {
     "--check true, 2, name the workload",
     "-- true, 2, exactly one of --check",
     "--check true --check-on-host true -- true, 2, exactly one of --check",
-    "--check true --states 0 -- true, 2, from 1 to",
+    "--check true --states 1 -- true, 2, from 2 to",
     "--check true --read-only -- true, 2, nothing to record",
     "--check true --from . -- true, 2, --from has its drives",
     "--check true --from . --size 1M, 2, --size is for recording",

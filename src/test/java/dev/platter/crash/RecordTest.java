@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.platter.Shell;
 import dev.platter.daemon.TestDrive;
+import dev.platter.drive.defect.Flaw;
 import dev.platter.scsi.Exchange;
 import dev.platter.scsi.Task;
 import java.io.IOException;
@@ -148,10 +149,34 @@ class RecordTest {
       drive.run(0, write(0, false, 1));
       drive.run(0, write(1, false, 1));
       drive.run(0, flush());
-      assertThatThrownBy(() -> drive.recorder.mark("late")).hasMessageContaining("--record-limit");
+      assertThat(drive.recorder.mark("late")).isZero();
     }
     assertThat(states()).containsExactly("00", "10");
     assertThat(search().run().shortfall()).contains("limit");
+  }
+
+  @Test
+  void whatAFailedWriteHasWrittenStays() throws Exception {
+    try (Recording drive = new Recording(folder, SMALL + " --spares=0")) {
+      drive.targets.get(0).unit().drive().damage().add(new long[] {1}, Flaw.Kind.UNWRITABLE);
+      drive.send(0, write(0, true, 1, 1));
+      drive.recorder.mark("m");
+    }
+    assertThat(states()).containsExactlyInAnyOrder("00", "10", "10m");
+  }
+
+  @Test
+  void aLongRecordWithoutFlushesIsSearched() throws Exception {
+    try (Recording drive = new Recording(folder, SMALL)) {
+      for (int i = 0; i < 3000; i++) {
+        drive.run(0, write(i % 500, false, 1 + i % 251));
+        drive.recorder.mark("row " + i);
+      }
+    }
+    CrashReport report = search().states(10).run();
+
+    // Each of 500 blocks has six versions and its zeros: 7^500 is 3.5e422.
+    assertThat(report.toString()).containsPattern("Checked 10 of about \\d\\.\\de42[34] states");
   }
 
   @Test

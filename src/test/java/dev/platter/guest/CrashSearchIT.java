@@ -56,13 +56,14 @@ class CrashSearchIT {
         """
         set -e
         line() { dd if=/dev/sda skip=$1 count=1 status=none | tr -d '\\0'; }
-        [ ! -e /mnt/left ]; ! pidof sleep || exit 7
+        [ ! -e /mnt/left ]; ! pidof sleep || exit 7; ! grep sda /proc/swaps || exit 8
         if [ -n "$(line 0)" ]; then [ -e /dev/sda1 ]; else [ ! -e /dev/sda1 ]; fi
         echo "$(line 8)/$(line 16)/$(ls /dev/sda1 2>/dev/null)/$(cat $PLATTER_MARKS)" >>seen
         [ "$(line 8)$(line 16)" != commit ] || [ -e /dev/sda1 ] || echo c >/proc/sysrq-trigger
         echo spoiled | dd of=/dev/sda seek=8 conv=sync,fsync status=none
         mount -t tmpfs none /mnt; touch /mnt/left
         sleep 100 </dev/sda &
+        [ "$(line 16)" != commit ] || [ ! -e /dev/sda1 ] || { mkswap /dev/sda1; swapon /dev/sda1; }
         """;
 
     CrashReport report =

@@ -73,20 +73,19 @@ final class Records {
             && !bench.host.hasKilled()
             && !bench.syncsMayFail
             && bench.expected.holdsData();
-    try {
+    if (isOpen) {
+      bench.readiness();
+      boolean isFlushed = marks.isEmpty() || kind == Step.Kind.FLUSH || !bench.modeBit(0x08, 2, 2);
+      isOpen = recorder.mark(kind.toString()) > 0;
+      Mismatch.unless(
+          isOpen
+              || kind == Step.Kind.MARK_BAD
+              || kind == Step.Kind.QUEUE
+              || kind == Step.Kind.REASSIGN,
+          "the record has stopped");
       if (isOpen) {
-        bench.readiness();
-        boolean isFlushed =
-            marks.isEmpty() || kind == Step.Kind.FLUSH || !bench.modeBit(0x08, 2, 2);
-        recorder.mark(kind.toString());
         marks.add(new Mark(bench.expected.copy(), isFlushed, kind == Step.Kind.QUEUE));
       }
-    } catch (IOException stopped) {
-      Mismatch.unless(
-          kind == Step.Kind.MARK_BAD || kind == Step.Kind.QUEUE || kind == Step.Kind.REASSIGN,
-          "%s",
-          stopped.getMessage());
-      isOpen = false;
     }
   }
 

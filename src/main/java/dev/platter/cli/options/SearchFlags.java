@@ -54,11 +54,6 @@ public final class SearchFlags {
       description = "Keep the record in a new folder, with each failure as a drive, and pictures.")
   @Nullable Path save;
 
-  @Option(
-      names = "--json",
-      description = "Print the summary as JSON, and the guests' output as errors.")
-  public boolean json;
-
   /** A mistake is an IllegalArgumentException. */
   public CrashJob job() {
     Checks.require(

@@ -36,6 +36,9 @@ public final class MarkCommand implements Callable<Integer> {
             .require()
             .client()
             .call("POST", "/marks", Json.object().put("text", String.join(" ", words)));
+    if (mark.path("mark").asInt() == 0) {
+      throw new IOException("the record has stopped; see the daemon's log for why");
+    }
     spec.commandLine().getOut().println("Noted as mark " + mark.path("mark"));
     return ExitCode.OK;
   }

@@ -14,6 +14,8 @@ import java.util.stream.Stream;
 
 /** The folder of a record: each drive as it was at the start, and the events since. */
 public final class RecordFolder {
+  private static final String EVENTS = "events";
+
   private final Path path;
   private final boolean isNew;
 
@@ -42,7 +44,11 @@ public final class RecordFolder {
     boolean isNew = Files.notExists(path);
     String[] names = path.toFile().list();
     if (!isNew && (names == null || names.length > 0)) {
-      throw new IOException(path + " already exists; remove it, or name a new or an empty folder");
+      throw new IOException(
+          path
+              + (Files.exists(path.resolve(EVENTS))
+                  ? " holds a record already; search that with --from, or name a new folder"
+                  : " already exists; remove it, or name a new or an empty folder"));
     }
     try {
       return new RecordFolder(isNew ? Files.createDirectory(path) : path, isNew);
@@ -75,7 +81,7 @@ public final class RecordFolder {
   }
 
   public Path events() {
-    return path.resolve("events");
+    return path.resolve(EVENTS);
   }
 
   /** Copies drives at rest to be the first of the record. Returns the copies. */

@@ -1,6 +1,7 @@
 package dev.platter.crash.record;
 
 import dev.platter.scsi.ForwardingTask;
+import dev.platter.scsi.Status;
 import dev.platter.scsi.Task;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -60,13 +61,13 @@ final class RecordedCommand extends ForwardingTask {
 
   @Override
   public void complete(int status, byte[] sense, int transferred) {
-    recorder.end(this);
+    recorder.end(this, status != Status.GOOD);
     super.complete(status, sense, transferred);
   }
 
   @Override
   public void fail(Failure failure) {
-    recorder.end(this);
+    recorder.end(this, /* hasFailed= */ true);
     super.fail(failure);
   }
 }

@@ -26,7 +26,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -49,8 +48,7 @@ public final class Recorder implements Closeable {
   private int count;
   private int marks;
 
-  /** Why it has stopped; null until then. */
-  private @Nullable String ending;
+  private boolean hasStopped;
 
   Recorder(Path events, byte[] start, int disks, long maxBytes) throws IOException {
     this.disks = disks;
@@ -103,16 +101,16 @@ public final class Recorder implements Closeable {
     };
   }
 
-  /** Returns its number, from 1. Text that is not one line is a FieldException. */
-  public synchronized int mark(String text) throws IOException {
+  /**
+   * Returns its number, from 1; or 0 once the record has stopped, which must not fail a workload.
+   * Text that is not one line is a FieldException.
+   */
+  public synchronized int mark(String text) {
     if (text.isEmpty() || text.getBytes(UTF_8).length > MAX_MARK_BYTES || !fitsALine(text)) {
       throw new FieldException("text", "must be one line of 1 to " + MAX_MARK_BYTES + " bytes");
     }
     append(Entry.of(Kind.MARK, text));
-    if (ending != null) {
-      throw new IOException("the record has stopped, since " + ending);
-    }
-    return ++marks;
+    return !hasStopped ? ++marks : 0;
   }
 
   public static boolean fitsALine(String text) {
@@ -121,9 +119,9 @@ public final class Recorder implements Closeable {
 
   @Override
   public synchronized void close() throws IOException {
-    if (ending == null) {
+    if (!hasStopped) {
       write(Entry.of(Kind.END, ""));
-      ending = "the daemon is stopping";
+      hasStopped = true;
     }
     file.close();
   }
@@ -132,7 +130,10 @@ public final class Recorder implements Closeable {
     return count;
   }
 
-  synchronized void end(RecordedCommand command) {
+  /**
+   * What a failed command has written is durable, as no flush need follow it without a write cache.
+   */
+  synchronized void end(RecordedCommand command, boolean hasFailed) {
     if (command.hasEnded) {
       return;
     }
@@ -144,7 +145,7 @@ public final class Recorder implements Closeable {
         (number, change) ->
             append(
                 Entry.of(
-                    command.flushes.stream().anyMatch(change::overlaps)
+                    hasFailed || command.flushes.stream().anyMatch(change::overlaps)
                         ? Kind.FORCED
                         : Kind.COMPLETED,
                     change.disk(),
@@ -194,21 +195,21 @@ public final class Recorder implements Closeable {
   }
 
   private synchronized void append(Entry entry) {
-    if (ending == null && bytes + entry.data().length >= maxBytes) {
+    if (!hasStopped && bytes + entry.data().length >= maxBytes) {
       stop(
           Kind.END,
           "it has reached its limit of "
               + Sizes.format(maxBytes)
               + ", which --record-limit raises");
     }
-    if (ending == null) {
+    if (!hasStopped) {
       write(entry);
     }
   }
 
   private synchronized void stop(Kind kind, String cause) {
-    if (ending == null) {
-      ending = cause;
+    if (!hasStopped) {
+      hasStopped = true;
       write(Entry.of(kind, cause));
       LOG.warn("the record stops here, since {}", cause);
     }
@@ -221,8 +222,8 @@ public final class Recorder implements Closeable {
       bytes += encoded.length;
       count++;
     } catch (IOException e) {
-      ending = "its file cannot be written (" + e.getMessage() + ")";
-      LOG.warn("the record stops here, since {}", ending);
+      hasStopped = true;
+      LOG.warn("the record stops here, since its file cannot be written ({})", e.getMessage());
     }
   }
 

@@ -41,7 +41,7 @@ public final class CrashRecord implements AutoCloseable {
               + ending.text()
               + " in it; do that before the workload, as in --setup");
     }
-    shortfall = ending == null ? "its file was cut short" : ending.text();
+    shortfall = ending == null ? "its file was cut short or damaged" : ending.text();
     layers = new Layers(timeline);
     events = new RandomAccessFile(folder.events().toFile(), "r");
   }

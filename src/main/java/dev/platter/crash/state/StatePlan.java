@@ -51,7 +51,7 @@ public final class StatePlan {
     digest = new Digest(record);
     random = new Random(new SplittableRandom(seed).nextLong());
     cuts = timeline.cuts();
-    int[] pending = cuts.stream().mapToInt(cut -> timeline.pendingAt(cut).size()).toArray();
+    int[] pending = timeline.countPending();
     for (Family family : Family.values()) {
       samplers.add(new Sampler(family, pending));
     }
@@ -75,8 +75,7 @@ public final class StatePlan {
 
   /** How many it is going to give, at most. */
   public int size() {
-    return Math.max(
-        Math.min(2, seen.size()), isExact() ? Math.min(budget, existing().intValue()) : budget);
+    return isExact() ? Math.min(budget, existing().intValue()) : budget;
   }
 
   /** Null after the last. */

@@ -37,8 +37,11 @@ public final class Timeline {
   /** While the entries come in: the changes that are not durable, by their times. */
   private final NavigableMap<Integer, Change> unflushed = new TreeMap<>();
 
-  /** For each cut that is worth a look, the index of the first change that is pending there. */
-  private final NavigableMap<Integer, Integer> cuts = new TreeMap<>();
+  /** The changes that are pending at a cut: the index of the first, and how many. */
+  private record Pending(int first, int count) {}
+
+  /** For each cut that is worth a look. */
+  private final NavigableMap<Integer, Pending> cuts = new TreeMap<>();
 
   private int length;
   private @Nullable Entry ending;
@@ -110,9 +113,16 @@ public final class Timeline {
     return List.copyOf(cuts.keySet());
   }
 
-  /** At one of {@link #cuts}. */
+  /** For each of {@link #cuts}. */
+  int[] countPending() {
+    return cuts.values().stream().mapToInt(Pending::count).toArray();
+  }
+
+  /** At one of them. */
   List<Change> pendingAt(int cut) {
-    return changes.subList(Objects.requireNonNull(cuts.get(cut)), countChangesBefore(cut)).stream()
+    return changes
+        .subList(Objects.requireNonNull(cuts.get(cut)).first, countChangesBefore(cut))
+        .stream()
         .filter(change -> change.isPendingAt(cut))
         .toList();
   }
@@ -264,7 +274,10 @@ public final class Timeline {
 
   private void noteCut(int cut) {
     cuts.putIfAbsent(
-        cut, unflushed.isEmpty() ? changes.size() : unflushed.firstEntry().getValue().index);
+        cut,
+        new Pending(
+            unflushed.isEmpty() ? changes.size() : unflushed.firstEntry().getValue().index,
+            unflushed.size()));
   }
 
   private static <T> int countBefore(List<T> events, ToIntFunction<T> time, int cut) {

@@ -1,5 +1,6 @@
 package dev.platter.scsi.copy;
 
+import dev.platter.drive.defect.PhysicalBlocks;
 import dev.platter.scsi.Condition;
 import dev.platter.scsi.Sense;
 import java.nio.ByteBuffer;
@@ -82,6 +83,14 @@ final class SegmentCopy {
     }
     requireRanges(source, destination);
     int length = (int) Math.min(total - done, STEP_BYTES - STEP_BYTES % to);
+    if (done + length < total) {
+      // A step must not end within a physical block, which a power cut would then tear.
+      long edge =
+          segment.destinationLba() + (backwards ? total - done - length : done + length) / to;
+      PhysicalBlocks physical = destination.device().unit().drive().physicalBlocks();
+      length -=
+          (int) (backwards ? physical.endOf(edge - 1) - edge : edge - physical.startOf(edge)) * to;
+    }
     long offset = backwards ? total - done - length : done;
     ByteBuffer data = read(source, offset, (int) Math.min(length, kept - offset));
     destination.write(

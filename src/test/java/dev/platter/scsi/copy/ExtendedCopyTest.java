@@ -2,6 +2,7 @@ package dev.platter.scsi.copy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.platter.Drives;
 import dev.platter.ata.SatLayer;
 import dev.platter.drive.Drive;
 import dev.platter.drive.DriveOptions;
@@ -13,6 +14,7 @@ import dev.platter.scsi.Nexus;
 import dev.platter.scsi.dispatch.Target;
 import dev.platter.scsi.unit.TargetPorts;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -244,6 +246,25 @@ class ExtendedCopyTest extends ModelFixture {
   }
 
   /** Each character stands for 512 bytes of it. */
+  /** A write that ends within a physical block has to read the rest, which a flaw prevents. */
+  @ParameterizedTest
+  @CsvSource({"-1, 9004, 11052", "-1, 4004, 6455", "24, 9000, 11052"})
+  void aLongCopyGoesInWholePhysicalBlocksThatTheDriveTakes(int maxTransfer, int to, int flawed)
+      throws Exception {
+    image = folder.resolve("512e.img");
+    Drives.create(image, "--size=8M --physical-block-size=4096 --set=max-transfer=" + maxTransfer);
+    restart(Duration.ZERO);
+    targets.set(
+        0, target = new Target(drive, SatLayer::ifNeeded, TargetPorts.local(), () -> targets));
+    nexus = connect();
+    write(1, "5a".repeat(512));
+    damage(Flaw.Kind.UNREADABLE, flawed);
+
+    assertThat(copy(nexus, segment(0, 0, 4500, 0, to)).outcome()).isEqualTo(GOOD);
+    assertThat(read(to + 1, 1).data()).isEqualTo("5a".repeat(512));
+    assertThat(read(flawed, 1).outcome()).isEqualTo(GOOD);
+  }
+
   private static String sectors(String characters) {
     return hex(characters)
         .chars()
