@@ -15,7 +15,6 @@ import dev.platter.scsi.unit.Command;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
-import java.util.function.BiConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -95,11 +94,8 @@ final class DataEffects {
         });
   }
 
-  /**
-   * Changes nothing, and tells of each command's CDB and of the start of its reply; of none if it
-   * fails or reads blocks.
-   */
-  static Effect.OnCommand listen(BiConsumer<byte[], byte[]> listener) {
+  /** It changes nothing. */
+  static Effect.OnCommand listen(Listener listener) {
     return new Effect.OnCommand(
         "note its reply",
         hit -> {
@@ -114,8 +110,9 @@ final class DataEffects {
                   new ForwardingTask(task) {
                     @Override
                     public void complete(int status, byte[] sense, int transferred) {
-                      listener.accept(
+                      listener.answered(
                           task.cdb,
+                          task.dataIn.length(),
                           Arrays.copyOf(
                               reply,
                               status == Status.GOOD ? Math.min(reply.length, transferred) : 0));

@@ -21,7 +21,6 @@ import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.BiConsumer;
 import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -108,11 +107,8 @@ public final class FaultInjector {
     return report(Objects.requireNonNull(described.get(rule.id())), List.of());
   }
 
-  /**
-   * Adds a last rule that changes nothing, and returns its number. The listener gets the CDB of
-   * each command that comes so far, and its reply.
-   */
-  public synchronized int listen(BiConsumer<byte[], byte[]> listener) {
+  /** Adds a last rule that only listens, and returns its number. */
+  public synchronized int listen(Listener listener) {
     FaultRule rule = parse(JsonNodeFactory.instance.objectNode().put("delay", "0"), rules);
     install(
         Stream.concat(rules.stream(), Stream.of(rule.with(DataEffects.listen(listener)))).toList());

@@ -129,12 +129,17 @@ final class FuzzChecker implements Checker<Optional<OddReply>> {
     int rule =
         disk.faults()
             .listen(
-                (cdb, reply) -> {
+                (cdb, room, reply) -> {
                   synchronized (heard) {
                     if (heard.size() < MAX_HEARD) {
                       heard.add(
                           new Question.Heard(
-                              disk.target(), disk.scsi().table().find(cdb), cdb, reply, isBooting));
+                              disk.target(),
+                              disk.scsi().table().find(cdb),
+                              cdb,
+                              room,
+                              reply,
+                              isBooting));
                     }
                   }
                 });

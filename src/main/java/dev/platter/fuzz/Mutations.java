@@ -8,7 +8,6 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
 import java.util.function.Function;
@@ -96,7 +95,7 @@ final class Mutations {
   private Stream<OddReply> secondAnswers() {
     return question.times() < 2
         ? Stream.empty()
-        : replies(wrongTotals()).map(odd -> new OddReply(question, 1, odd.bytes(), false));
+        : replies(wrongTotals()).map(odd -> new OddReply(question, 1, odd.hex(), false));
   }
 
   /** The length lies, or the reply is as long as it can say. */
@@ -157,8 +156,7 @@ final class Mutations {
   }
 
   private Stream<OddReply> sense() {
-    return SENSES.stream()
-        .map(hex -> new OddReply(question, 0, ByteBuffer.wrap(HexFormat.of().parseHex(hex)), true));
+    return SENSES.stream().map(hex -> new OddReply(question, 0, hex, true));
   }
 
   /** Without knowing the fields, it takes each word near the start for a number. */

@@ -2,7 +2,6 @@ package dev.platter.fuzz;
 
 import dev.platter.search.Reduction;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
@@ -15,45 +14,59 @@ import java.util.stream.IntStream;
  * One case: a wrong answer to a question.
  *
  * @param spared how many times the question is answered rightly first
- * @param bytes in place of the answer
+ * @param hex the bytes in place of the answer
  * @param isSense the command fails, with the bytes as its sense data
  */
-record OddReply(Question question, int spared, ByteBuffer bytes, boolean isSense) {
+record OddReply(Question question, int spared, String hex, boolean isSense) {
   /** That of the rule overwrite. */
   private static final int MAX_PATCH_BYTES = 256;
 
   static OddReply of(Question question, byte[] answer) {
-    return new OddReply(question, 0, ByteBuffer.wrap(answer), false);
+    return new OddReply(question, 0, HexFormat.of().formatHex(answer), false);
   }
 
-  OddReply with(byte[] other) {
-    return new OddReply(question, spared, ByteBuffer.wrap(other), isSense);
+  byte[] bytes() {
+    return HexFormat.of().parseHex(hex);
+  }
+
+  private OddReply with(byte[] other) {
+    return new OddReply(question, spared, HexFormat.of().formatHex(other), isSense);
   }
 
   /** The fields of its rule. Without a scan, the rule does not see the commands of one. */
   Map<String, String> rule(boolean seesTheScan) {
-    Map<String, String> fields = new LinkedHashMap<>(question.match());
-    int after = question.first() + spared - (seesTheScan ? 0 : question.inScan());
-    if (after > 0) {
-      fields.put("after", Integer.toString(after));
-    }
-    fields.put("count", Integer.toString(question.times() - spared));
-    byte[] odd = bytes.array();
+    byte[] odd = bytes();
     int[] changed = changedPlaces().toArray();
     if (isSense) {
-      fields.put("sense-data", HexFormat.of().formatHex(odd));
-    } else if (changed.length == 0) {
-      fields.put("short", Integer.toString(odd.length));
-    } else if (odd.length == question.answer().length
-        && changed[changed.length - 1] - changed[0] < MAX_PATCH_BYTES) {
-      fields.put(
-          "overwrite",
-          changed[0]
-              + ":"
-              + HexFormat.of().formatHex(odd, changed[0], changed[changed.length - 1] + 1));
-    } else {
-      fields.put("reply", HexFormat.of().formatHex(odd));
+      return rule(seesTheScan, 0, "sense-data", hex);
     }
+    if (changed.length == 0) {
+      return rule(seesTheScan, 1, "short", Integer.toString(odd.length));
+    }
+    int end = changed[changed.length - 1] + 1;
+    return odd.length == question.answer().length && end - changed[0] <= MAX_PATCH_BYTES
+        ? rule(
+            seesTheScan,
+            changed[0] + 1,
+            "overwrite",
+            changed[0] + ":" + HexFormat.of().formatHex(odd, changed[0], end))
+        : rule(seesTheScan, 1, "reply", hex);
+  }
+
+  private Map<String, String> rule(
+      boolean seesTheScan, int leastRoom, String effect, String value) {
+    Map<String, String> fields = new LinkedHashMap<>(question.match());
+    int first = question.first() + spared;
+    long after = question.countWithRoom(seesTheScan ? 0 : question.inScan(), first, leastRoom);
+    if (after > 0) {
+      fields.put("after", Long.toString(after));
+    }
+    fields.put(
+        "count",
+        Long.toString(
+            Math.max(
+                1, question.countWithRoom(first, question.first() + question.times(), leastRoom))));
+    fields.put(effect, value);
     return fields;
   }
 
@@ -75,7 +88,7 @@ record OddReply(Question question, int spared, ByteBuffer bytes, boolean isSense
   }
 
   private OddReply changingOnly(List<Integer> places) {
-    byte[] odd = bytes.array();
+    byte[] odd = bytes();
     byte[] right = question.answer();
     int common = Math.min(odd.length, right.length);
     byte[] fewer =
@@ -88,7 +101,7 @@ record OddReply(Question question, int spared, ByteBuffer bytes, boolean isSense
 
   private IntStream changedPlaces() {
     byte[] right = question.answer();
-    return IntStream.range(0, bytes.capacity())
-        .filter(at -> at >= right.length || bytes.get(at) != right[at]);
+    byte[] odd = bytes();
+    return IntStream.range(0, odd.length).filter(at -> at >= right.length || odd[at] != right[at]);
   }
 }

@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param first how many of those come before it, from the boot on
  * @param times how many it spans
  * @param inScan how many of those commands the kernel's scan sends in all
+ * @param rooms the size of the buffer of each of those commands
  * @param answer the longest that was read; empty for a command that reads blocks, or has no reply
  */
 @SuppressWarnings("ArrayRecordComponent")
@@ -32,10 +33,12 @@ record Question(
     int first,
     int times,
     int inScan,
+    int[] rooms,
     byte[] answer) {
   /** A command that a drive has answered. */
   @SuppressWarnings("ArrayRecordComponent")
-  record Heard(int disk, @Nullable Command command, byte[] cdb, byte[] reply, boolean inScan) {
+  record Heard(
+      int disk, @Nullable Command command, byte[] cdb, int room, byte[] reply, boolean inScan) {
     Map<String, String> match() {
       Map<String, String> fields =
           new LinkedHashMap<>(Map.of("opcode", "0x%02x".formatted(cdb[0])));
@@ -75,6 +78,7 @@ record Question(
     List<Question> questions = new ArrayList<>();
     for (List<Heard> all : alike.values()) {
       int inScan = (int) all.stream().filter(Heard::inScan).count();
+      int[] rooms = all.stream().mapToInt(Heard::room).toArray();
       Set<List<Object>> known = new HashSet<>();
       for (int first = 0, end = 1; first < all.size(); end++) {
         if (end == all.size() || !all.get(end).continues(all.get(end - 1))) {
@@ -91,6 +95,7 @@ record Question(
                     first,
                     end - first,
                     inScan,
+                    rooms,
                     longest.reply));
           }
           first = end;
@@ -99,6 +104,11 @@ record Question(
     }
 
     return questions;
+  }
+
+  /** Counts among those commands, as a rule does whose effect needs a buffer of some size. */
+  long countWithRoom(int from, int to, int least) {
+    return Arrays.stream(rooms, from, to).filter(room -> room >= least).count();
   }
 
   boolean isOfTheScan() {

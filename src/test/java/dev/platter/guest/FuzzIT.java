@@ -24,7 +24,7 @@ class FuzzIT {
     String[] output =
         ManualExample.run(
                 folder,
-                "platter fuzz --size 1M --share . --cases 160 --json -- ./planted; echo status $?")
+                "platter fuzz --size 1M --share . --cases 200 --json -- ./planted; echo status $?")
             .split("status ", -1);
 
     assertThat(output[1]).isEqualTo("3\n");

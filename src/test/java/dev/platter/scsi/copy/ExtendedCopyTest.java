@@ -254,8 +254,8 @@ class ExtendedCopyTest extends ModelFixture {
     image = folder.resolve("512e.img");
     Drives.create(image, "--size=8M --physical-block-size=4096 --set=max-transfer=" + maxTransfer);
     restart(Duration.ZERO);
-    targets.set(
-        0, target = new Target(drive, SatLayer::ifNeeded, TargetPorts.local(), () -> targets));
+    target = new Target(drive, SatLayer::ifNeeded, TargetPorts.local(), () -> targets);
+    targets.set(0, target);
     nexus = connect();
     write(1, "5a".repeat(512));
     damage(Flaw.Kind.UNREADABLE, flawed);
