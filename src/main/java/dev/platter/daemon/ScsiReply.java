@@ -1,5 +1,7 @@
 package dev.platter.daemon;
 
+import dev.platter.scsi.Sense;
+
 /** How a command of {@link TestDrive#send} has ended. */
 public final class ScsiReply {
   private final int status;
@@ -24,15 +26,10 @@ public final class ScsiReply {
 
   /** The sense key, ASC and ASCQ in hex, like {@code 03/11/00}; empty if there is no sense data. */
   public String senseCode() {
-    if (sense.length == 0) {
-      return "";
-    }
-    boolean isDescriptor = (sense[0] & 0x7E) == 0x72;
-    return "%02X/%02X/%02X"
-        .formatted(
-            sense[isDescriptor ? 1 : 2] & 0xF,
-            sense[isDescriptor ? 2 : 12],
-            sense[isDescriptor ? 3 : 13]);
+    int triple = Sense.tripleIn(sense);
+    return triple < 0
+        ? ""
+        : "%02X/%02X/%02X".formatted(triple >> 16, triple >> 8 & 0xFF, triple & 0xFF);
   }
 
   /** The bytes that the drive has sent. */

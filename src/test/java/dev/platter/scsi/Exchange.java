@@ -153,7 +153,9 @@ public final class Exchange implements Task {
     outcome.complete(result);
   }
 
-  private static String triple(byte[] sense) {
+  private static String triple(byte[] given) {
+    // A rule can cut sense data short.
+    byte[] sense = Arrays.copyOf(given, 14);
     return (sense[0] & 0x7F) >= 0x72
         ? "%02X/%02X/%02X".formatted(sense[1], sense[2], sense[3])
         : "%02X/%02X/%02X".formatted(sense[2] & 15, sense[12], sense[13]);
