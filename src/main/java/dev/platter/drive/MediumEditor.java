@@ -79,8 +79,10 @@ public final class MediumEditor {
     drive.surface().mend(blocks.lba(), blocks.count(), UTMOST);
   }
 
-  public void unmap(long lba, long blocks) throws DriveException {
-    drive.provisioning().release(lba, blocks, UTMOST);
+  /** Likewise. */
+  public void unmap(long lba, long blocks) throws IOException, DriveException {
+    medium.zero(lba, blocks);
+    drive.surface().mend(lba, blocks, UTMOST);
   }
 
   /** Whether the blocks are a hole that reads as zeros. */

@@ -110,7 +110,8 @@ final class Blueprint {
         choices.physicalBlockSize > choices.blockSize
             && !model.isHostManaged()
             && random.nextBoolean();
-    choices.alignmentOffset = hasOffset ? 512 * random.nextInt(1, 8) : 0;
+    int nominal = Integer.highestOneBit(choices.blockSize);
+    choices.alignmentOffset = hasOffset ? nominal * random.nextInt(1, 4096 / nominal) : 0;
     List<Integer> types = model.protection().types();
     choices.protection = types.isEmpty() || random.nextInt(3) > 0 ? 0 : Draw.one(random, types);
     if (!model.isHostManaged() && random.nextInt(4) == 0) {

@@ -198,11 +198,18 @@ public final class Surface {
   }
 
   /** Does to flaws and marks what a write of these blocks would, and leaves the data alone. */
-  public synchronized void mend(long lba, int blocks, ErrorRecovery recovery)
+  public synchronized void mend(long lba, long blocks, ErrorRecovery recovery)
       throws DriveException {
-    if (store.defects().hasTrouble(lba, blocks)) {
-      WritePlan plan = WritePlan.of(store, medium, lba, lba + blocks, recovery);
-      plan.reallocations().commit(plan.rewritten(), List.of());
+    long next = lba;
+    // One physical block at a time, since a plan ends at the first that it cannot write.
+    for (long troubled : store.defects().troubleIn(lba, blocks)) {
+      if (troubled >= next) {
+        next = Math.min(lba + blocks, physical().endOf(troubled));
+        WritePlan plan =
+            WritePlan.of(
+                store, medium, Math.max(lba, physical().startOf(troubled)), next, recovery);
+        plan.reallocations().commit(plan.rewritten(), List.of());
+      }
     }
   }
 
