@@ -87,7 +87,7 @@ public final class MediumEditor {
 
   /** Whether the blocks are a hole that reads as zeros. */
   public boolean isHole(long lba, long blocks) throws IOException {
-    return medium.endOfHole(lba * medium.blockSize()) / medium.blockSize() >= lba + blocks;
+    return medium.nextMapped(lba) >= lba + blocks;
   }
 
   /**
@@ -105,7 +105,7 @@ public final class MediumEditor {
       throws IOException, DriveException {
     int size = medium.blockSize();
     for (long at = lba, end = lba + blocks; at < end; ) {
-      long stop = Math.min(end, other.medium.endOfHole(at * size) / size);
+      long stop = Math.min(end, other.medium.nextMapped(at));
       if (stop > at) {
         medium.zero(at, stop - at);
       } else {

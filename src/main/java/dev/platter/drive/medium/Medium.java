@@ -222,6 +222,14 @@ public final class Medium implements AutoCloseable {
         : Math.min(data, lazyFill.endOfRealZeros(position));
   }
 
+  /** The first block from this one on that may hold data or protection information. */
+  public long nextMapped(long lba) throws IOException {
+    long data = endOfHole(lba * blockSize) / blockSize;
+    return protection == null
+        ? data
+        : Math.min(data, protection.file.nextData(lba * protectionBytes) / protectionBytes);
+  }
+
   /** The start of the next hole that reads as zeros. */
   public long nextHole(long position) throws IOException {
     return lazyFill == null ? image.nextHole(position) : lazyFill.nextRealHole(position);
