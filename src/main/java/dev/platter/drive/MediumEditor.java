@@ -75,7 +75,7 @@ public final class MediumEditor {
 
   /** Like a write, it mends the flaws under the blocks. */
   public void put(BlockCopy blocks) throws IOException, DriveException {
-    medium.put(blocks);
+    medium.store().put(blocks);
     drive.surface().mend(blocks.lba(), blocks.count(), UTMOST);
   }
 
@@ -87,7 +87,7 @@ public final class MediumEditor {
 
   /** Whether the blocks are a hole that reads as zeros. */
   public boolean isHole(long lba, long blocks) throws IOException {
-    return medium.nextMapped(lba) >= lba + blocks;
+    return medium.store().nextMapped(lba) >= lba + blocks;
   }
 
   /**
@@ -96,7 +96,7 @@ public final class MediumEditor {
    */
   public boolean canBeCopied(long lba, long blocks) throws DriveException {
     return drive.defectState().troubleIn(lba, blocks).length == 0
-        && medium.first(/* written= */ false, lba, lba + blocks) == lba + blocks
+        && medium.store().first(/* written= */ false, lba, lba + blocks) == lba + blocks
         && !(drive.state().hasLazyPattern() && blocks * medium.blockSize() > MAX_PATTERN_BYTES);
   }
 
@@ -105,13 +105,13 @@ public final class MediumEditor {
       throws IOException, DriveException {
     int size = medium.blockSize();
     for (long at = lba, end = lba + blocks; at < end; ) {
-      long stop = Math.min(end, other.medium.nextMapped(at));
+      long stop = Math.min(end, other.medium.store().nextMapped(at));
       if (stop > at) {
         medium.zero(at, stop - at);
       } else {
         stop = Math.min(end, at + PIECE_BYTES / size);
-        stop = Math.min(stop, (other.medium.nextHole((at + 1) * size) + size - 1) / size);
-        medium.put(other.read(at, (int) (stop - at)));
+        stop = Math.min(stop, (other.medium.store().nextHole((at + 1) * size) + size - 1) / size);
+        medium.store().put(other.read(at, (int) (stop - at)));
       }
       at = stop;
     }

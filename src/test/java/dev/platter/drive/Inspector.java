@@ -21,6 +21,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
+import jnr.ffi.Pointer;
 
 /**
  * Looks into a real drive for the simulator. Unlike a command, a look changes and counts nothing.
@@ -82,7 +83,7 @@ public final class Inspector implements Sight {
             new Content(
                 new byte[size],
                 new byte[tupleBytes],
-                medium.first(/* written= */ true, lba + i, lba + i + 1L) == lba + i);
+                medium.store().first(/* written= */ true, lba + i, lba + i + 1L) == lba + i);
         copy.data().bytes().get(i * size, content.data);
         copy.tuples().bytes().get(i * tupleBytes, content.tuples);
         contents.add(content);

@@ -114,7 +114,7 @@ class OneLineIT {
             "Added 3 unreadable flaws: blocks 10-12",
             "Added 2 unreadable flaws: blocks 40-41",
             "platter: name one of the disks, such as /dev/sda",
-            "platter: the guest has only defect, fault, port, tasks, power-cut, detach, attach and info",
+            "platter: the guest has only defect, fault, port, tasks, power-cut, mark, detach, attach and info",
             "platter: option '--control'",
             "status 2",
             "one",

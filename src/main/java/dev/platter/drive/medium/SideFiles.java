@@ -2,8 +2,12 @@ package dev.platter.drive.medium;
 
 import dev.platter.drive.state.DriveState;
 import dev.platter.drive.state.ZoneLayout;
+import dev.platter.image.Image;
+import dev.platter.image.StateFolder;
+import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 
 /** Which files of the state folder go with a medium, and how large they are. */
@@ -36,5 +40,10 @@ public final class SideFiles {
       files.put(WritePointers.FILE, WritePointers.fileBytes(zones, state.bytes()));
     }
     return files;
+  }
+
+  static Image map(String file, DriveState state, StateFolder folder, boolean writable)
+      throws IOException {
+    return folder.map(file, Objects.requireNonNull(of(state).get(file)), writable);
   }
 }

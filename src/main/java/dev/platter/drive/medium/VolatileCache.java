@@ -34,7 +34,7 @@ public final class VolatileCache {
     for (long block = lba; block < lba + blocks; block++) {
       // The first write after FFMT 2 goes through, since a block cannot become unwritten again.
       if (!replaced.containsKey(block)
-          && medium.first(/* written= */ true, block, block + 1) == block) {
+          && medium.store().first(/* written= */ true, block, block + 1) == block) {
         replaced.put(block, BlockCopy.readFrom(medium, block, 1));
       }
       if (replaced.size() > room) {

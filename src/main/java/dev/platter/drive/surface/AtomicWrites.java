@@ -68,7 +68,7 @@ public record AtomicWrites(StateStore store, Medium medium, Surface surface) {
     for (int i = 0; i < old.count(); i++) {
       BlockCopy block = old.blockAt(i);
       if (!BlockCopy.readFrom(medium, block.lba(), 1).equals(block)) {
-        medium.restore(block);
+        medium.store().restore(block);
       }
     }
   }

@@ -70,26 +70,26 @@ public final class Provisioning {
 
   /** The run that starts at a block and ends by {@code limit}. */
   public Extent extentAt(long lba, long limit) throws DriveException {
-    if (!medium.requiresWrites()) {
+    if (!medium.store().requiresWrites()) {
       return extentInImage(lba, limit);
     }
     // A block that cannot be read yet is not released, since a released one reads as zeros.
     long end = Math.min(limit, lba + MAX_WALK_BLOCKS);
-    long written = medium.first(/* written= */ true, lba, end);
+    long written = medium.store().first(/* written= */ true, lba, end);
     return written > lba
         ? new Extent(lba, written - lba, false)
-        : extentInImage(lba, medium.first(/* written= */ false, lba, end));
+        : extentInImage(lba, medium.store().first(/* written= */ false, lba, end));
   }
 
   private Extent extentInImage(long lba, long limit) throws DriveException {
     int size = medium.blockSize();
     try {
-      long released = Math.min(limit, medium.endOfHole(lba * size) / size) - lba;
+      long released = Math.min(limit, medium.store().endOfHole(lba * size) / size) - lba;
       released = released > 0 ? released : blankBlocksFrom(lba, limit);
       if (released > 0) {
         return new Extent(lba, released, true);
       }
-      long hole = medium.nextHole((lba + 1) * size);
+      long hole = medium.store().nextHole((lba + 1) * size);
       return new Extent(lba, Math.min(limit, (hole + size - 1) / size) - lba, false);
     } catch (IOException e) {
       throw DriveException.ofRead(e);

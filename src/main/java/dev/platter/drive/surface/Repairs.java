@@ -66,7 +66,7 @@ public final class Repairs {
         surface.writeBack(lba, 1);
         if (defects.isUnreadable(lba)
             || defects.badBlock(lba) != null
-            || medium.first(/* written= */ true, lba, lba + 1) > lba) {
+            || medium.store().first(/* written= */ true, lba, lba + 1) > lba) {
           medium.blank(lba);
           zeroed.add(lba);
         }

@@ -79,7 +79,7 @@ public final class Surface {
       ErrorRecovery recovery,
       Purpose purpose)
       throws DriveException {
-    int written = (int) (medium.first(/* written= */ false, lba, lba + blocks) - lba);
+    int written = (int) (medium.store().first(/* written= */ false, lba, lba + blocks) - lba);
     if (written < blocks || hasTrouble(lba, blocks)) {
       return readThroughTrouble(lba, blocks, written, data, tuples, recovery, purpose);
     }
@@ -127,7 +127,7 @@ public final class Surface {
 
   /** A hint that transfers, whose blocks need not exist, are about to come. */
   public <T> void anticipate(T[] transfers, int from, int to, ToLongFunction<T> lbaOf) {
-    medium.anticipate(transfers, from, to, lbaOf);
+    medium.store().anticipate(transfers, from, to, lbaOf);
   }
 
   /** As {@link Fetcher#add}. */
